@@ -1,0 +1,32 @@
+"""The `airlift` program: gathers the commands and turns errors into sentences."""
+
+import importlib
+import pkgutil
+import sys
+
+import typer
+
+from airlift import commands
+from model.errors import AirliftError
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        help="Control, simulate and design airlift pumps.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+    )
+    app.callback()(lambda: None)
+    for module in pkgutil.iter_modules(commands.__path__):
+        importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
+    return app
+
+
+def main() -> None:
+    try:
+        build_app()(prog_name="airlift")
+    except AirliftError as error:
+        sys.exit(str(error))
+    except OSError as error:
+        sys.exit(f"{error.filename}: {error.strerror}." if error.filename else f"{error}.")

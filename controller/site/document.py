@@ -1,0 +1,57 @@
+"""The site file as a whole."""
+
+from functools import cached_property
+from typing import Literal
+
+from pydantic import Field
+
+from controller.site import parts
+from controller.site.history import HistorySection
+from controller.site.hmi import HmiSection
+from controller.site.operation import ControlSection, SetpointsSection
+from controller.site.scada import ScadaSection
+from controller.site.section import Section
+from controller.site.wiring import Device, Point
+from model.plant import Plant
+
+
+class Site(Section):
+    version: Literal[1]
+    name: str = Field(min_length=1, max_length=200)
+
+    liquid: parts.LiquidSection = parts.LiquidSection()
+    solids: parts.SolidsSection | None = None
+    feeder: parts.FeederSection | None = None
+    supply: parts.PipeSection
+    mixer: parts.MixerSection
+    riser: tuple[parts.PipeSection, ...] = Field(min_length=1, max_length=50)
+    air: parts.AirSection | None = None
+    separator: parts.OpenSeparatorSection | parts.ClosedSeparatorSection = Field(
+        parts.OpenSeparatorSection(), discriminator="kind"
+    )
+    calibration: parts.CalibrationSection = parts.CalibrationSection()
+
+    control: ControlSection = ControlSection()
+    setpoints: SetpointsSection = SetpointsSection()
+
+    devices: dict[str, Device] = Field(default_factory=dict)
+    signals: dict[str, Point] = Field(default_factory=dict)
+    outputs: dict[str, Point] = Field(default_factory=dict)
+
+    history: HistorySection = HistorySection()
+    hmi: HmiSection = HmiSection()
+    scada: ScadaSection | None = None
+
+    @cached_property
+    def plant(self) -> Plant:
+        return Plant(
+            supply=self.supply.build(),
+            mixer=self.mixer.build(),
+            riser=tuple(step.build() for step in self.riser),
+            liquid=self.liquid.build(),
+            solids=self.solids.build() if self.solids else None,
+            feeder=self.feeder.build() if self.feeder else None,
+            air=self.air.build() if self.air else None,
+            separator=self.separator.build(),
+            calibration=self.calibration.build(),
+        )

@@ -1,0 +1,115 @@
+"""The tables that describe the physical plant."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from controller.site import quantities as q
+from controller.site.section import Section
+from model import plant
+
+
+class LiquidSection(Section):
+    density: q.Density = plant.Liquid.density
+    temperature: q.Temperature = plant.Liquid.temperature
+    viscosity: q.Viscosity | None = None  # left out: that of water at this temperature
+    surface_tension: q.SurfaceTension = plant.Liquid.surface_tension
+
+    def build(self) -> plant.Liquid:
+        of_water = 2.414e-5 * 10 ** (247.8 / (max(self.temperature, 273.15) - 140))  # Vogel
+        viscosity = self.viscosity or of_water
+        return plant.Liquid(self.density, self.temperature, viscosity, self.surface_tension)
+
+
+class SizeSection(Section):
+    diameter: q.Length
+    share: float = Field(gt=0, le=1)
+
+
+class SolidsSection(Section):
+    density: q.Density
+    sizes: tuple[SizeSection, ...] = Field(min_length=1, max_length=12)
+
+    @model_validator(mode="after")
+    def _shares_are_whole(self) -> Self:
+        total = sum(size.share for size in self.sizes)
+        if abs(total - 1) > 0.011:
+            raise ValueError(f"the shares add up to {total:g}, not 1")
+        return self
+
+    def build(self) -> plant.Solids:
+        total = sum(size.share for size in self.sizes)
+        sizes = tuple(plant.SizeClass(size.diameter, size.share / total) for size in self.sizes)
+        return plant.Solids(self.density, sizes)
+
+
+class PipeSection(Section):
+    length: q.Length
+    diameter: q.Length
+    roughness: q.LengthOrZero = plant.STEEL_ROUGHNESS
+    core_diameter: q.LengthOrZero = 0.0
+
+    @model_validator(mode="after")
+    def _core_fits(self) -> Self:
+        if self.core_diameter >= self.diameter:
+            raise ValueError("core_diameter must be less than diameter")
+        return self
+
+    def build(self) -> plant.Pipe:
+        return plant.Pipe(**dict(self))
+
+
+class FeederSection(Section):
+    max_speed: q.RotationSpeed
+    max_flow: q.MassFlow
+
+    def build(self) -> plant.Feeder:
+        return plant.Feeder(**dict(self))
+
+
+class MixerSection(Section):
+    submergence: q.Length
+    nozzle_area: q.Area | None = None
+
+    def build(self) -> plant.Mixer:
+        return plant.Mixer(**dict(self))
+
+
+class AirSection(Section):
+    source: Literal["compressor"] = "compressor"
+    max_flow: q.MassFlow
+    line: PipeSection | None = None
+
+    def build(self) -> plant.AirSupply:
+        return plant.AirSupply(self.max_flow, self.line.build() if self.line else None)
+
+
+class OpenSeparatorSection(Section):
+    kind: Literal["open"] = "open"
+
+    def build(self) -> None:
+        return None
+
+
+class ClosedSeparatorSection(Section):
+    kind: Literal["pressurised"]
+    area: q.Area
+    height: q.Length
+    vent_area: q.Area
+    discharge_area: q.Area
+    discharge_head: q.LengthOrZero = 0.0
+    max_pressure: q.Pressure
+    max_level: q.Length
+
+    def build(self) -> plant.Separator:
+        return plant.Separator(**self.model_dump(exclude={"kind"}))
+
+
+class CalibrationSection(Section):
+    friction: float = Field(plant.Calibration.friction, ge=0.2, le=5)
+    drag: float = Field(plant.Calibration.drag, ge=0.1, le=10)
+    feeder_fill: float = Field(plant.Calibration.feeder_fill, ge=0.2, le=5)
+    inlet_loss: float = Field(plant.Calibration.inlet_loss, ge=0, le=1000)
+
+    def build(self) -> plant.Calibration:
+        return plant.Calibration(**dict(self))

@@ -1,0 +1,26 @@
+"""Field types that read a number with its unit and hold it in SI."""
+
+from functools import partial
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field
+
+from controller.site.units import parse_quantity
+
+
+def in_unit(si_unit: str) -> BeforeValidator:
+    return BeforeValidator(partial(parse_quantity, si_unit=si_unit), json_schema_input_type=str)
+
+
+Length = Annotated[float, Field(gt=0), in_unit("m")]
+LengthOrZero = Annotated[float, Field(ge=0), in_unit("m")]
+Area = Annotated[float, Field(gt=0), in_unit("m^2")]
+Duration = Annotated[float, Field(gt=0), in_unit("s")]
+Density = Annotated[float, Field(gt=0), in_unit("kg/m^3")]
+Temperature = Annotated[float, Field(gt=0), in_unit("K")]
+Viscosity = Annotated[float, Field(gt=0), in_unit("Pa*s")]
+SurfaceTension = Annotated[float, Field(gt=0), in_unit("N/m")]
+Pressure = Annotated[float, Field(gt=0), in_unit("Pa")]
+MassFlow = Annotated[float, Field(gt=0), in_unit("kg/s")]
+MassFlowOrZero = Annotated[float, Field(ge=0), in_unit("kg/s")]
+RotationSpeed = Annotated[float, Field(gt=0), in_unit("1/s")]

@@ -1,0 +1,1 @@
+"""Links to the outside: field protocols, history stores and the simulated field servers."""

@@ -1,0 +1,1 @@
+"""The operator interface: it reads snapshots and sends commands."""

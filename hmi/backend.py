@@ -1,0 +1,67 @@
+"""What the HMI needs from the running controller. Times are seconds since the Unix epoch."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol, TypedDict
+
+from controller.events import Event
+from controller.site import Site
+from controller.snapshot import Forecast
+
+
+class Series(TypedDict):
+    """One value for each of the trend's times; None is a gap."""
+
+    mean: list[float | None]
+    low: list[float | None]
+    high: list[float | None]
+
+
+class Trend(TypedDict):
+    time: list[float]  # evenly spaced
+    series: dict[str, Series]
+
+
+class Instructor(Protocol):
+    """Injects upsets into a simulated plant."""
+
+    def upsets(self) -> Mapping[str, str]:
+        """Name and English description of each upset on offer."""
+
+    async def inject(self, name: str) -> None: ...
+
+    async def clear(self) -> None: ...
+
+
+class Backend(Protocol):
+    site: Site
+    instructor: Instructor | None
+
+    def state(self) -> Mapping[str, Any]:
+        """The last scan's snapshot, never changed once returned, with four more keys.
+
+        `scan` counts scans, `clock` is the scan's time label, `shadow` says that nothing is
+        written, and `diagnostics` holds `links` (name: up, detail, errors), `scan` (period, last,
+        p99, missed) and `history` (backlog, dropped, error).
+        """
+
+    def healthy(self) -> bool:
+        """Whether scans are being completed."""
+
+    def metrics(self) -> str:
+        """In the Prometheus text format."""
+
+    async def command(self, user: str, command: str, arguments: Mapping[str, Any]) -> None:
+        """Pass a command to the controller and journal it. A refusal raises AirliftError."""
+
+    def journal(self, event: Event) -> None:
+        """Record something that happened in the HMI itself, such as a login."""
+
+    async def forecast(self, solids_target: float) -> Forecast: ...
+
+    async def trend(self, names: Sequence[str], start: float, end: float, points: int) -> Trend:
+        """Names are `signals.X`, `outputs.X`, `setpoints.X`, `estimates.X` and `sigmas.X`."""
+
+    async def events(
+        self, start: float, end: float, kinds: Sequence[str], limit: int
+    ) -> list[tuple[float, Event]]:
+        """Newest first. No kinds means all."""

@@ -1,0 +1,1 @@
+"""Airlift physics, in SI units with absolute pressures."""

@@ -1,0 +1,114 @@
+"""What an installation is made of. Plain data in SI units, with absolute pressures."""
+
+import math
+from dataclasses import dataclass
+
+from model.constants import ATMOSPHERE, GRAVITY
+
+STEEL_ROUGHNESS = 4.5e-5
+
+
+@dataclass(frozen=True)
+class Liquid:
+    density: float = 998.2
+    temperature: float = 293.15
+    viscosity: float = 1.0e-3
+    surface_tension: float = 0.072
+
+
+@dataclass(frozen=True)
+class SizeClass:
+    diameter: float
+    share: float  # of the solids' mass
+
+
+@dataclass(frozen=True)
+class Solids:
+    density: float
+    sizes: tuple[SizeClass, ...]
+
+
+@dataclass(frozen=True)
+class Pipe:
+    """A vertical pipe; with a `core_diameter`, the annulus around an inner tube."""
+
+    length: float
+    diameter: float
+    roughness: float = STEEL_ROUGHNESS
+    core_diameter: float = 0.0
+
+    @property
+    def area(self) -> float:
+        return math.pi / 4 * (self.diameter**2 - self.core_diameter**2)
+
+    @property
+    def hydraulic_diameter(self) -> float:
+        return self.diameter - self.core_diameter
+
+
+@dataclass(frozen=True)
+class Feeder:
+    max_speed: float  # revolutions a second
+    max_flow: float  # kg/s at max_speed, with the flights filled as designed
+
+
+@dataclass(frozen=True)
+class Mixer:
+    submergence: float
+    nozzle_area: float | None = None  # effective
+
+
+@dataclass(frozen=True)
+class AirSupply:
+    max_flow: float  # kg/s; the air valve asks for a fraction of this
+    line: Pipe | None = None
+
+
+@dataclass(frozen=True)
+class Separator:
+    """A closed separator. Valve areas are effective, fully open, and linear in travel."""
+
+    area: float
+    height: float
+    vent_area: float
+    discharge_area: float
+    discharge_head: float
+    max_pressure: float
+    max_level: float
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """Corrections to the published closures, for one installation."""
+
+    friction: float = 1.0  # multiplies wall friction
+    drag: float = 1.0  # multiplies the particles' drag coefficient
+    feeder_fill: float = 1.0  # multiplies what the feeder delivers in a turn
+    inlet_loss: float = 0.5  # velocity heads lost at the supply pipe's mouth
+
+
+@dataclass(frozen=True)
+class Plant:
+    supply: Pipe
+    mixer: Mixer
+    riser: tuple[Pipe, ...]  # from the mixer upward
+    liquid: Liquid = Liquid()
+    solids: Solids | None = None
+    feeder: Feeder | None = None
+    air: AirSupply | None = None
+    separator: Separator | None = None  # None: open to the atmosphere
+    calibration: Calibration = Calibration()
+
+    @property
+    def riser_length(self) -> float:
+        return sum(step.length for step in self.riser)
+
+    @property
+    def lift(self) -> float:
+        """Height of the riser's outlet above the free surface."""
+        return self.riser_length - self.mixer.submergence
+
+    @property
+    def static_mixer_pressure(self) -> float:
+        """At the mixer, with clear liquid at rest."""
+        return ATMOSPHERE + self.liquid.density * GRAVITY * self.mixer.submergence

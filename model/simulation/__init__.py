@@ -1,0 +1,1 @@
+"""The simulated plant. Control logic may not import it."""

@@ -1,0 +1,6 @@
+"""Version 1 site files that every release must load unchanged."""
+
+from pathlib import Path
+
+DEEP_SEA = Path(__file__).parent.parent / "sites" / "deep-sea.toml"
+LAB_RIG = DEEP_SEA.with_name("lab-rig.toml")
