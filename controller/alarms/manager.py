@@ -1,0 +1,188 @@
+"""The ISA-18.2 state of every alarm. It is handed the time and which conditions hold."""
+
+from collections.abc import Iterable, Set
+from typing import Any
+
+from controller.alarms.definition import RANK, Definition
+from controller.alarms.state import Raised, Saved, Shelf, read_saved
+from controller.events import Event
+from controller.phrases import phrase
+from controller.refusal import CommandRefused
+from controller.snapshot import AlarmView, ShelvedView
+
+LONGEST_SHELVING = 12 * 3600.0  # a shift
+LONGEST_REASON = 200
+BURST_GAP = 600.0  # an alarm after this much quiet is a new first-out
+MOST_EVENTS = 10_000
+
+
+class AlarmManager:
+    def __init__(self, definitions: Iterable[Definition]) -> None:
+        self._definitions: dict[str, Definition] = {}
+        for definition in definitions:
+            if self._definitions.setdefault(definition.id, definition) is not definition:
+                raise ValueError(f"two alarms are called {definition.id}")
+        self._raised: dict[str, Raised] = {}
+        self._shelves: dict[str, Shelf] = {}
+        self._delayed: dict[str, float] = {}  # since when a condition has differed from its alarm
+        self._events: list[Event] = []
+        self._time = 0.0
+        self._time_is_foreign = True  # the next update may count from another origin
+
+    def __contains__(self, alarm: object) -> bool:
+        return alarm in self._definitions
+
+    def is_active(self, alarm: str) -> bool:
+        """True also while shelved, so that a condition can apply its deadband."""
+        state = self._raised.get(alarm)
+        return state is not None and state.active
+
+    def update(self, time: float, mode: str, holding: Set[str]) -> None:
+        """Call once a scan with the ids whose condition holds."""
+        if self._time_is_foreign:
+            self._move_origin(time - self._time)
+        self._time = time
+        if not (holding or self._raised or self._delayed or self._shelves):
+            return
+        due = [a for a in {*holding, *self._raised, *self._delayed} if self._due(a, mode, holding)]
+        # Of alarms due in one scan, the first out is the one whose condition began first.
+        due.sort(key=lambda a: (self._delayed[a], RANK[self._definitions[a].priority], a))
+        for alarm in due:
+            del self._delayed[alarm]
+            if self.is_active(alarm):
+                self._clear(alarm)
+            else:
+                self._raise(alarm)
+        for alarm in [a for a, shelf in self._shelves.items() if shelf.until <= time]:
+            self.unshelve(alarm)
+
+    def acknowledge(self, alarm: str | None = None) -> None:
+        """Left out, `alarm` means all. Acknowledging twice is harmless."""
+        for name in list(self._raised) if alarm is None else [self._known(alarm).id]:
+            state = self._raised.get(name)
+            if state is None or state.acknowledged:
+                continue
+            state.acknowledged = True
+            self._journal(name, "acknowledged")
+            if not state.active:
+                del self._raised[name]
+
+    def shelve(self, alarm: str, duration: float, reason: str) -> None:
+        if not self._known(alarm).shelvable:
+            raise CommandRefused(phrase("This alarm cannot be shelved."))
+        is_number = isinstance(duration, int | float) and not isinstance(duration, bool)
+        if not (is_number and 0 < duration <= LONGEST_SHELVING):
+            raise CommandRefused(phrase("Shelving needs a duration of up to 12 hours."))
+        if not (isinstance(reason, str) and 0 < len(reason.strip()) <= LONGEST_REASON):
+            raise CommandRefused(phrase("Shelving needs a reason of up to 200 characters."))
+        self.acknowledge(alarm)
+        self._shelves[alarm] = Shelf(self._time + duration, reason.strip())
+        self._journal(alarm, "shelved")
+
+    def unshelve(self, alarm: str) -> None:
+        if self._shelves.pop(self._known(alarm).id, None) is None:
+            raise CommandRefused(phrase("This alarm is not shelved."))
+        self._journal(alarm, "unshelved")
+        if self.is_active(alarm):
+            self._raise(alarm)
+
+    def annunciated(self) -> list[AlarmView]:
+        """Unacknowledged first, then by priority, then newest first."""
+        views = [self._view(a, s) for a, s in self._raised.items() if a not in self._shelves]
+        return sorted(views, key=lambda v: (v["acknowledged"], RANK[v["priority"]], -v["since"]))
+
+    def shelved(self) -> list[ShelvedView]:
+        return [
+            ShelvedView(
+                id=alarm,
+                title=self._definitions[alarm].title,
+                signal=self._definitions[alarm].signal,
+                reason=shelf.reason,
+                remaining=shelf.until - self._time,
+            )
+            for alarm, shelf in self._shelves.items()
+        ]
+
+    def take_events(self) -> list[Event]:
+        """Each event's `new` is raised, cleared, acknowledged, shelved or unshelved."""
+        events, self._events = self._events, []
+        return events
+
+    def save(self) -> dict[str, Any]:
+        saved = Saved(version=1, time=self._time, raised=self._raised, shelves=self._shelves)
+        return saved.model_dump()
+
+    def restore(self, saved: Any) -> None:
+        """Carry on from `save()`. Alarms that are no longer defined are dropped."""
+        state = read_saved(saved)
+        self._raised = {a: raised for a, raised in state.raised.items() if a in self}
+        self._shelves = {a: shelf for a, shelf in state.shelves.items() if a in self}
+        self._delayed = {}
+        self._time, self._time_is_foreign = state.time, True
+
+    def _move_origin(self, shift: float) -> None:
+        for state in self._raised.values():
+            state.since += shift
+        for shelf in self._shelves.values():
+            shelf.until += shift
+        self._time_is_foreign = False
+
+    def _due(self, alarm: str, mode: str, holding: Set[str]) -> bool:
+        """Run the alarm's delay, and say whether it should now change."""
+        definition, state = self._definitions[alarm], self._raised.get(alarm)
+        active, holds = state is not None and state.active, alarm in holding
+        delay = definition.off_delay if active else definition.on_delay
+        # An alarm may have caused the mode that suppresses it, so it stays until it has been seen.
+        unseen = state is not None and active and not state.acknowledged
+        if mode in definition.suppressed_in and not unseen:
+            holds, delay = False, 0.0
+        if holds == active:
+            self._delayed.pop(alarm, None)
+            return False
+        return self._time - self._delayed.setdefault(alarm, self._time) >= delay
+
+    def _raise(self, alarm: str) -> None:
+        if alarm in self._shelves:
+            self._raised[alarm] = Raised(self._time, acknowledged=True)
+            return
+        earlier = self._raised.pop(alarm, None)
+        others = self._raised.values()
+        in_burst = any(not s.acknowledged and self._time - s.since < BURST_GAP for s in others)
+        first_out = not in_burst or (earlier is not None and earlier.first_out)
+        if first_out:
+            for other in others:
+                other.first_out = False
+        self._raised[alarm] = Raised(self._time, first_out=first_out)
+        self._journal(alarm, "raised")
+
+    def _clear(self, alarm: str) -> None:
+        self._raised[alarm].active = False
+        if self._raised[alarm].acknowledged:
+            del self._raised[alarm]
+        if alarm not in self._shelves:
+            self._journal(alarm, "cleared")
+
+    def _known(self, alarm: object) -> Definition:
+        if not isinstance(alarm, str) or alarm not in self._definitions:
+            raise CommandRefused(phrase("There is no such alarm."), f"({alarm!r})")
+        return self._definitions[alarm]
+
+    def _journal(self, alarm: str, change: str) -> None:
+        self._events.append(Event("alarm", alarm, self._definitions[alarm].title, new=change))
+        del self._events[:-MOST_EVENTS]
+
+    def _view(self, alarm: str, state: Raised) -> AlarmView:
+        definition = self._definitions[alarm]
+        return AlarmView(
+            id=alarm,
+            priority=definition.priority,
+            title=definition.title,
+            signal=definition.signal,
+            cause=definition.cause,
+            consequence=definition.consequence,
+            action=definition.action,
+            active=state.active,
+            acknowledged=state.acknowledged,
+            first_out=state.first_out,
+            since=state.since,
+        )

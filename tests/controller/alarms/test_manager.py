@@ -1,0 +1,159 @@
+import json
+import math
+
+import pytest
+
+from controller.alarms import AlarmManager, Definition
+from controller.refusal import CommandRefused
+from model.errors import AirliftError
+
+
+def define(name, priority="medium", **more):
+    return Definition(name, priority, f"{name} title", "cause", "consequence", "action", **more)
+
+
+def new_manager():
+    return AlarmManager(
+        [
+            define("plain"),
+            define("slow", "low", on_delay=10, off_delay=5),
+            define("flow", suppressed_in={"stopped"}),
+            define("grave", "high", shelvable=False),
+        ]
+    )
+
+
+@pytest.fixture
+def alarms():
+    return new_manager()
+
+
+def shown(alarms):
+    return {a["id"]: (a["active"], a["acknowledged"]) for a in alarms.annunciated()}
+
+
+def changes(alarms):
+    return [event.new for event in alarms.take_events()]
+
+
+def first_out(alarms):
+    return [a["id"] for a in alarms.annunciated() if a["first_out"]]
+
+
+def test_an_acknowledged_alarm_clears_without_sounding_again(alarms):
+    alarms.update(0, "running", {"plain"})
+    assert shown(alarms) == {"plain": (True, False)}
+    alarms.acknowledge("plain")
+    alarms.update(1, "running", {"plain"})
+    assert shown(alarms) == {"plain": (True, True)}
+    alarms.update(2, "running", set())
+    assert shown(alarms) == {}
+    assert changes(alarms) == ["raised", "acknowledged", "cleared"]
+
+
+def test_a_cleared_alarm_stays_until_acknowledged(alarms):
+    alarms.update(0, "running", {"plain"})
+    alarms.update(1, "running", set())
+    assert shown(alarms) == {"plain": (False, False)}
+    alarms.acknowledge()
+    assert shown(alarms) == {}
+
+
+def test_acknowledging_one_alarm_leaves_the_others(alarms):
+    alarms.update(0, "running", {"plain", "grave"})
+    alarms.acknowledge("grave")
+    assert list(shown(alarms).items()) == [("plain", (True, False)), ("grave", (True, True))]
+
+
+def test_delays_need_an_unbroken_stretch(alarms):
+    active = []
+    for time in range(40):
+        alarms.update(time, "running", {"slow"} if time < 30 and time not in (8, 25) else set())
+        active += [time] * alarms.is_active("slow")
+    assert active == list(range(19, 35))
+
+
+def test_a_mode_suppresses_an_alarm(alarms):
+    alarms.update(0, "stopped", {"flow"})
+    assert (shown(alarms), changes(alarms)) == ({}, [])
+
+
+def test_suppression_does_not_hide_an_alarm_that_nobody_has_seen(alarms):
+    alarms.update(0, "running", {"flow"})
+    alarms.update(1, "stopped", {"flow"})
+    assert shown(alarms) == {"flow": (True, False)}
+    alarms.acknowledge()
+    alarms.update(2, "stopped", {"flow"})
+    assert shown(alarms) == {}
+
+
+def test_first_out_is_the_condition_that_began_first(alarms):
+    alarms.update(0, "running", {"slow"})
+    alarms.update(10, "running", {"slow", "grave"})
+    alarms.update(11, "running", {"slow", "grave", "plain"})
+    assert first_out(alarms) == ["slow"]
+    alarms.update(5000, "running", {"slow", "grave", "plain", "flow"})
+    assert first_out(alarms) == ["flow"]
+
+
+def test_a_shelved_alarm_is_silent_and_comes_back_unacknowledged(alarms):
+    alarms.update(0, "running", {"plain"})
+    alarms.shelve("plain", 60, " being mended ")
+    alarms.take_events()
+    alarms.update(10, "running", set())
+    alarms.update(20, "running", {"plain"})
+    assert (shown(alarms), changes(alarms)) == ({}, [])
+    assert [(s["reason"], s["remaining"]) for s in alarms.shelved()] == [("being mended", 40)]
+    alarms.update(60, "running", {"plain"})
+    assert shown(alarms) == {"plain": (True, False)}
+    assert changes(alarms) == ["unshelved", "raised"]
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("grave", 60, "why"),
+        ("absent", 60, "why"),
+        (["plain"], 60, "why"),
+        ("plain", math.nan, "why"),
+        ("plain", 0, "why"),
+        ("plain", 13 * 3600, "why"),
+        ("plain", "60", "why"),
+        ("plain", 60, "  "),
+        ("plain", 60, None),
+    ],
+)
+def test_refused_shelving_changes_nothing(alarms, arguments):
+    alarms.update(0, "running", {"plain", "grave"})
+    before = alarms.save()
+    with pytest.raises(CommandRefused):
+        alarms.shelve(*arguments)
+    assert alarms.save() == before
+
+
+def test_only_a_shelved_alarm_can_be_unshelved(alarms):
+    with pytest.raises(CommandRefused, match="not shelved"):
+        alarms.unshelve("plain")
+
+
+def test_state_survives_a_restart_on_another_time_origin(alarms):
+    holding = {"plain", "grave", "flow"}
+    alarms.update(9000, "running", holding)
+    alarms.acknowledge("grave")
+    alarms.shelve("flow", 600, "test")
+    alarms.update(9100, "running", holding)
+    restarted = new_manager()
+    restarted.restore(json.loads(json.dumps(alarms.save())))
+    restarted.update(3, "running", holding)
+    assert shown(restarted) == {"plain": (True, False), "grave": (True, True)}
+    assert {a["since"] for a in restarted.annunciated()} == {-97}
+    assert restarted.shelved()[0]["remaining"] == 500
+    assert changes(restarted) == []
+
+
+@pytest.mark.parametrize("damage", [{"version": 2}, {"time": math.nan}, {"raised": {"plain": 1}}])
+def test_damaged_state_is_refused_and_harms_nothing(alarms, damage):
+    alarms.update(0, "running", {"plain"})
+    with pytest.raises(AirliftError, match="damaged"):
+        alarms.restore(alarms.save() | damage)
+    assert shown(alarms) == {"plain": (True, False)}
