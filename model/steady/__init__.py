@@ -1,0 +1,1 @@
+"""The airlift in steady operation."""

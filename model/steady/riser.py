@@ -1,0 +1,89 @@
+"""The momentum balance of the riser, integrated from the outlet down to the mixer.
+
+The steps are in pressure, and each yields the length that it takes. Where the outlet chokes, a rise
+in pressure takes no length at all, so the outlet's pressure finds its critical value unaided.
+"""
+
+import numpy as np
+
+from model.compiled import kernel
+from model.steady.section import Array, Bore, Flows, Media, Section, section_at
+
+LARGEST_PRESSURE_STEP = 0.1  # of the local pressure
+SMALLEST_PRESSURE_STEP = 1e-4
+FEWEST_STEPS = 24
+HOPELESS_PRESSURE = 1e9  # Pa
+
+# A row of the result: height above the mixer, index of the riser step, then a Section.
+COLUMNS = ("height", "step", *Section._fields)
+_WIDTH = len(COLUMNS)
+
+
+@kernel
+def _record(rows: Array, count: int, height: float, step: int, section: Section) -> Array:
+    if count == len(rows):
+        rows = np.concatenate((rows, np.empty_like(rows)))
+    rows[count, 0], rows[count, 1] = height, step
+    for index, value in enumerate(section):
+        rows[count, 2 + index] = value
+    return rows
+
+
+@kernel
+def _length_between(upper: Section, lower: Section) -> float:
+    force = lower.pressure + lower.momentum - upper.pressure - upper.momentum
+    return max(force, 0.0) * (1 / upper.gradient + 1 / lower.gradient) / 2
+
+
+@kernel
+def _below_joint(
+    upper: Section, upper_area: float, bore: Bore, flows: Flows, media: Media, classes: Array
+) -> Section:
+    """Across a sudden change of bore, by the momentum balance of Borda and Carnot."""
+    lower = upper
+    pressure = upper.pressure
+    for _ in range(3):
+        lower = section_at(pressure, bore, flows, media, classes, lower.concentration)
+        change = upper.momentum - lower.momentum * bore.area / upper_area
+        pressure = upper.pressure + max(change, -upper.pressure / 2)
+    return lower
+
+
+@kernel
+def descend(
+    outlet_pressure: float,
+    pipes: Array,
+    flows: Flows,
+    media: Media,
+    classes: Array,
+    fineness: float,
+) -> Array:
+    """Rows of COLUMNS from the top down. `pipes` has rows (length, *Bore) from the mixer up."""
+    rows, count = np.empty((128, _WIDTH)), 0
+    height = pipes[:, 0].sum()
+    longest = height / (FEWEST_STEPS * fineness)
+    bore = Bore(pipes[-1, 1], pipes[-1, 2], pipes[-1, 3])
+    upper = section_at(outlet_pressure, bore, flows, media, classes, 0.0)
+    for step in range(len(pipes) - 1, -1, -1):
+        upper_area, bore = bore.area, Bore(pipes[step, 1], pipes[step, 2], pipes[step, 3])
+        upper = _below_joint(upper, upper_area, bore, flows, media, classes)
+        rows, count = _record(rows, count, height, step, upper), count + 1
+        foot = pipes[:step, 0].sum()
+        while height > foot and upper.pressure < HOPELESS_PRESSURE:
+            largest = LARGEST_PRESSURE_STEP / fineness * upper.pressure
+            rise = min(upper.gradient * longest, largest)
+            rise = max(rise, SMALLEST_PRESSURE_STEP * upper.pressure)
+            nearby = upper.concentration
+            lower = section_at(upper.pressure + rise, bore, flows, media, classes, nearby)
+            length = _length_between(upper, lower)
+            if length >= height - foot:
+                for _ in range(2):  # shorten the step until it ends at the foot
+                    rise *= (height - foot) / length if length > 0 else 1.0
+                    lower = section_at(upper.pressure + rise, bore, flows, media, classes, nearby)
+                    length = _length_between(upper, lower)
+                height = foot
+            else:
+                height -= length
+            upper = lower
+            rows, count = _record(rows, count, height, step, upper), count + 1
+    return rows[:count]
