@@ -8,16 +8,19 @@ from pydantic import Field
 from controller.site import parts
 from controller.site.history import HistorySection
 from controller.site.hmi import HmiSection
+from controller.site.log import LogSection
 from controller.site.operation import ControlSection, SetpointsSection
 from controller.site.scada import ScadaSection
 from controller.site.section import Section
 from controller.site.wiring import Device, Point
 from model.plant import Plant
 
+VERSION = 1  # the newest that this release reads
+
 
 class Site(Section):
-    version: Literal[1]
-    name: str = Field(min_length=1, max_length=200)
+    version: Literal[1] = Field(description="The format of this file: 1.")
+    name: str = Field(min_length=1, max_length=200, description="What operators call the plant.")
 
     liquid: parts.LiquidSection = parts.LiquidSection()
     solids: parts.SolidsSection | None = None
@@ -41,6 +44,7 @@ class Site(Section):
     history: HistorySection = HistorySection()
     hmi: HmiSection = HmiSection()
     scada: ScadaSection | None = None
+    log: LogSection = LogSection()
 
     @cached_property
     def plant(self) -> Plant:

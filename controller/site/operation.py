@@ -1,15 +1,27 @@
 """The tables that say how the plant is to be run."""
 
+from pydantic import Field, field_validator
+
 from controller.site import quantities as q
+from controller.site.problems import Refusal
 from controller.site.section import Section
 
 
 class ControlSection(Section):
-    scan_period: q.Duration = 1.0
-    valve_stroke: q.Duration = 10.0
+    scan_period: q.Duration = Field(1.0, description="Time from one scan to the next.")
+    valve_stroke: q.Duration = Field(10.0, description="Time that a valve takes to open fully.")
+
+    @field_validator("scan_period")
+    @classmethod
+    def _can_control(cls, period: float) -> float:
+        if not 0.01 <= period <= 60:
+            raise Refusal(f"{period:g} s is outside 10 ms to 60 s", advice="Most plants take 1 s.")
+        return period
 
 
 class SetpointsSection(Section):
+    """What holds at the first start; operators change them afterwards."""
+
     solids_target: q.MassFlowOrZero | None = None
     separator_pressure: q.Pressure | None = None
     separator_level: q.Length | None = None

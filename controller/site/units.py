@@ -1,20 +1,38 @@
 """Units as people write them, converted once to SI."""
 
+import math
 import re
-from functools import cache
+import unicodedata
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import pint
 
-from model.constants import ATMOSPHERE
+from controller.site import unit_names
+from controller.site.numerals import split_number
+from controller.site.problems import Refusal, shorten
+from model.constants import AIR_GAS_CONSTANT, ATMOSPHERE
 
-_PRESSURE_SHORTHAND = {
-    "bara": "bar abs",
-    "barg": "bar gauge",
-    "psia": "psi abs",
-    "psig": "psi gauge",
+# For each SI unit: what it measures, and units that people use for it.
+_USUAL = {
+    "": ("a fraction", "%"),
+    "m": ("a length", "m, mm, in or ft"),
+    "m^2": ("an area", "m2, cm2 or in2"),
+    "m^3": ("a volume", "m3 or L"),
+    "s": ("a duration", "s, ms, min or h"),
+    "1/s": ("a speed of rotation", "rpm or 1/s"),
+    "K": ("a temperature", "°C, °F or K"),
+    "Pa": ("a pressure", "kPa abs, bar gauge or psig"),
+    "delta Pa": ("a pressure difference", "kPa, bar or psi"),
+    "Pa*s": ("a viscosity", "mPa*s or cP"),
+    "kg/m^3": ("a density", "kg/m3 or g/cm3"),
+    "kg/s": ("a mass flow", "kg/s or t/h or, for air, Nm3/h, Sm3/h or scfm"),
+    "m^3/s": ("a volume flow", "m3/h, L/s or gpm"),
 }
-_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
+_FACTOR = re.compile(r"([^\W\d]\w*?|°\w|%\w*|vol%|1)(?:\^?\(?(-?[1-4])\)?)?")
+_DATUM = re.compile(
+    rf"(.+?)[\s_,.(\[-]*({'|'.join(unit_names.ABSOLUTE + unit_names.GAUGE)})[.)\]]*", re.IGNORECASE
+)
 
 
 class Conversion(NamedTuple):
@@ -30,34 +48,98 @@ class Conversion(NamedTuple):
 
 @cache
 def _registry() -> Any:
-    return pint.UnitRegistry()
+    registry: Any = pint.UnitRegistry()
+    for name, temperature in unit_names.AIR_VOLUMES.items():
+        cube = 0.3048**3 if name.endswith("ft") else 1.0
+        mass = cube * ATMOSPHERE / (AIR_GAS_CONSTANT * temperature)
+        registry.define(f"{name} = {mass ** (1 / 3)!r} * kg ** (1 / 3)")
+    return registry
 
 
-@cache
+@lru_cache(maxsize=1024)
 def conversion(unit: str, si_unit: str) -> Conversion:
-    """How to turn numbers in `unit` into `si_unit`. Pressures come out absolute."""
-    name, datum = _split_datum(unit) if si_unit == "Pa" else (unit, 0.0)
-    # pint counts radians in an rpm; a tachometer counts turns.
-    name = re.sub(r"\brpm\b", "1/min", name)
+    """How to turn numbers in `unit` into `si_unit`.
+
+    "Pa" is an absolute pressure, so `unit` must say abs or gauge. "delta Pa" is a difference.
+    """
+    unit = unicodedata.normalize("NFKC", unit.replace("º", "°")).replace("−", "-").strip()
+    if si_unit != "Pa":
+        return _convert(unit, si_unit)
     try:
-        zero, one = (_registry().Quantity(x, name).to(si_unit).magnitude for x in (0.0, 1.0))
+        _convert(unit, "Pa")
+    except Refusal:
+        if not (marked := _DATUM.fullmatch(unit[:100])):
+            raise
+        datum = ATMOSPHERE if marked[2].casefold() in unit_names.GAUGE else 0.0
+        return Conversion(_convert(marked[1], "Pa", shown=unit).gain, datum)
+    raise Refusal(
+        "a pressure must say whether it is absolute or gauge",
+        advice=f"Write '{unit} abs' or '{unit} gauge'.",
+    )
+
+
+def _convert(unit: str, si_unit: str, shown: str | None = None) -> Conversion:
+    measure, usual = _USUAL.get(si_unit, (f"a quantity in {si_unit}", si_unit))
+    shown, target = shorten(shown or unit), si_unit.removeprefix("delta ")
+    try:
+        name = _pint_name(unit, viscosity=si_unit == "Pa*s")
+        zero, one = (_registry().Quantity(x, name).to(target).magnitude for x in (0.0, 1.0))
+    except Refusal:
+        raise
     except pint.DimensionalityError:
-        raise ValueError(f"'{unit}' cannot be converted to {si_unit or 'a fraction'}") from None
+        cause = f"'{shown}' is not a unit of {measure}" if unit else f"{measure} needs a unit"
+        raise Refusal(cause, advice=f"Use {usual}.") from None
     except Exception:  # pint's parser raises many kinds
-        raise ValueError(f"'{unit}' is not a known unit") from None
-    return Conversion(one - zero, zero + datum)
+        raise Refusal(f"'{shown}' is not a known unit", advice=f"Use {usual}.") from None
+    return Conversion(one - zero, zero)
 
 
-def _split_datum(unit: str) -> tuple[str, float]:
-    name, _, reference = _PRESSURE_SHORTHAND.get(unit, unit).rpartition(" ")
-    if reference not in ("abs", "gauge"):
-        raise ValueError(f"a pressure must say abs or gauge, as in '{unit} abs'")
-    return name, ATMOSPHERE if reference == "gauge" else 0.0
+def _pint_name(unit: str, viscosity: bool) -> str:
+    """Only products and quotients of named units get as far as pint, which evaluates more."""
+    if unit.casefold() in unit_names.FRACTIONS:
+        return ""
+    if len(unit) > 60:
+        raise ValueError(unit)
+    unit = re.sub(r"(?i)(°|\bdeg)\.?\s+(?=[cfс]\b)", r"\1", unit.replace("**", "^"))
+    unit = re.sub(r"(?i)\s*/\s*|\s+per\s+", "/", {'"': "in", "''": "in"}.get(unit, unit))
+    name = ""
+    for quotient in unit.split("/"):
+        factors = [_FACTOR.fullmatch(word) for word in re.split(r"[\s*·⋅.]+", quotient) if word]
+        terms = [_pint_factor(factor, viscosity) for factor in factors]
+        name += f"/({'*'.join(terms)})"
+    return name.removeprefix("/")
+
+
+def _pint_factor(factor: re.Match[str] | None, viscosity: bool) -> str:
+    if factor is None:
+        raise ValueError("no unit")
+    word, power = factor.groups()
+    folded = word.casefold()
+    if advice := unit_names.AMBIGUOUS.get(folded):
+        raise Refusal(f"'{word}' has several sizes", advice=advice)
+    # No pressure here is in millipascals, and no viscosity in megapascal seconds.
+    name = "mPa" if viscosity and folded in ("mpa", "мпа") else unit_names.NAMES.get(folded, word)
+    return f"{name}**{power}" if power else name
 
 
 def parse_quantity(text: object, si_unit: str) -> float:
     """The SI value of a text such as "200 mm"."""
-    match = _QUANTITY.fullmatch(text) if isinstance(text, str) else None
-    if match is None or (si_unit and not match[2]):
-        raise ValueError(f'expected a number with its unit, such as "1 {si_unit}"')
-    return conversion(match[2], si_unit).to_si(float(match[1]))
+    measure, usual = _USUAL.get(si_unit, ("a quantity", si_unit))
+    first_unit = re.split(r",| or ", usual)[0]
+    if isinstance(text, int | float) and not isinstance(text, bool):
+        if not si_unit:
+            return float(text)
+        raise Refusal(
+            f"{measure} needs its unit",
+            advice=f'Write both in quotes, as in "{text} {first_unit}".',
+        )
+    parts = split_number(text) if isinstance(text, str) else None
+    if parts is None:
+        raise Refusal(
+            f"expected {measure}: a number and its unit, in quotes",
+            advice=f'Write it like "2.5 {first_unit}".',
+        )
+    value = conversion(parts[1], si_unit).to_si(parts[0])
+    if not math.isfinite(value):
+        raise Refusal("the number is too large")
+    return value

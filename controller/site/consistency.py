@@ -1,0 +1,26 @@
+"""The checks that span several tables."""
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+
+from controller.site import plausibility
+from controller.site.problems import Problem
+
+# A check's parameters name the tables that it needs; `site` is the whole. It runs whenever those
+# are valid, so that a mistake elsewhere in the file does not hide what it finds.
+CHECKS: tuple[Callable[..., Iterable[Problem]], ...] = (
+    plausibility.riser_reaches_surface,
+    plausibility.pipes_are_pipes,
+    plausibility.solids_sink,
+    plausibility.solids_pass,
+    plausibility.separator_holds_setpoints,
+)
+
+
+def inconsistencies(valid_tables: Mapping[str, object]) -> list[Problem]:
+    problems: list[Problem] = []
+    for check in CHECKS:
+        needed = inspect.signature(check).parameters
+        if all(name in valid_tables for name in needed):
+            problems += check(*(valid_tables[name] for name in needed))
+    return problems

@@ -1,0 +1,49 @@
+"""The table that says how to read the site's own logs."""
+
+from typing import Literal
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, field_validator
+
+from controller.site.numerals import DecimalMark
+from controller.site.problems import Refusal, shorten
+from controller.site.section import Section
+
+
+class LogSection(Section):
+    columns: dict[str, str] = Field(
+        default_factory=dict,
+        description="For time, a signal or an output: its heading, and optionally [its unit].",
+    )
+    sheet: str | None = Field(None, description="The sheet of a workbook that holds the log.")
+    encoding: str | None = Field(None, description="Left out, it is detected.")
+    decimal: DecimalMark | None = Field(None, description="Left out, it is detected.")
+    dates: Literal["dmy", "mdy", "ymd"] | None = Field(
+        None, description="The order of day, month and year, where the dates do not show it."
+    )
+    timezone: str | None = Field(
+        None, description="Of times that name none, such as Europe/Kyiv. Left out: UTC."
+    )
+    repeats: Literal["refuse", "first", "last", "mean"] = Field(
+        "refuse", description="What to do with rows that give different values for one time."
+    )
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_an_encoding(cls, name: str) -> str:
+        try:
+            "a".encode(name)
+        except (LookupError, ValueError):
+            cause = f"'{shorten(name)}' is not a known encoding"
+            raise Refusal(cause, advice="Use utf-8, cp1251, cp1252 or the like.") from None
+        return name
+
+    @field_validator("timezone")
+    @classmethod
+    def _is_a_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (LookupError, ValueError, OSError):
+            cause = f"'{shorten(name)}' is not a known time zone"
+            raise Refusal(cause, advice="Use a name such as Europe/Kyiv or UTC.") from None
+        return name

@@ -1,0 +1,72 @@
+"""The text of a file, in whichever encoding it was saved."""
+
+import codecs
+import re
+from pathlib import Path
+
+from controller.site.problems import Problem, SiteError
+
+MOST_BYTES = 1_000_000
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+CODE_PAGES = {"cp1251": "Windows-1251", "cp1252": "Windows-1252"}
+
+
+def detect_encoding(start: bytes, whole: bool = False) -> str | None:
+    """The encoding of a file that starts with these bytes; None if it is not text."""
+    for mark, encoding in _MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    if b"\0" in start.rstrip(b"\0"):
+        even, odd = start[0::2].count(0), start[1::2].count(0)
+        if max(even, odd) > max(len(start) / 5, 10 * min(even, odd)):
+            return "utf-16-be" if even > odd else "utf-16-le"
+        return None
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(start, final=whole)
+    except UnicodeDecodeError:
+        return _code_page(start)
+    return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    """Cyrillic words are all high bytes; Western ones have a few among plain letters."""
+    words = re.findall(rb"[A-Za-z\xc0-\xff]{2,}", data)
+    cyrillic = sum(min(word) >= 0xC0 for word in words)
+    western = sum(min(word) < 0xC0 <= max(word) for word in words)
+    return "cp1251" if cyrillic > western else "cp1252"
+
+
+def read_site_text(path: str | Path) -> str:
+    """A site file's text, with plain line ends."""
+    return decode_site_file(path)[0]
+
+
+def decode_site_file(path: str | Path) -> tuple[str, str]:
+    """A site file's text, and the encoding that it was found in."""
+
+    def refusal(cause: str, advice: str = "", line: int | None = None) -> SiteError:
+        return SiteError(str(path), [Problem((), cause, advice, line=line)])
+
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise refusal(f"the site file cannot be read ({error.strerror})") from None
+    if len(data) > MOST_BYTES:
+        raise refusal(f"a site file may be at most {MOST_BYTES // 1_000_000} MB")
+    save_again = "Save it as plain text in UTF-8."
+    if (encoding := detect_encoding(data, whole=True)) is None:
+        raise refusal("this is not a text file", save_again)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise refusal("the text's encoding is not recognised", save_again, line) from None
+    return re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a"), encoding
