@@ -1,0 +1,63 @@
+"""Tells who is behind a request, and whether it came by a proper way."""
+
+from ipaddress import ip_address
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from starlette.requests import HTTPConnection
+from starlette.responses import Response
+
+from controller.site.hmi import HmiSection, is_loopback
+from hmi.access.accounts import Accounts
+from hmi.access.roles import Identity
+from hmi.access.sessions import VIEWING_LIFE, Sessions
+
+LOCAL_VIEWER = Identity(None, "viewer")
+
+
+class Doorkeeper:
+    def __init__(self, settings: HmiSection, data_dir: Path, port: int) -> None:
+        self.accounts = Accounts(data_dir)
+        self.sessions = Sessions(self.accounts)
+        self._settings = settings
+        self._cookie_name = f"airlift_{port}"  # browsers share cookies between a host's ports
+
+    def identify(self, connection: HTTPConnection) -> Identity | None:
+        """Looked up afresh at each call, so that a removed user loses every right at once."""
+        if authorization := connection.headers.get("authorization"):
+            scheme, _, token = authorization.partition(" ")
+            if scheme.lower() == "bearer":
+                return self.accounts.owner_of(token.strip())
+        identity = self.sessions.identify(self.cookie(connection))
+        return identity or (LOCAL_VIEWER if self._settings.local_only else None)
+
+    def cookie(self, connection: HTTPConnection) -> str:
+        return connection.cookies.get(self._cookie_name, "")
+
+    def set_cookie(self, response: Response, cookie: str) -> None:
+        """An empty cookie deletes it."""
+        response.set_cookie(
+            self._cookie_name,
+            cookie,
+            max_age=int(VIEWING_LIFE) if cookie else 0,
+            secure=self._settings.encrypted,
+            httponly=True,
+            samesite="strict",
+        )
+
+    def knows_host(self, connection: HTTPConnection) -> bool:
+        """An unknown name may be another site's, pointed here to get round the browser's rules."""
+        try:
+            name = urlsplit(f"//{connection.headers.get('host', '')}").hostname or ""
+            if is_loopback(name) or name in (self._settings.host.lower(), *self._settings.names):
+                return True
+            ip_address(name)
+        except ValueError:
+            return False
+        return not self._settings.local_only
+
+    def is_same_origin(self, connection: HTTPConnection) -> bool:
+        """Scripts send no Origin; browsers always do when they post or open a socket."""
+        scheme = "https" if self._settings.encrypted else "http"
+        own = f"{scheme}://{connection.headers.get('host')}"
+        return connection.headers.get("origin", own).lower() == own.lower()

@@ -1,0 +1,122 @@
+"""The one gate. A route or socket that is not in its table cannot be reached."""
+
+import asyncio
+
+from starlette.datastructures import MutableHeaders
+from starlette.exceptions import HTTPException
+from starlette.requests import HTTPConnection
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from controller.phrases import phrase
+from hmi.access.doorkeeper import Doorkeeper
+from hmi.access.roles import Identity, Role
+from hmi.replies import error_reply
+
+LARGEST_BODY = 8192
+BODY_TIMEOUT = 10.0
+
+# The least role for each route; None is open to all.
+RIGHTS: dict[str, Role | None] = {
+    "GET /": None,
+    "GET /static/": None,
+    "GET /healthz": None,
+    "GET /login": None,
+    "GET /api/session": None,
+    "POST /api/login": None,
+    "POST /api/logout": None,
+    "GET /metrics": "viewer",
+    "GET /api/state": "viewer",
+    "GET /api/plant": "viewer",
+    "SOCKET /api/live": "viewer",
+    "GET /api/trend": "viewer",
+    "GET /api/events": "viewer",
+    "GET /api/report": "viewer",
+    "GET /api/alarm-statistics": "viewer",
+    "POST /api/commands": "operator",
+    "POST /api/forecast": "operator",
+    "POST /api/upsets": "engineer",
+    "POST /api/upsets/clear": "engineer",
+}
+
+HEADERS = {
+    "content-security-policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+        "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+    ),
+    "x-content-type-options": "nosniff",
+    "referrer-policy": "same-origin",
+    "cross-origin-resource-policy": "same-origin",
+    "cache-control": "no-store",
+}
+
+
+def require(identity: Identity | None, role: Role) -> None:
+    if identity is not None and identity.has(role):
+        return
+    if identity is None or identity.name is None:
+        raise HTTPException(401, phrase("Log in first."), {"www-authenticate": "Bearer"})
+    raise HTTPException(403, phrase("Your role does not allow this."))
+
+
+class Gate:
+    def __init__(self, app: ASGIApp, doorkeeper: Doorkeeper) -> None:
+        self._app, self._doorkeeper = app, doorkeeper
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                headers = MutableHeaders(scope=message)
+                for name, value in HEADERS.items():
+                    headers.setdefault(name, value)
+            await send(message)
+
+        connection = HTTPConnection(scope)
+        try:
+            self._admit(connection)
+            if scope.get("method") == "POST":
+                receive = await _read_body(connection, receive)
+                self._admit(connection)  # rights may have gone while the body was arriving
+        except HTTPException as refusal:
+            if scope["type"] == "websocket":
+                await send({"type": "websocket.close", "code": 1008})
+            else:
+                await error_reply(refusal)(scope, receive, send_with_headers)
+        else:
+            await self._app(scope, receive, send_with_headers)
+
+    def _admit(self, connection: HTTPConnection) -> None:
+        if not self._doorkeeper.knows_host(connection):
+            raise HTTPException(400, "This host name is not in the site file's [hmi] names.")
+        if not self._doorkeeper.is_same_origin(connection):
+            raise HTTPException(403, "Requests from another site's pages are refused.")
+        path = connection.scope["path"]
+        path = "/static/" if path.startswith("/static/") else path
+        route = f"{connection.scope.get('method', 'SOCKET')} {path}"
+        if route not in RIGHTS:
+            raise HTTPException(404, "There is no such route.")
+        connection.state.identity = identity = self._doorkeeper.identify(connection)
+        if role := RIGHTS[route]:
+            require(identity, role)
+
+
+async def _read_body(connection: HTTPConnection, receive: Receive) -> Receive:
+    # No form can send this type, and another site's script must ask first: the guard against CSRF.
+    if connection.headers.get("content-type", "").split(";")[0].strip() != "application/json":
+        raise HTTPException(415, "Send the body as application/json.")
+    body, more = b"", True
+    try:
+        async with asyncio.timeout(BODY_TIMEOUT):
+            while more:
+                message = await receive()
+                body += message.get("body", b"")
+                more = message.get("more_body", False)
+                if len(body) > LARGEST_BODY:
+                    raise HTTPException(413, f"The body is longer than {LARGEST_BODY} bytes.")
+    except TimeoutError:
+        raise HTTPException(408, "The body did not arrive in time.") from None
+    unread: list[Message] = [{"type": "http.request", "body": body}]
+
+    async def replay() -> Message:
+        return unread.pop() if unread else await receive()
+
+    return replay

@@ -1,0 +1,33 @@
+"""JSON replies. Every error is `{"error": sentence, "reason": its fixed, translatable part}`."""
+
+from typing import Any
+
+from fastapi.exceptions import RequestValidationError
+from pydantic_core import to_json
+from starlette.exceptions import HTTPException
+from starlette.responses import JSONResponse
+
+from controller.phrases import phrase
+from controller.refusal import CommandRefused
+
+
+def encode(content: Any) -> bytes:
+    return to_json(content, inf_nan_mode="null")
+
+
+class Json(JSONResponse):
+    def render(self, content: Any) -> bytes:
+        return encode(content)
+
+
+def error_reply(error: Exception) -> Json:
+    if isinstance(error, HTTPException):
+        body = {"error": error.detail, "reason": error.detail}
+        return Json(body, error.status_code, error.headers)
+    if isinstance(error, RequestValidationError):
+        reason = phrase("The request is not valid.")
+        problems = (f"{e['loc'][-1]}: {e['msg']}." for e in error.errors()[:5])
+        text = " ".join((reason, *problems)).encode(errors="replace").decode()
+        return Json({"error": text, "reason": reason}, 422)
+    reason = error.reason if isinstance(error, CommandRefused) else str(error)
+    return Json({"error": str(error), "reason": reason}, 409)

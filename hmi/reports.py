@@ -1,0 +1,89 @@
+"""Totals and alarm statistics over a period of history."""
+
+import asyncio
+from bisect import bisect_left
+from collections import Counter
+from typing import Any, NamedTuple
+
+from hmi.backend import Backend, Trend
+
+MOST_EVENTS = 5000
+REPORT_POINTS = 3000
+TEN_MINUTES = 600.0  # ISA-18.2 counts alarms in this window
+
+SOLIDS = "estimates.solids_delivered"
+SLURRY = "estimates.slurry_flow"
+POWER = "estimates.air_power"
+PRODUCING = "status.producing"
+
+
+class Period(NamedTuple):
+    start: float
+    end: float
+
+
+class Total(NamedTuple):
+    integral: float | None  # None: nothing was recorded
+    seconds: float  # for which something was
+
+
+async def shift_report(backend: Backend, period: Period) -> dict[str, Any]:
+    names = (SOLIDS, SLURRY, POWER, PRODUCING)
+    trend, trips, alarms = await asyncio.gather(
+        backend.trend(names, *period, REPORT_POINTS),
+        backend.events(*period, ["trip"], MOST_EVENTS),
+        alarm_statistics(backend, period),
+    )
+    solids, slurry, energy, producing = (_total(trend, name, period) for name in names)
+    return {
+        **period._asdict(),
+        "recorded": producing.seconds,
+        "producing": producing.integral,
+        "availability": _ratio(producing.integral, producing.seconds),
+        "solids": solids.integral,
+        "slurry": slurry.integral,
+        "energy": energy.integral,
+        "energy_per_solids": _ratio(energy.integral, solids.integral),
+        "energy_per_slurry": _ratio(energy.integral, slurry.integral),
+        "trips": len(trips),
+        "alarms": alarms["raised"],
+    }
+
+
+async def alarm_statistics(backend: Backend, period: Period) -> dict[str, Any]:
+    events = await backend.events(*period, ["alarm"], MOST_EVENTS)
+    # In a flood the newest events fill the limit, and the rate is that of their stretch.
+    start = events[-1][0] if len(events) == MOST_EVENTS else period.start
+    raised = [(time, event) for time, event in events if event.new == "raised"]
+    times = sorted(time for time, _ in raised)
+    windows = (bisect_left(times, time + TEN_MINUTES) - i for i, time in enumerate(times))
+    offenders = Counter((event.subject, event.text) for _, event in raised)
+    return {
+        "start": start,
+        "end": period.end,
+        "raised": len(raised),
+        "mean_rate": len(raised) * TEN_MINUTES / max(period.end - start, TEN_MINUTES),
+        "peak_rate": max(windows, default=0),
+        "last_rate": len(times) - bisect_left(times, period.end - TEN_MINUTES),
+        "worst": [
+            {"id": alarm, "title": title, "count": count}
+            for (alarm, title), count in offenders.most_common(10)
+        ],
+    }
+
+
+def _total(trend: Trend, name: str, period: Period) -> Total:
+    """Gaps add nothing: what was not recorded is not guessed."""
+    times = trend["time"]
+    step = times[1] - times[0] if len(times) > 1 else period.end - period.start
+    integral = seconds = 0.0
+    for time, mean in zip(times, trend["series"][name]["mean"], strict=True):
+        width = min(time + step, period.end) - max(time, period.start)
+        if mean is not None and width > 0:
+            integral += mean * width
+            seconds += width
+    return Total(integral if seconds else None, seconds)
+
+
+def _ratio(part: float | None, whole: float | None) -> float | None:
+    return part / whole if part is not None and whole else None

@@ -1,0 +1,52 @@
+"""The plant as it was."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, HTTPException, Query
+
+from controller.events import EventKind
+from controller.phrases import phrase
+from hmi.backend import Backend
+from hmi.replies import Json
+from hmi.reports import MOST_EVENTS, Period, alarm_statistics, shift_report
+
+LONGEST_PERIOD = 400 * 86400.0
+Time = Annotated[float | None, Query(ge=0, le=1e11, allow_inf_nan=False)]
+
+
+def routes(backend: Backend) -> APIRouter:
+    router = APIRouter()
+
+    async def read_period(start: Time = None, end: Time = None) -> Period:
+        end = backend.state()["clock"] if end is None else end
+        start = end - 3600 if start is None else start
+        if not 1 <= end - start <= LONGEST_PERIOD:
+            raise HTTPException(422, phrase("A period lasts from one second to 400 days."))
+        return Period(start, end)
+
+    @router.get("/api/trend")
+    async def trend(
+        period: Annotated[Period, Depends(read_period)],
+        name: Annotated[list[str], Query(min_length=1, max_length=24)],
+        points: Annotated[int, Query(ge=2, le=5000)] = 600,
+    ) -> Json:
+        return Json(await backend.trend(list(dict.fromkeys(name)), *period, points))
+
+    @router.get("/api/events")
+    async def events(
+        period: Annotated[Period, Depends(read_period)],
+        kind: Annotated[list[EventKind] | None, Query()] = None,
+        limit: Annotated[int, Query(ge=1, le=MOST_EVENTS)] = 500,
+    ) -> Json:
+        found = await backend.events(*period, kind or (), limit)
+        return Json([{"time": time, **event._asdict()} for time, event in found])
+
+    @router.get("/api/report")
+    async def report(period: Annotated[Period, Depends(read_period)]) -> Json:
+        return Json(await shift_report(backend, period))
+
+    @router.get("/api/alarm-statistics")
+    async def statistics(period: Annotated[Period, Depends(read_period)]) -> Json:
+        return Json(await alarm_statistics(backend, period))
+
+    return router

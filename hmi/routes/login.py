@@ -1,0 +1,80 @@
+"""Logging in and out."""
+
+import asyncio
+import math
+
+from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi.responses import RedirectResponse
+
+from controller.events import Event
+from controller.phrases import phrase
+from hmi.access.accounts import password_matches
+from hmi.access.doorkeeper import Doorkeeper
+from hmi.access.sessions import DEMO_USER
+from hmi.access.throttle import Throttle
+from hmi.backend import Backend
+from hmi.replies import Json
+from hmi.routes.body import Body
+
+
+class Credentials(Body):
+    name: str
+    password: str
+
+
+def routes(backend: Backend, doorkeeper: Doorkeeper) -> APIRouter:
+    router, throttle = APIRouter(), Throttle()
+    hashing = asyncio.Lock()  # one at a time bounds the memory and processor that logins take
+
+    def journal(request: Request, text: str, user: str | None) -> None:
+        backend.journal(Event("login", _address(request), text, user=user))
+
+    @router.get("/api/session")
+    async def session(request: Request) -> Json:
+        name, role = request.state.identity or (None, None)
+        return Json({"name": name, "role": role})
+
+    @router.post("/api/login")
+    async def log_in(request: Request, credentials: Credentials) -> Json:
+        name = credentials.name.strip()
+        if wait := throttle.attempt(_address(request), name):
+            too_many = phrase("Too many failed attempts. Wait a little, then try again.")
+            raise HTTPException(429, too_many, {"retry-after": str(math.ceil(wait))})
+        account = doorkeeper.accounts.current().get(name)
+        async with hashing:
+            matches = await asyncio.to_thread(password_matches, account, credentials.password)
+        if account is None or not matches:
+            # An unknown name is often a password typed into the wrong box.
+            journal(request, phrase("Login failed"), name if account else None)
+            raise HTTPException(401, phrase("The name or the password is wrong."))
+        throttle.succeeded(_address(request), name)
+        await doorkeeper.sessions.close(doorkeeper.cookie(request))
+        reply = Json({"name": name, "role": account.role})
+        doorkeeper.set_cookie(reply, await doorkeeper.sessions.open(name, account))
+        journal(request, phrase("Logged in"), name)
+        return reply
+
+    @router.post("/api/logout")
+    async def log_out(request: Request) -> Json:
+        if identity := doorkeeper.sessions.identify(doorkeeper.cookie(request)):
+            journal(request, phrase("Logged out"), identity.name)
+        await doorkeeper.sessions.close(doorkeeper.cookie(request))
+        reply = Json({})
+        doorkeeper.set_cookie(reply, "")
+        return reply
+
+    @router.get("/login")
+    async def follow_link(request: Request, token: str = "") -> Response:
+        reply = RedirectResponse("/", 303)
+        if cookie := doorkeeper.sessions.redeem_link(token):
+            doorkeeper.set_cookie(reply, cookie)
+            journal(request, phrase("Logged in"), DEMO_USER.name)
+        elif doorkeeper.sessions.identify(doorkeeper.cookie(request)) is None:
+            return RedirectResponse("/#used-link", 303)
+        return reply
+
+    return router
+
+
+def _address(request: Request) -> str:
+    return request.client.host if request.client else "unknown"

@@ -1,0 +1,62 @@
+"""The plant as it is now."""
+
+import asyncio
+from contextlib import suppress
+
+from fastapi import APIRouter, WebSocket, WebSocketDisconnect
+from fastapi.responses import PlainTextResponse
+
+from hmi.access.doorkeeper import Doorkeeper
+from hmi.backend import Backend
+from hmi.description import describe
+from hmi.replies import Json, encode
+
+POLL = 0.05
+SHORTEST_GAP = 0.2  # between two states to one browser, however fast the scan
+LONGEST_GAP = 0.5  # so that a page can tell a quiet server from a lost one
+PATIENCE = 30.0  # with a browser that has stopped asking
+
+
+def routes(backend: Backend, doorkeeper: Doorkeeper) -> APIRouter:
+    router = APIRouter()
+
+    @router.get("/healthz")
+    async def health() -> Json:
+        return Json({"status": "ok"}) if backend.healthy() else Json({"status": "stalled"}, 503)
+
+    @router.get("/metrics")
+    async def metrics() -> PlainTextResponse:
+        return PlainTextResponse(backend.metrics(), media_type="text/plain; version=0.0.4")
+
+    @router.get("/api/state")
+    async def state() -> Json:
+        return Json(backend.state())
+
+    @router.get("/api/plant")
+    async def plant() -> Json:
+        return Json(describe(backend))
+
+    @router.websocket("/api/live")
+    async def live(socket: WebSocket) -> None:
+        """Sends one state for each request, so nothing ever queues behind a stalled browser."""
+        await socket.accept()
+        with suppress(TimeoutError, WebSocketDisconnect):
+            while identity := doorkeeper.identify(socket):
+                state = backend.state()
+                update = {"state": state, "healthy": backend.healthy(), "user": identity._asdict()}
+                async with asyncio.timeout(PATIENCE):
+                    await socket.send_text(encode(update).decode())
+                    if (await socket.receive())["type"] == "websocket.disconnect":
+                        return
+                await _next_scan(backend, state["scan"])
+            await socket.close(1008)
+
+    return router
+
+
+async def _next_scan(backend: Backend, last: int) -> None:
+    await asyncio.sleep(SHORTEST_GAP)
+    for _ in range(round((LONGEST_GAP - SHORTEST_GAP) / POLL)):
+        if backend.state()["scan"] != last:
+            return
+        await asyncio.sleep(POLL)
