@@ -1,1 +1,5 @@
 """The simulated plant. Control logic may not import it."""
+
+from model.simulation.simulated_plant import SimulatedPlant
+
+__all__ = ["SimulatedPlant"]

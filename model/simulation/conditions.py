@@ -1,0 +1,16 @@
+"""What the upsets in force have done to the plant."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from model.plant import SizeClass
+
+
+@dataclass
+class Conditions:
+    sizes: tuple[SizeClass, ...]
+    feeder_fill: float = 1.0
+    air_capacity: float = 1.0
+    air_kept: float = 1.0  # the share of metered air that does not leak
+    stiction: dict[str, float] = field(default_factory=dict)
+    distortions: dict[str, Callable[[float], float]] = field(default_factory=dict)

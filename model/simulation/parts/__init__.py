@@ -1,0 +1,1 @@
+"""What stands around the pipe. Each part sets a boundary before a step and takes stock after it."""

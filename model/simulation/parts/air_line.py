@@ -1,0 +1,94 @@
+"""The air line and the mixer's nozzle."""
+
+import math
+
+from model import closures
+from model.closures.air import AIR_VISCOSITY
+from model.constants import AIR_GAS_CONSTANT, ATMOSPHERE, GRAVITY
+from model.plant import AirSupply, Pipe
+from model.simulation.instruments import Instrument
+from model.simulation.parts.part import Part, Rig
+
+_FREE_AIR_SPEED = 15.0  # m/s at the mixer's pressure, in a line that the site does not describe
+
+
+class AirLine(Part):
+    """One volume, with half its friction and half its weight on either side.
+
+    The source sets `inflow`. A check valve at the mixer keeps water out.
+    """
+
+    def __init__(self, rig: Rig, air: AirSupply) -> None:
+        plant = rig.plant
+        self._rig = rig
+        self._temperature = plant.liquid.temperature
+        self._line = line = air.line or self._usual_line(air)
+        self._nozzle_area = plant.mixer.nozzle_area or line.area
+        self._half_fall = GRAVITY * min(line.length, plant.riser_length) / 2
+        self._volume = line.area * line.length
+        self._port = rig.pipe.cells[rig.pipe.mixer]
+        self._max_flow = air.max_flow
+        weight = self._half_fall / (AIR_GAS_CONSTANT * self._temperature)
+        self._pressure = ATMOSPHERE / (1 - weight)  # half-way down
+        self._density = closures.air_density(self._pressure, self._temperature)
+        self._slope = closures.air_density_slope(self._density, self._temperature)
+        self._resistance = self._half_resistance(air.max_flow)
+        self.inflow = self.outflow = self.diverted = 0.0
+
+    @property
+    def head_pressure(self) -> float:
+        friction = 2 * self._pressure * self._resistance * self.inflow**2
+        return math.sqrt(self._pressure**2 + friction) - self._density * self._half_fall
+
+    @property
+    def capacitance(self) -> float:
+        """kg of air stored for each Pa."""
+        return self._volume * self._slope
+
+    def mixer_pressure(self) -> float:
+        return float(self._port["pressure"] + self._port["drop"] / 2)
+
+    def before_step(self, seconds: float) -> None:
+        # Solve drive = sag * flow + resistance * flow² for the flow at the end of the step.
+        sag = seconds / self.capacitance
+        drive = self._pressure + self._density * self._half_fall - self.mixer_pressure()
+        drive += sag * (self.inflow * self._rig.conditions.air_kept - self.diverted)
+        flow = conductance = 0.0
+        if drive > 0:
+            resistance = self._resistance + 1 / (2 * self._density * self._nozzle_area**2)
+            root = math.sqrt(sag * sag + 4 * resistance * drive)
+            flow, conductance = 2 * drive / (sag + root), 1 / root
+        self._port["air_source"], self._port["air_conductance"] = flow, conductance
+
+    def after_step(self, seconds: float) -> None:
+        self.outflow = float(self._port["air_added"])
+        gain = self.inflow * self._rig.conditions.air_kept - self.outflow - self.diverted
+        self._density = max(self._density + gain * seconds / self._volume, 0.01)
+        held = closures.air_density(self._pressure, self._temperature)
+        self._pressure += (self._density - held) / self._slope  # one Newton step keeps up
+        self._slope = closures.air_density_slope(self._density, self._temperature)
+        self._resistance = self._half_resistance(max(self.outflow, self.inflow))
+
+    def instruments(self) -> dict[str, Instrument]:
+        static = self._rig.plant.static_mixer_pressure
+        return {
+            "air_flow": Instrument(lambda: self.inflow, 1e-3 * self._max_flow, 0.007),
+            "air_pressure": Instrument(lambda: self.head_pressure, 5e-4 * static),
+            "mixer_pressure": Instrument(self.mixer_pressure, 5e-4 * static),
+        }
+
+    def truth(self) -> dict[str, float]:
+        return {"mixer_air_flow": self.outflow, "line_air": self._density * self._volume}
+
+    def _half_resistance(self, flow: float) -> float:
+        line = self._line
+        diameter = line.hydraulic_diameter
+        reynolds = max(flow, 0.01 * self._max_flow) * diameter / (line.area * AIR_VISCOSITY)
+        factor = closures.friction_factor(reynolds, line.roughness / diameter)
+        return factor * line.length / (4 * diameter * self._density * line.area**2)
+
+    def _usual_line(self, air: AirSupply) -> Pipe:
+        plant = self._rig.plant
+        density = closures.air_density(plant.static_mixer_pressure, self._temperature)
+        area = air.max_flow / (density * _FREE_AIR_SPEED)
+        return Pipe(plant.riser_length, math.sqrt(4 * area / math.pi))

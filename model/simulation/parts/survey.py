@@ -1,0 +1,37 @@
+"""The instruments on the pipe, and the account of what is in it."""
+
+from model.simulation.instruments import Instrument
+from model.simulation.parts.part import Part, Rig
+
+
+class PipeSurvey(Part):
+    def __init__(self, rig: Rig) -> None:
+        self._plant, self._pipe = rig.plant, rig.pipe
+        self._density = float(rig.pipe.setting["solid_density"])
+        self._fed = 0.0
+
+    def after_step(self, seconds: float) -> None:
+        self._fed += float(self._pipe.mouth["solids_flow"]) * seconds
+
+    def instruments(self) -> dict[str, Instrument]:
+        pipe = self._pipe
+        meter, lower, upper = pipe.faces[pipe.mixer], pipe.cells[pipe.mixer - 1], pipe.cells[-1]
+        floor = 0.003 * self._plant.supply.area
+        return {
+            "slurry_flow": Instrument(lambda: float(meter["flow"]), floor, 0.008, signed=True),
+            "concentration_lower": Instrument(lambda: float(lower["concentration"]), 1e-3, 0.02),
+            "concentration_upper": Instrument(lambda: float(upper["concentration"]), 1e-3, 0.04),
+        }
+
+    def truth(self) -> dict[str, float]:
+        pipe, density = self._pipe, self._density
+        return {
+            "solids_fed": float(pipe.mouth["solids_flow"]) * density,
+            "solids_before_slug": float(pipe.faces[pipe.mixer]["solids_flow"]) * density,
+            "solids_after_slug": float(pipe.outlet["solids_flow"]) * density,
+            "total_fed": self._fed * density,
+            "hold_up": float(pipe.solids.sum()) * density,
+            "peak_concentration": float(pipe.cells["concentration"].max()),
+            "plugged": float(pipe.cells["jam"].max() > 0.5),
+            "liquid_flow": float(pipe.faces[pipe.mixer]["liquid_flow"]),
+        }

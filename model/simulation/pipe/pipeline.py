@@ -1,0 +1,94 @@
+"""The pipe as the other parts see it."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from model import closures
+from model.constants import ATMOSPHERE, GRAVITY
+from model.plant import Plant, SizeClass
+from model.simulation.pipe import grid, layout, stepping
+from model.simulation.pipe.layout import Floats
+
+_ARCHING_SIZE = 0.05  # of the bore: a bed of larger particles locks against the wall
+
+
+class Pipeline:
+    """Supply pipe and riser, full of clear liquid at rest up to the free surface."""
+
+    def __init__(self, plant: Plant, cell_count: int | None = None) -> None:
+        self._plant = plant
+        self.cells, self.mixer = grid.divide(plant, cell_count or grid.usual_cell_count(plant))
+        self.faces = np.zeros(len(self.cells) + 1, layout.FACE)
+        self.solids = np.zeros((len(self.cells), 0))
+        self._classes = np.zeros(0, layout.SIZE_CLASS)
+        self._settings = np.zeros(1, layout.SETTING)
+        self.setting = self._settings[0]
+        self.mouth, self.outlet = self.faces[0], self.faces[-1]
+        lengths = self.cells["length"]
+        self.heights: Floats = lengths.cumsum() - lengths / 2 - plant.supply.length  # above mixer
+        self._longest_step = math.sqrt(lengths[self.mixer :].min() / GRAVITY)
+        self._set_constants()
+        self._fill()
+        self.feed_sizes(plant.solids.sizes if plant.solids else ())
+
+    def feed_sizes(self, sizes: Sequence[SizeClass]) -> None:
+        """Choose the sizes that enter from now on. Those in the pipe keep theirs."""
+        plant = self._plant
+        held = {
+            float(size): column
+            for size, column in zip(self._classes["size"], self.solids.T, strict=True)
+            if column.any()
+        }
+        diameters = sorted({*held, *(size.diameter for size in sizes)})
+        self._classes = np.zeros(len(diameters), layout.SIZE_CLASS)
+        self.solids = np.zeros((len(self.cells), len(diameters)))
+        for k, diameter in enumerate(diameters):
+            settling = closures.settling_velocity(
+                diameter,
+                self.setting["solid_density"],
+                plant.liquid.density,
+                plant.liquid.viscosity,
+                plant.calibration.drag,
+            )
+            share = sum(size.share for size in sizes if size.diameter == diameter)
+            self._classes[k] = diameter, settling, share
+            self.solids[:, k] = held.get(diameter, 0.0)
+        self.setting["jams"] = max(diameters, default=0) > _ARCHING_SIZE * plant.supply.diameter
+        stepping.refresh(self.cells, self.faces, self.solids, self._classes, self._settings)
+
+    def longest_step(self) -> float:
+        rate = float(self.setting["crossing_rate"])
+        return min(self._longest_step, stepping.MOST_CROSSINGS / rate) if rate else 1e-3
+
+    def step(self, seconds: float) -> float:
+        """Returns the time advanced, which is less than asked for in a violent transient."""
+        return stepping.take_step(
+            self.cells, self.faces, self.solids, self._classes, self._settings, seconds
+        )
+
+    def cell_at(self, height: float) -> int:
+        """The index of the cell nearest to a height above the mixer."""
+        return int(np.abs(self.heights - height).argmin())
+
+    def _set_constants(self) -> None:
+        plant, setting = self._plant, self.setting
+        setting["liquid_density"] = plant.liquid.density
+        setting["solid_density"] = (plant.solids or plant.liquid).density
+        setting["viscosity"] = plant.liquid.viscosity
+        setting["surface_tension"] = plant.liquid.surface_tension
+        setting["temperature"] = plant.liquid.temperature
+        setting["friction"] = plant.calibration.friction
+        setting["inlet_loss"] = plant.calibration.inlet_loss
+        setting["longest_step"] = self._longest_step
+        setting["outlet_pressure"] = ATMOSPHERE
+
+    def _fill(self) -> None:
+        plant, cells = self._plant, self.cells
+        wet = np.clip((plant.mixer.submergence - self.heights) / cells["length"] + 0.5, 0, 1)
+        head = plant.liquid.density * GRAVITY * wet * cells["length"]
+        cells["pressure"] = ATMOSPHERE + head[::-1].cumsum()[::-1] - head / 2
+        cells["liquid"] = wet * cells["volume"]
+        densities = [closures.air_density(p, plant.liquid.temperature) for p in cells["pressure"]]
+        cells["air"] = (1 - wet) * cells["volume"] * densities

@@ -1,0 +1,134 @@
+"""Things that go wrong, as data. Each lasts until the plant's upsets are cleared."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
+from pydantic.dataclasses import dataclass
+
+from model.errors import AirliftError
+from model.plant import SizeClass
+from model.simulation.conditions import Conditions
+
+_STRICT = ConfigDict(extra="forbid", allow_inf_nan=False)
+Share = Annotated[float, Field(ge=0, le=1)]
+Factor = Annotated[float, Field(ge=0, le=10)]
+
+
+@dataclass(frozen=True, config=_STRICT)
+class Coarser:
+    """Every size that is fed grows by a factor."""
+
+    factor: Annotated[float, Field(ge=0.1, le=10)]
+    kind: Literal["coarser"] = "coarser"
+
+    def apply(self, now: Conditions) -> None:
+        now.sizes = tuple(SizeClass(size.diameter * self.factor, size.share) for size in now.sizes)
+
+
+@dataclass(frozen=True, config=_STRICT)
+class Lumps:
+    """A share of the feed comes as lumps of one size."""
+
+    diameter: Annotated[float, Field(gt=0, le=1)]
+    share: Share
+    kind: Literal["lumps"] = "lumps"
+
+    def apply(self, now: Conditions) -> None:
+        if now.sizes:
+            rest = (SizeClass(size.diameter, size.share * (1 - self.share)) for size in now.sizes)
+            now.sizes = (*rest, SizeClass(self.diameter, self.share))
+
+
+@dataclass(frozen=True, config=_STRICT)
+class FeederFill:
+    """The feeder's flights hold a multiple of what they should. Zero is an empty hopper."""
+
+    factor: Factor
+    kind: Literal["feeder_fill"] = "feeder_fill"
+
+    def apply(self, now: Conditions) -> None:
+        now.feeder_fill = self.factor
+
+
+@dataclass(frozen=True, config=_STRICT)
+class WeakAirSource:
+    """The source gives less at every opening of the air valve. The flowmeter shows it."""
+
+    loss: Share
+    kind: Literal["weak_air_source"] = "weak_air_source"
+
+    def apply(self, now: Conditions) -> None:
+        now.air_capacity = 1 - self.loss
+
+
+@dataclass(frozen=True, config=_STRICT)
+class AirLeak:
+    """A share of the air escapes after the flowmeter."""
+
+    loss: Share
+    kind: Literal["air_leak"] = "air_leak"
+
+    def apply(self, now: Conditions) -> None:
+        now.air_kept = 1 - self.loss
+
+
+@dataclass(frozen=True, config=_STRICT)
+class Sticking:
+    """A valve moves only when its command is `band` away, and then jumps. At 1 it is seized."""
+
+    output: str
+    band: Share = 1.0
+    kind: Literal["sticking"] = "sticking"
+
+    def apply(self, now: Conditions) -> None:
+        now.stiction[self.output] = self.band
+
+
+@dataclass(frozen=True, config=_STRICT)
+class Frozen:
+    """An instrument repeats one reading."""
+
+    signal: str
+    kind: Literal["frozen"] = "frozen"
+
+    def apply(self, now: Conditions) -> None:
+        first: dict[str, float] = {}
+        now.distortions[self.signal] = lambda value: first.setdefault(self.signal, value)
+
+
+@dataclass(frozen=True, config=_STRICT)
+class Biased:
+    """An instrument reads gain * value + offset, in SI."""
+
+    signal: str
+    gain: float = 1.0
+    offset: float = 0.0
+    kind: Literal["biased"] = "biased"
+
+    def apply(self, now: Conditions) -> None:
+        now.distortions[self.signal] = lambda value: self.gain * value + self.offset
+
+
+@dataclass(frozen=True, config=_STRICT)
+class Dead:
+    signal: str
+    kind: Literal["dead"] = "dead"
+
+    def apply(self, now: Conditions) -> None:
+        now.distortions[self.signal] = lambda _: math.nan
+
+
+Upset = Coarser | Lumps | FeederFill | WeakAirSource | AirLeak | Sticking | Frozen | Biased | Dead
+_UPSET: TypeAdapter[Upset] = TypeAdapter(Annotated[Upset, Field(discriminator="kind")])
+
+
+def upset_from(data: Mapping[str, Any]) -> Upset:
+    """The inverse of `dataclasses.asdict`."""
+    try:
+        return _UPSET.validate_python(dict(data))
+    except ValidationError as error:
+        first = error.errors()[0]
+        where = "".join(f"{key}: " for key in first["loc"])
+        raise AirliftError(f"That is not an upset: {where}{first['msg']}.") from None

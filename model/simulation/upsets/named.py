@@ -1,0 +1,40 @@
+"""The upsets that scenario files and the demo's instructor call by name."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from model.plant import Plant
+from model.simulation.upsets import kinds
+
+_BIAS = 0.2
+
+
+class NamedUpset(NamedTuple):
+    description: str
+    upset: kinds.Upset
+
+
+def named_upsets(
+    plant: Plant, signals: Iterable[str], outputs: Iterable[str]
+) -> dict[str, NamedUpset]:
+    """Those of one instrument or valve are named "fault:signal" and "fault:output"."""
+    named = {name: NamedUpset(text, upset) for name, text, upset in _of_the_process(plant)}
+    for name in signals:
+        named[f"frozen:{name}"] = NamedUpset("Instrument frozen", kinds.Frozen(name))
+        named[f"high:{name}"] = NamedUpset("Reads 20 % high", kinds.Biased(name, 1 + _BIAS))
+        named[f"low:{name}"] = NamedUpset("Reads 20 % low", kinds.Biased(name, 1 - _BIAS))
+        named[f"dead:{name}"] = NamedUpset("Instrument dead", kinds.Dead(name))
+    for name in outputs:
+        named[f"sticking:{name}"] = NamedUpset("Actuator sticks", kinds.Sticking(name, 0.08))
+        named[f"seized:{name}"] = NamedUpset("Actuator seized", kinds.Sticking(name))
+    return named
+
+
+def _of_the_process(plant: Plant) -> Iterator[tuple[str, str, kinds.Upset]]:
+    if plant.feeder and plant.solids:
+        yield "coarser", "Solids half as large again", kinds.Coarser(1.5)
+        yield "lumps", "A fifth of the feed is 200 mm lumps", kinds.Lumps(0.2, 0.2)
+        yield "overfull_feeder", "Feeder 40 % overfull", kinds.FeederFill(1.4)
+        yield "empty_hopper", "Hopper empty", kinds.FeederFill(0.0)
+    yield "weak_air_source", "Air source 45 % weaker", kinds.WeakAirSource(0.45)
+    yield "air_leak", "45 % of the air leaks after the flowmeter", kinds.AirLeak(0.45)
