@@ -1,0 +1,99 @@
+"""The pressure balance, which fixes the slurry flow for a given load of solids and air."""
+
+import math
+
+from model.closures.blending import ramp
+from model.compiled import kernel
+from model.constants import AIR_GAS_CONSTANT, GRAVITY
+from model.reduced.layout import Layout
+from model.reduced.state import (
+    CELLS,
+    GAS_SLIP,
+    HEAD_ERROR,
+    RISER_FRICTION,
+    SLUG_SLIP,
+    SUPPLY_CELLS,
+    SUPPLY_FRICTION,
+    Vector,
+    gas_of,
+    solids_in,
+)
+
+SLUG_ONSET = 0.25  # void fractions that bound the slug zone
+SLUG_END = 0.7
+PACKED = 0.6
+
+
+@kernel
+def slip_factor(lift: Layout, state: Vector, void: float, concentration: float) -> float:
+    """How far a particle lags the pulp, in units of its settling velocity."""
+    clear = 1 - min(max(concentration, 0.0), PACKED)
+    hindered = clear * clear * (0.6 + 0.4 * clear)
+    if void < SLUG_ONSET - 0.05:
+        return hindered
+    bubbles = void * ramp(void, SLUG_ONSET - 0.05, SLUG_ONSET + 0.05)
+    bubbles *= 1 - ramp(void, SLUG_END - 0.15, SLUG_END + 0.05)
+    heavy = (lift.solids_density + lift.liquid_density / 2) / (
+        lift.solids_density - lift.liquid_density
+    )
+    extra = math.sqrt(1 + bubbles / (1 - bubbles) * heavy) - 1
+    return hindered * (1 + (0.5 + state[SLUG_SLIP]) * extra)
+
+
+@kernel
+def supply_pressure(lift: Layout, state: Vector, flow: float) -> float:
+    """What is left at the mixer after lifting the supply pipe's load."""
+    load = 0.0
+    for cell in range(SUPPLY_CELLS):
+        load += solids_in(state, cell)
+    length = lift.length[0] * SUPPLY_CELLS
+    excess = (lift.solids_density - lift.liquid_density) * load / SUPPLY_CELLS
+    speed = flow / lift.area[0]
+    wall = math.exp(state[SUPPLY_FRICTION]) * lift.friction[0] * length
+    loss = wall * (lift.liquid_density + excess) + lift.inlet_heads * lift.liquid_density / 2
+    return lift.static_pressure - excess * GRAVITY * length - loss * speed * speed
+
+
+@kernel
+def riser_pressure(lift: Layout, state: Vector, flow: float, outlet: float, void: Vector) -> float:
+    """What the riser needs at the mixer. Marches down from the outlet, and fills in `void`."""
+    gas = gas_of(state)
+    wall = math.exp(state[RISER_FRICTION])
+    per_pressure = 1 / (AIR_GAS_CONSTANT * lift.temperature)
+    excess = lift.solids_density - lift.liquid_density
+    pressure, gradient = outlet, 0.25 * lift.liquid_density * GRAVITY
+    for cell in range(CELLS - 1, SUPPLY_CELLS - 1, -1):
+        gas_density = (pressure + gradient * lift.length[cell] / 2) * per_pressure
+        gas_flux = max(gas[cell - SUPPLY_CELLS + 1], 0.0) / (gas_density * lift.area[cell])
+        flux = gas_flux + flow / lift.area[cell]
+        dryness = gas_flux / (flux + lift.drift[cell])
+        distribution = 1 + max(0.17 + state[GAS_SLIP], 0.02) * (1 - 0.4 * dryness**4)
+        void[cell] = gas_flux / (distribution * flux + lift.drift[cell])
+        density = void[cell] * gas_density + (1 - void[cell]) * lift.liquid_density
+        density += excess * solids_in(state, cell)
+        gradient = density * (GRAVITY + wall * lift.friction[cell] * flux * flux)
+        pressure += gradient * lift.length[cell]
+    return pressure + state[HEAD_ERROR] * lift.static_pressure
+
+
+@kernel
+def surplus(lift: Layout, state: Vector, flow: float, outlet: float, void: Vector) -> float:
+    """Pressure to spare at this flow: positive when the flow would rise."""
+    return supply_pressure(lift, state, flow) - riser_pressure(lift, state, flow, outlet, void)
+
+
+@kernel
+def balanced_flow(lift: Layout, state: Vector, guess: float, outlet: float, void: Vector) -> float:
+    """The slurry flow with no surplus, by the secant method; zero if nothing lifts."""
+    unit = lift.area[0]  # the flow at 1 m/s
+    before = max(guess, 0.05 * unit)
+    spare_before = surplus(lift, state, before, outlet, void)
+    flow = before + math.copysign(0.01 * unit, spare_before)
+    for _ in range(30):
+        spare = surplus(lift, state, flow, outlet, void)
+        slope = min((spare - spare_before) / (flow - before), -1e-4 * lift.static_pressure / unit)
+        before, spare_before = flow, spare
+        flow = max(flow + min(max(-spare / slope, -unit), unit), 0.0)
+        if abs(flow - before) < 1e-4 * unit:
+            break
+    return flow
