@@ -12,7 +12,7 @@ from controller.site.log import LogSection
 from controller.site.operation import ControlSection, SetpointsSection
 from controller.site.scada import ScadaSection
 from controller.site.section import Section
-from controller.site.wiring import Device, Point
+from controller.site.wiring import Device, Output, Signal
 from model.plant import Plant
 
 VERSION = 1  # the newest that this release reads
@@ -38,8 +38,8 @@ class Site(Section):
     setpoints: SetpointsSection = SetpointsSection()
 
     devices: dict[str, Device] = Field(default_factory=dict)
-    signals: dict[str, Point] = Field(default_factory=dict)
-    outputs: dict[str, Point] = Field(default_factory=dict)
+    signals: dict[str, Signal] = Field(default_factory=dict)
+    outputs: dict[str, Output] = Field(default_factory=dict)
 
     history: HistorySection = HistorySection()
     hmi: HmiSection = HmiSection()

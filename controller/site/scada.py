@@ -1,7 +1,12 @@
 """The table that turns on the OPC UA server for the site's SCADA."""
 
-from controller.site.section import Section
+from pydantic import Field
+
+from controller.site.wiring.access import EndpointUrl, Login, SitePath
 
 
-class ScadaSection(Section):
-    pass
+class ScadaSection(Login):
+    url: EndpointUrl = "opc.tcp://127.0.0.1:4841/"
+    certificate: SitePath
+    private_key: SitePath
+    trusted_clients: tuple[SitePath, ...] = Field(min_length=1)

@@ -1,0 +1,94 @@
+"""Mistakes in the wiring that show only when its tables are read together."""
+
+import re
+from collections.abc import Collection, Iterator, Mapping
+from difflib import get_close_matches
+
+from controller.signals import OUTPUTS, SIGNALS
+from controller.site.problems import Key, Problem, suggest
+from controller.site.wiring.addresses import address_problems, sharing_problems
+from controller.site.wiring.devices import Device
+from controller.site.wiring.points import INTEGER_LIMITS, Output, Point, Signal, is_heartbeat
+
+_NAME = re.compile(r"[a-z][a-z0-9_]{0,62}")
+_SCALING_KEYS = {"unit", "scale", "offset", "raw", "range"}
+
+
+def wiring_problems(
+    devices: Mapping[str, Device], signals: Mapping[str, Signal], outputs: Mapping[str, Output]
+) -> Iterator[Problem]:
+    placed: dict[Key, Point] = {}
+    tables: list[tuple[str, Mapping[str, Signal | Output], Collection[str]]] = [
+        ("signals", signals, SIGNALS),
+        ("outputs", outputs, [*OUTPUTS, "heartbeat"]),
+    ]
+    for table, points, standard in tables:
+        for name, point in points.items():
+            found = list(address_problems(point, devices))
+            if not found:
+                placed[table, name] = point
+            if mistake := _name_problem(name, point, standard, points):
+                found.append(mistake)
+            elif isinstance(point, Signal):
+                found += _signal_problems(name, point)
+            elif name in signals:
+                found.append(Problem((), "a signal has this name too"))
+            else:
+                found += _output_problems(name, point)
+            yield from (each._replace(key=(table, name, *each.key)) for each in found)
+    yield from sharing_problems(devices, placed)
+
+
+def _name_problem(
+    name: str, point: Point, standard: Collection[str], mapped: Collection[str]
+) -> Problem | None:
+    well_formed = _NAME.fullmatch(name)
+    if name in standard or (well_formed and isinstance(point, Output) and is_heartbeat(name)):
+        return None
+    if name in SIGNALS or name in OUTPUTS or name == "heartbeat":
+        return Problem((), f"this belongs under [{'signals' if name in SIGNALS else 'outputs'}]")
+    if not point.label:
+        advice = f"{suggest(name, standard)} A name of the site's own needs a label."
+        return Problem((), "this is not a standard name", advice)
+    # A label does not excuse a slip of the pen that leaves a standard name unmapped.
+    absent = [known for known in standard if known not in mapped and f"{known}_" not in name]
+    if meant := get_close_matches(name.lower(), absent, n=1, cutoff=0.88):
+        cause = "this is too like a standard name to be the site's own"
+        return Problem((), cause, suggest(name, meant))
+    if not well_formed or is_heartbeat(name):
+        advice = "Use small letters, digits and underscores, and do not begin with heartbeat."
+        return Problem((), "this cannot be a name", advice)
+    return None
+
+
+def _signal_problems(name: str, signal: Signal) -> Iterator[Problem]:
+    if name in SIGNALS and SIGNALS[name].unit and not signal.unit:
+        example = SIGNALS[name].unit.replace("Pa", "bar gauge")
+        yield Problem((), "unit is missing", f'Give the device\'s, as in unit = "{example}".')
+        return
+    try:
+        signal.conversion(name)
+    except ValueError as error:
+        yield Problem(("unit",), str(error))
+
+
+def _output_problems(name: str, output: Output) -> Iterator[Problem]:
+    if is_heartbeat(name):
+        for key in sorted(output.model_fields_set & _SCALING_KEYS):
+            yield Problem((key,), f"a heartbeat is a plain counter, and takes no {key}")
+        return
+    if output.timeout is not None:
+        yield Problem(("timeout",), "only a heartbeat has a timeout")
+    try:
+        to_fraction = output.conversion(name)
+    except ValueError as error:
+        yield Problem(("unit",), str(error), 'Use "%", or give range: the values at 0 and 100 %.')
+        return
+    if output.data_type in INTEGER_LIMITS:
+        ends = sorted(round(output.scaling.from_si(to_fraction.from_si(x)), 6) for x in (0, 1))
+        low, high = INTEGER_LIMITS[output.data_type]
+        travel = f"its travel is {ends[0]:g} to {ends[1]:g} in the device"
+        if ends[0] < low or ends[1] > high:
+            yield Problem((), f"{travel}, which a {output.data_type} cannot hold")
+        elif name in OUTPUTS and output.data_type != "bool" and ends[1] - ends[0] < 2:
+            yield Problem((), f"{travel}, so it could only be shut or open", "Give unit or scale.")

@@ -1,0 +1,96 @@
+"""The [devices] tables: how each PLC or instrument is reached."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from controller.site import quantities as q
+from controller.site.section import Section
+from controller.site.wiring.access import EndpointUrl, Login, SitePath
+
+
+class ModbusDevice(Section):
+    device_id: int = Field(1, ge=0, le=255, strict=True)
+    timeout: q.Duration = 0.5
+    max_registers: int = Field(125, ge=1, le=125, strict=True)
+    max_bits: int = Field(2000, ge=1, le=2000, strict=True)
+    max_gap: int = Field(0, ge=0, le=2000, strict=True)
+    single_writes: bool = False  # functions 5 and 6, for devices without 15 and 16
+
+    @property
+    def is_rtu(self) -> bool:
+        return True
+
+    @property
+    def link(self) -> str:
+        """The address of the line. Devices that differ only in their id have the same."""
+        raise NotImplementedError
+
+    @model_validator(mode="after")
+    def _is_no_broadcast(self) -> Self:
+        if self.is_rtu and self.device_id == 0:
+            raise ValueError("device_id 0 is the broadcast address, which no RTU device answers")
+        return self
+
+
+class ModbusNetworkDevice(ModbusDevice):
+    protocol: Literal["modbus-tcp", "modbus-rtu-over-tcp"]
+    host: str = Field(min_length=1)
+    port: int = Field(502, ge=1, le=65535, strict=True)
+
+    @property
+    def is_rtu(self) -> bool:
+        return self.protocol == "modbus-rtu-over-tcp"
+
+    @property
+    def link(self) -> str:
+        return f"{self.host}:{self.port}"
+
+    @model_validator(mode="after")
+    def _host_is_bare(self) -> Self:
+        if self.host.count(":") == 1 or any(mark in self.host for mark in "/ "):
+            raise ValueError('host is a name or an address alone, such as "192.168.0.10"')
+        return self
+
+
+class ModbusSerialDevice(ModbusDevice):
+    protocol: Literal["modbus-rtu"]
+    port: str = Field(min_length=1)
+    baudrate: int = Field(19200, ge=300, le=4_000_000, strict=True)
+    parity: Literal["N", "E", "O"] = "N"
+    stop_bits: Literal[1, 2] = 1
+
+    @property
+    def link(self) -> str:
+        return self.port
+
+
+class OpcUaDevice(Login):
+    protocol: Literal["opcua"]
+    url: EndpointUrl
+    timeout: q.Duration = 2.0
+    max_age: q.Duration | None = None  # for servers that stamp every sample, changed or not
+    max_nodes: int = Field(500, ge=1, strict=True)
+    security: Literal["None", "Basic256Sha256"] = "None"
+    certificate: SitePath | None = None
+    private_key: SitePath | None = None
+    server_certificate: SitePath | None = None
+
+    @property
+    def link(self) -> str:
+        return self.url
+
+    @model_validator(mode="after")
+    def _security_is_whole(self) -> Self:
+        files = ("certificate", "private_key", "server_certificate")
+        if self.security == "None":
+            if given := [key for key in (*files, "user") if getattr(self, key)]:
+                raise ValueError(f'{given[0]} needs security = "Basic256Sha256"')
+        elif missing := [key for key in files if not getattr(self, key)]:
+            raise ValueError(f"{self.security} needs {' and '.join(missing)}")
+        return self
+
+
+Device = Annotated[
+    ModbusNetworkDevice | ModbusSerialDevice | OpcUaDevice, Field(discriminator="protocol")
+]
