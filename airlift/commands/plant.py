@@ -1,0 +1,46 @@
+"""`airlift plant`: the simulated plant alone, for a controller or any other client to reach."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from airlift.examples import find_site
+from model.errors import AirliftError
+
+
+def plant(
+    site: Annotated[str, typer.Argument(help="A site file, or the name of an example.")],
+    speed: Annotated[float, typer.Option(help="Simulated seconds for each real one.")] = 1.0,
+    seed: Annotated[int, typer.Option(min=0, help="Seeds the instruments' noise.")] = 0,
+    truth_log: Annotated[
+        Path | None, typer.Option(help="Append the plant's true state here, as lines of JSON.")
+    ] = None,
+) -> None:
+    """Serve a simulated plant at the site file's device addresses."""
+    if not 0.1 <= speed <= 1e6:
+        raise AirliftError("The speed must be between 0.1 and 1000000.")
+
+    import asyncio
+    import signal
+    from contextlib import suppress
+
+    from airlift.plant_service import served
+    from controller import load_site
+
+    loaded = load_site(find_site(site))
+
+    async def serve() -> None:
+        async with served(loaded, seed, truth_log) as service:
+            await service.advance(1e-3, now=0)  # compiles the plant before clients are invited
+            links = ", ".join(f"{name} on {each.link}" for name, each in loaded.devices.items())
+            typer.echo(f"Serving {loaded.name}, simulated: {links}. Ctrl-C stops it.")
+            await service.run_freely(speed)
+
+    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
+    with suppress(KeyboardInterrupt):
+        asyncio.run(serve())
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(plant)

@@ -1,0 +1,56 @@
+"""The simulated plant behind its simulated PLC."""
+
+import asyncio
+import gc
+import json
+import math
+import time
+from collections.abc import AsyncIterator
+from contextlib import ExitStack, asynccontextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TextIO
+
+from controller.site import Site
+from drivers.plc import SimulatedPlc
+from model.errors import AirliftError
+from model.simulation import SimulatedPlant
+
+_PLC_CYCLE = 0.1  # seconds on the wall clock
+_BREATH = 0.002  # left for the servers, however far behind the plant is
+
+
+@dataclass(frozen=True)
+class ServedPlant:
+    site: Site
+    plant: SimulatedPlant
+    plc: SimulatedPlc
+    truth_log: TextIO | None
+
+    async def advance(self, seconds: float, now: float) -> None:
+        await self.plc.cycle(seconds, now)
+        if self.truth_log:
+            truth = {"time": self.plant.time} | self.plant.truth()
+            row = {name: value if math.isfinite(value) else None for name, value in truth.items()}
+            print(json.dumps(row), file=self.truth_log, flush=True)
+
+    async def run_freely(self, speed: float) -> None:
+        """Heartbeats are timed on the wall clock, since that is what a controller keeps."""
+        step = min(_PLC_CYCLE * speed, self.site.control.scan_period)
+        due = time.monotonic()
+        while True:
+            await self.advance(step, now=time.monotonic())
+            due = max(due + step / speed, time.monotonic() + _BREATH)
+            await asyncio.sleep(due - time.monotonic())
+
+
+@asynccontextmanager
+async def served(site: Site, seed: int, truth_log: Path | None) -> AsyncIterator[ServedPlant]:
+    if not (site.signals or site.outputs):
+        raise AirliftError("The site file maps no signals or outputs: there is nothing to serve.")
+    plant = SimulatedPlant(site.plant, site.control.valve_stroke, seed)
+    async with SimulatedPlc(site, plant, resting=plant.truth()) as plc:
+        with ExitStack() as files:
+            log = files.enter_context(truth_log.open("a", encoding="utf-8")) if truth_log else None
+            gc.freeze()  # a full collection of the OPC UA address space would stall a reply
+            yield ServedPlant(site, plant, plc, log)

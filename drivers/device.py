@@ -1,0 +1,24 @@
+"""What the field link asks of a protocol. A driver deals in raw numbers, by name."""
+
+from collections.abc import Mapping
+from typing import NamedTuple, Protocol
+
+
+class LinkError(Exception):
+    """The device cannot be reached, or its answer made no sense. The text is a clause."""
+
+
+class Sample(NamedTuple):
+    raw: float | None
+    problem: str | None = None  # why there is no number, or why it is in doubt
+    age: float = 0.0
+
+
+class Driver(Protocol):
+    async def read(self) -> dict[str, Sample]:
+        """Every point, connecting first if need be."""
+
+    async def write(self, raws: Mapping[str, float]) -> dict[str, str]:
+        """Returns the reason for each value that the device refused."""
+
+    async def close(self) -> None: ...

@@ -1,0 +1,120 @@
+"""One device, served by a task of its own so that it can hold up no other."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Awaitable, Callable
+from typing import NamedTuple
+
+from drivers.device import Driver, LinkError, Sample
+
+log = logging.getLogger(__name__)
+
+HELD_SCANS = 2  # scans for which the last answer stands in for a missing one
+RETRY_PAUSE = 0.5
+
+
+class LinkStatus(NamedTuple):
+    up: bool
+    reason: str | None  # why it is not up
+    failures: int  # times that it has been lost
+
+
+class Answer(NamedTuple):
+    samples: dict[str, Sample]
+    age: float
+    is_new: bool
+
+
+class Channel:
+    """Holds at most one read and one write that wait their turn; a newer write replaces the old."""
+
+    def __init__(self, name: str, driver: Driver) -> None:
+        self.name = name
+        self.driver = driver
+        self.connected = asyncio.Event()
+        self.idle = asyncio.Event()
+        self._wake = asyncio.Event()
+        self._read_wanted = False
+        self._write: Callable[[], Awaitable[None]] | None = None
+        self._samples: dict[str, Sample] = {}
+        self._sampled_at = 0.0
+        self._is_new = False
+        self._missed = HELD_SCANS + 1
+        self._reason: str | None = None
+        self._failures = 0
+        self._task = asyncio.create_task(self._run(), name=f"device {name}")
+
+    def ask_to_read(self) -> bool:
+        """True if the answer is worth waiting for: the device is neither lost nor behind."""
+        self._read_wanted = True
+        return self._prompt()
+
+    def ask_to_write(self, write: Callable[[], Awaitable[None]]) -> bool:
+        # A lost device is owed nothing: on its return the command would be out of date.
+        self._write = write if self.connected.is_set() else None
+        return self._prompt()
+
+    def take(self) -> Answer:
+        """Call once a scan."""
+        is_new, self._is_new = self._is_new, False
+        self._missed = 0 if is_new else self._missed + 1
+        samples = self._samples if self._missed <= HELD_SCANS else {}
+        return Answer(samples, time.monotonic() - self._sampled_at, is_new)
+
+    def status(self) -> LinkStatus:
+        if self._is_new or self._missed <= HELD_SCANS:
+            return LinkStatus(True, None, self._failures)
+        return LinkStatus(False, self._reason or "no answer yet", self._failures)
+
+    async def close(self) -> None:
+        while not self._task.done():  # the libraries' waits can swallow a cancellation
+            self._task.cancel()
+            await asyncio.wait([self._task], timeout=0.1)
+        await self.driver.close()
+
+    def _prompt(self) -> bool:
+        was_idle = self.idle.is_set()
+        self.idle.clear()
+        self._wake.set()
+        return was_idle and self.connected.is_set()
+
+    async def _run(self) -> None:
+        while True:
+            try:
+                await self._read()
+                if self._reason:
+                    log.info("The device '%s' answers again.", self.name)
+                self._reason = None
+                self.connected.set()
+                await self._serve()
+            except Exception as error:  # whatever a device does, the link must go on trying
+                was_connected = self.connected.is_set()
+                self._lose(str(error) if isinstance(error, LinkError) else repr(error))
+                await asyncio.sleep(0 if was_connected else RETRY_PAUSE)
+
+    async def _serve(self) -> None:
+        while True:
+            self._wake.clear()
+            if write := self._write:
+                self._write = None
+                await write()
+            if self._read_wanted:
+                await self._read()
+            if not self._wake.is_set():
+                self.idle.set()
+                await self._wake.wait()
+
+    async def _read(self) -> None:
+        self._read_wanted = False
+        asked_at = time.monotonic()
+        self._samples = await self.driver.read()
+        self._sampled_at, self._is_new = asked_at, True
+
+    def _lose(self, reason: str) -> None:
+        if reason != self._reason:
+            log.warning("No link to the device '%s': %s.", self.name, reason)
+        self._failures += self.connected.is_set()
+        self._reason, self._write = reason, None
+        self.connected.clear()
+        self.idle.set()

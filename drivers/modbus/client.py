@@ -1,0 +1,106 @@
+"""The driver for one Modbus device id."""
+
+from collections.abc import Mapping, Sequence
+
+from pymodbus.pdu import ModbusPDU, bit_message, register_message
+
+from controller.site.wiring.points import BIT_TABLES
+from drivers.device import LinkError, Sample
+from drivers.modbus.blocks import Block, merge
+from drivers.modbus.bus import Bus, Line
+from drivers.modbus.codec import decode, encode
+from drivers.tags import Tag
+
+_READS: dict[str, type[ModbusPDU]] = {
+    "coil": bit_message.ReadCoilsRequest,
+    "discrete": bit_message.ReadDiscreteInputsRequest,
+    "holding": register_message.ReadHoldingRegistersRequest,
+    "input": register_message.ReadInputRegistersRequest,
+}
+_EXCEPTIONS = {
+    1: "illegal function",
+    2: "illegal address",
+    3: "illegal value",
+    4: "device failure",
+    5: "still working on it",
+    6: "busy",
+    10: "the gateway has no path to the device",
+    11: "the device does not answer the gateway",
+}
+_GATEWAY_EXCEPTIONS = (10, 11)
+_MOST_WRITTEN = (123, 1968)  # registers and coils, by the standard
+
+
+class RefusedError(Exception):
+    """The device answered with an exception."""
+
+
+class ModbusDriver:
+    def __init__(self, device: Line, tags: Sequence[Tag], bus: Bus) -> None:
+        self._device = device
+        self._bus = bus
+        self._tags = {tag.name: tag for tag in tags}
+        readable = (tag for tag in tags if getattr(tag.point, "readback", True))
+        self._blocks = merge(readable, device.max_registers, device.max_bits, device.max_gap)
+
+    async def read(self) -> dict[str, Sample]:
+        samples: dict[str, Sample] = {}
+        for block in self._blocks:
+            try:
+                words = await self.fetch(block.table, block.start, block.count)
+            except RefusedError as refusal:
+                samples |= {tag.name: Sample(None, str(refusal)) for tag in block.tags}
+                continue
+            for tag in block.tags:
+                start, end = (address - block.start for address in tag.point.addresses)
+                samples[tag.name] = Sample(decode(words[start:end], tag.point))
+        return samples
+
+    async def fetch(self, table: str, start: int, count: int) -> Sequence[int]:
+        request = _READS[table](address=start, count=count, dev_id=self._device.device_id)
+        reply = await self._ask(request)
+        is_bits = table in BIT_TABLES
+        words: Sequence[int] = reply.bits if is_bits else reply.registers
+        if len(words) != (-(-count // 8) * 8 if is_bits else count):
+            self._bus.distrust(self._device.device_id)
+            raise LinkError("its reply has the wrong length")
+        return words[:count]
+
+    async def write(self, raws: Mapping[str, float]) -> dict[str, str]:
+        device = self._device
+        registers, bits = (1, 1) if device.single_writes else _MOST_WRITTEN
+        limits = min(registers, device.max_registers), min(bits, device.max_bits)
+        refused: dict[str, str] = {}
+        # No gaps: what lies between two outputs is not ours to write.
+        for block in merge((self._tags[name] for name in raws), *limits, max_gap=0):
+            try:
+                await self._ask(self._write_request(block, raws))
+            except RefusedError as refusal:
+                refused |= {tag.name: str(refusal) for tag in block.tags}
+        return refused
+
+    async def close(self) -> None:
+        self._bus.close()
+
+    def _write_request(self, block: Block, raws: Mapping[str, float]) -> ModbusPDU:
+        words = [word for tag in block.tags for word in encode(raws[tag.name], tag.point)]
+        device_id, single = self._device.device_id, self._device.single_writes
+        kind: type[ModbusPDU]
+        if block.table == "coil":
+            kind = bit_message.WriteMultipleCoilsRequest
+            if single:
+                kind = bit_message.WriteSingleCoilRequest
+            return kind(address=block.start, bits=list(map(bool, words)), dev_id=device_id)
+        kind = register_message.WriteMultipleRegistersRequest
+        if single:
+            kind = register_message.WriteSingleRegisterRequest
+        return kind(address=block.start, registers=words, dev_id=device_id)
+
+    async def _ask(self, request: ModbusPDU) -> ModbusPDU:
+        reply = await self._bus.ask(request, self._device.timeout)
+        if not reply.isError():
+            return reply
+        code = reply.exception_code
+        if code in _GATEWAY_EXCEPTIONS:
+            raise LinkError(_EXCEPTIONS[code])
+        raise RefusedError(f"Modbus exception {code} ({_EXCEPTIONS.get(code, 'unknown')})")

@@ -1,0 +1,110 @@
+"""The read-only OPC UA server for the site's SCADA."""
+
+import asyncio
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import Self
+
+from asyncua import Node, Server, ua
+
+from controller.site import Site
+from controller.snapshot import Snapshot
+from drivers.opcua.certificates import DER, read_certificate, read_identity
+from drivers.opcua.scada_items import Item, items
+from drivers.opcua.serving import Gate, listen, new_server
+from drivers.secrets import read_secret
+from model.errors import AirliftError
+
+NAMESPACE = "urn:airlift:scada"
+
+_WHAT = "the SCADA server"
+_SHORTEST_UPDATE = 0.1
+_STALE_SCANS, _STALE_SECONDS = 5, 5.0
+_STATUS = {
+    "good": ua.StatusCodes.Good,
+    "uncertain": ua.StatusCodes.Uncertain,
+    "bad": ua.StatusCodes.BadNoData,
+}
+
+
+class ScadaServer:
+    def __init__(self, site: Site) -> None:
+        if (scada := site.scada) is None:
+            raise AirliftError("The site file has no [scada] table.")
+        login = None
+        if scada.user:
+            what = f"the password of {_WHAT}"
+            login = scada.user, read_secret(what, scada.password_env, scada.password_file)
+        trusted = [read_certificate(path).public_bytes(DER) for path in scada.trusted_clients]
+        self._gate = Gate(read_identity(scada.certificate, scada.private_key), trusted, login)
+        self._url = scada.url
+        self._items = items(site)
+        self._stale_after = max(_STALE_SCANS * site.control.scan_period, _STALE_SECONDS)
+        self._newest: asyncio.Queue[Snapshot] = asyncio.Queue(maxsize=1)
+        self._server: Server
+        self._index: int
+
+    async def __aenter__(self) -> Self:
+        self._server = await new_server(_WHAT, self._url, self._gate)
+        self._index = await self._server.register_namespace(NAMESPACE)
+        await self._build()
+        await self._void(ua.StatusCodes.BadWaitingForInitialData)
+        await listen(_WHAT, self._server)
+        self._task = asyncio.create_task(self._keep_current())
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        self._task.cancel()
+        try:
+            with suppress(asyncio.CancelledError):
+                await self._task
+        finally:
+            await self._server.stop()
+
+    def publish(self, snapshot: Snapshot) -> None:
+        """Never waits. A snapshot that has not been served yet gives way to this one."""
+        if self._newest.full():
+            self._newest.get_nowait()
+        self._newest.put_nowait(snapshot)
+
+    async def _build(self) -> None:
+        root = await self._server.nodes.objects.add_folder(*self._names("Airlift"))
+        parents: dict[str, Node] = {"": root}
+        for item in self._items:
+            above = item.path.rpartition(".")[0]
+            if above not in parents:
+                parents[above] = await root.add_folder(*self._names(above))
+            empty = ua.Variant([] if item.is_list else ua.get_default_value(item.type), item.type)
+            parents[item.path] = node = await parents[above].add_variable(
+                *self._names(item.path), empty
+            )
+            description = ua.DataValue(ua.Variant(ua.LocalizedText(item.description)))
+            await node.write_attribute(ua.AttributeIds.Description, description)
+
+    def _names(self, path: str) -> tuple[ua.NodeId, ua.QualifiedName]:
+        return ua.NodeId(path, self._index), ua.QualifiedName(path.rpartition(".")[2], self._index)
+
+    async def _keep_current(self) -> None:
+        while True:
+            try:
+                async with asyncio.timeout(self._stale_after):
+                    snapshot = await self._newest.get()
+            except TimeoutError:  # the scan has stopped: what it last said must not look live
+                await self._void(ua.StatusCodes.BadNoCommunication)
+                continue
+            for item in self._items:
+                value, quality = item.pick(snapshot)
+                await self._set(item, value, _STATUS["bad" if value is None else quality])
+            await asyncio.sleep(_SHORTEST_UPDATE)
+
+    async def _void(self, status: int) -> None:
+        for item in self._items:
+            await self._set(item, None, status)
+
+    async def _set(self, item: Item, value: object, status: int) -> None:
+        content = None if value is None else ua.Variant(value, item.type)
+        now = datetime.now(UTC)
+        data = ua.DataValue(
+            content, ua.StatusCode(status), SourceTimestamp=now, ServerTimestamp=now
+        )
+        await self._server.write_attribute_value(ua.NodeId(item.path, self._index), data)

@@ -1,0 +1,78 @@
+"""An asyncua server without the library's permissive defaults."""
+
+import hmac
+import logging
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from urllib.parse import urlsplit
+
+from asyncua import Server, ua
+from asyncua.crypto.permission_rules import User, UserRole
+
+from drivers.listening import cannot_serve, require_free
+from drivers.opcua.certificates import Identity
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Gate:
+    """Who is let in. Nobody becomes an administrator."""
+
+    identity: Identity
+    trusted: Collection[bytes]  # client certificates, DER
+    login: tuple[str, str] | None = field(repr=False)
+
+    def get_user(
+        self,
+        _server: object,
+        username: str | None = None,
+        password: str | None = None,
+        certificate: bytes | None = None,
+    ) -> User | None:
+        # This is the certificate of the secure channel, whose key the client has proved to hold.
+        # A client may append its issuers; a DER certificate states its own length.
+        if not any((certificate or b"").startswith(known) for known in self.trusted):
+            log.warning("Refused an OPC UA client whose certificate is not trusted.")
+            return None
+        if self.login:
+            pairs = zip((username or "", password or ""), self.login, strict=True)
+            matches = [hmac.compare_digest(got.encode(), due.encode()) for got, due in pairs]
+            if not all(matches):
+                log.warning("Refused an OPC UA client for a wrong user or password.")
+                return None
+        return User(role=UserRole.User)
+
+
+async def new_server(what: str, url: str, gate: Gate | None) -> Server:
+    """Open to anyone if there is no gate; else signed, encrypted and for the trusted alone."""
+    parts = urlsplit(url)
+    require_free(what, parts.hostname or "", parts.port or 0)
+    server = Server(user_manager=gate)
+    server.name = server.manufacturer_name = "Airlift"
+    server.product_uri = "urn:airlift"
+    server.application_type = ua.ApplicationType.Server
+    await server.init()
+    server.set_endpoint(url)
+    server.allow_remote_admin(False)
+    login = gate and gate.login
+    server.set_identity_tokens([ua.UserNameIdentityToken if login else ua.AnonymousIdentityToken])
+    if gate is None:
+        server.set_security_policy([ua.SecurityPolicyType.NoSecurity])
+        return server
+    server.set_security_policy([ua.SecurityPolicyType.Basic256Sha256_SignAndEncrypt])
+    await server.set_application_uri(gate.identity.uri)
+    await server.load_certificate(gate.identity.certificate)
+    await server.load_private_key(gate.identity.private_key)
+    # asyncua hands a live session to a new channel before it asks the gate. Clients log in afresh.
+    server.iserver.lookup_external_session = lambda _token: None
+    return server
+
+
+async def listen(what: str, server: Server) -> int:
+    """Returns the port."""
+    try:
+        await server.start()
+    except OSError as error:
+        raise cannot_serve(what, server.endpoint.netloc, error) from None
+    return int(server.bserver.port)

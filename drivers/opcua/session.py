@@ -1,0 +1,61 @@
+"""Opening and closing a client session, as secure as the site file asks."""
+
+import asyncio
+from contextlib import suppress
+
+from asyncua import Client
+from asyncua.crypto.security_policies import SecurityPolicyBasic256Sha256
+
+from controller.site.wiring import OpcUaDevice
+from drivers.opcua.certificates import DER, read_certificate, read_identity
+from drivers.secrets import read_secret
+
+_KEEP_ALIVE = 10.0
+_SESSION_LIFE = 30.0  # a PLC has few sessions, and holds an abandoned one this long
+_FAREWELL = 1.0
+
+
+class Credentials:
+    """Read once, so that a missing file or password stops the start and not a reconnection."""
+
+    def __init__(self, name: str, device: OpcUaDevice) -> None:
+        self._device = device
+        self._identity = self._pinned = self._password = None
+        if device.certificate and device.private_key and device.server_certificate:
+            self._identity = read_identity(device.certificate, device.private_key)
+            self._pinned = read_certificate(device.server_certificate).public_bytes(DER)
+        if device.user:
+            what = f"the password of the device '{name}'"
+            self._password = read_secret(what, device.password_env, device.password_file)
+
+    async def client(self) -> Client:
+        device = self._device
+        client = Client(
+            device.url, device.timeout, watchdog_intervall=max(_KEEP_ALIVE, device.timeout)
+        )
+        client.name = client.description = "Airlift"
+        client.application_uri = client.product_uri = "urn:airlift"
+        client.session_timeout = int(_SESSION_LIFE * 1000)
+        if self._identity:
+            client.application_uri = self._identity.uri
+            await client.set_security(
+                SecurityPolicyBasic256Sha256,
+                self._identity.certificate,
+                self._identity.private_key,
+                server_certificate=self._pinned,
+            )
+        if self._password:
+            client.set_user(device.user)
+            client.set_password(self._password)
+        return client
+
+
+async def hang_up(client: Client, *, politely: bool) -> None:
+    if not politely:
+        client.disconnect_socket()
+    try:
+        with suppress(Exception):
+            async with asyncio.timeout(_FAREWELL):
+                await client.disconnect()
+    finally:
+        client.disconnect_socket()

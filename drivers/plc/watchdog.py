@@ -1,0 +1,25 @@
+"""The PLC's watch on the controller's heartbeat."""
+
+_DEFAULT_SCANS, _LEAST_DEFAULT = 5, 5.0
+
+
+def default_timeout(scan_period: float) -> float:
+    return max(_DEFAULT_SCANS * scan_period, _LEAST_DEFAULT)
+
+
+class Watchdog:
+    """Armed by the first beat: a plant that no controller has touched is left alone."""
+
+    def __init__(self, timeout: float) -> None:
+        self._timeout = timeout
+        self._last = 0.0
+        self._changed_at: float | None = None
+
+    def has_expired(self, beat: float, now: float) -> bool:
+        if beat != self._last:
+            self._last, self._changed_at = beat, now
+        return self._changed_at is not None and now - self._changed_at >= self._timeout
+
+
+def safe_outputs(held: dict[str, float]) -> dict[str, float]:
+    return held | {"feeder_command": 0.0, "vent_valve": 1.0}

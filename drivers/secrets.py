@@ -1,0 +1,23 @@
+"""Passwords and tokens, which the site file points to but never holds."""
+
+import os
+from pathlib import Path
+
+from model.errors import AirliftError
+
+
+def read_secret(what: str, variable: str | None, file: Path | None) -> str:
+    """From the file if one is named, else from the environment. Errors never quote it."""
+    if file is None:
+        if secret := os.environ.get(variable or ""):
+            return secret
+        raise AirliftError(f"Set the environment variable {variable} to {what}.")
+    try:
+        secret = file.read_text(encoding="utf-8-sig").rstrip("\r\n")
+    except OSError as error:
+        raise AirliftError(f"Cannot read {what} from {file}: {error.strerror}.") from None
+    except UnicodeDecodeError:
+        raise AirliftError(f"Cannot read {what} from {file}: it is not UTF-8 text.") from None
+    if not secret:
+        raise AirliftError(f"Cannot read {what} from {file}: it is empty.")
+    return secret

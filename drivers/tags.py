@@ -1,0 +1,92 @@
+"""A mapped value: from the raw number in a device to a reading, and back."""
+
+import math
+from typing import NamedTuple
+
+from controller.readings import UNKNOWN, Reading
+from controller.site import Site
+from controller.site.wiring import Output, Signal
+from controller.site.wiring.points import INTEGER_LIMITS
+from drivers.device import Sample
+
+# NAMUR NE 43, in mA: a measurement lies within the first pair, a failure beyond the second.
+MEASURING = (3.8, 20.5)
+FAILED = (3.6, 21.0)
+_BROKEN_LOOP = 3.0
+
+
+class Verdict(NamedTuple):
+    reading: Reading
+    problem: str | None
+
+
+class Tag:
+    def __init__(self, name: str, point: Signal | Output) -> None:
+        self.name = name
+        self.point = point
+        self._scaling = point.scaling
+        self._conversion = point.conversion(name)
+        self._limits = INTEGER_LIMITS.get(point.data_type or "")
+        self._invalid = point.invalid if isinstance(point, Signal) else ()
+        self._loop = point.raw if isinstance(point, Signal) and point.ne43 else None
+
+    def scaled(self, raw: float) -> float:
+        return self._scaling.to_si(raw)
+
+    def value(self, raw: float) -> float:
+        return self._conversion.to_si(self.scaled(raw))
+
+    def judge(self, sample: Sample) -> Verdict:
+        raw, problem, age = sample
+        if raw is None:
+            return Verdict(UNKNOWN, problem)
+        value = self.value(raw)
+        if not math.isfinite(value):
+            return Verdict(UNKNOWN, "the device holds no finite number")
+        if raw in self._invalid:
+            return Verdict(UNKNOWN, f"{raw:g} is the device's code for a failure")
+        if self._loop:
+            low, high = self._loop
+            current = round(4 + 16 * (raw - low) / (high - low), 6)
+            if not FAILED[0] < current < FAILED[1]:
+                return Verdict(UNKNOWN, f"{current:.2f} mA signals a failed transmitter or loop")
+            if not MEASURING[0] <= current <= MEASURING[1]:
+                problem = f"{current:.2f} mA is outside the measuring range"
+        return Verdict(Reading(value, "uncertain" if problem else "good", age), problem)
+
+    def raw(self, value: float) -> float:
+        """The number nearest to `value` that the device can hold."""
+        return self._fit(self._scaling.from_si(self._conversion.from_si(value)))
+
+    def transmitted(self, value: float) -> float:
+        """What an instrument would send: it saturates, and has its own way to say NaN."""
+        if self._loop:
+            if math.isnan(value):
+                return self._fit(self._at_current(_BROKEN_LOOP))
+            low, high = sorted(map(self._at_current, MEASURING))
+            return self._fit(min(max(self.raw(value), low), high))
+        if not math.isnan(value):
+            return self.raw(value)
+        if self._invalid:
+            return self._invalid[0]
+        if self._limits:  # the far end of the type, which is outside any sensible range
+            return self._limits[0] or self._limits[1]
+        return math.nan
+
+    def _at_current(self, current: float) -> float:
+        low, high = self._loop or (4, 20)
+        return low + (high - low) * (current - 4) / 16
+
+    def _fit(self, raw: float) -> float:
+        if self._limits is None:
+            return raw
+        return round(min(max(raw, self._limits[0]), self._limits[1]))
+
+
+def tags_by_device(site: Site) -> dict[str, list[Tag]]:
+    """Devices to which nothing is mapped are left out."""
+    points: dict[str, Signal | Output] = {**site.signals, **site.outputs}
+    tags: dict[str, list[Tag]] = {}
+    for name, point in points.items():
+        tags.setdefault(point.device, []).append(Tag(name, point))
+    return tags

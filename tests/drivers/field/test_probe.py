@@ -1,0 +1,93 @@
+import pytest
+
+from drivers.field.probe import probe
+from drivers.plc import SimulatedPlc
+from tests.support.field import (
+    WORKING,
+    StillPlant,
+    modbus_device,
+    reference_text,
+    site_from,
+    wired,
+)
+from tests.support.modbus_device import ScriptedDevice
+from tests.support.programs import free_port
+
+AIR_FLOW = {10: 0x4076, 11: 0x6666}  # 3.85
+SLOW = 'timeout = "20 s"'
+
+
+async def look(tmp_path, keys, registers=AIR_FLOW, more=""):
+    async with ScriptedDevice(input=registers, holding={0: 6400}) as device:
+        site = wired(
+            tmp_path,
+            f"""{modbus_device("plc", device.port, keys=SLOW)}
+            [outputs.air_valve]
+            device = "plc"
+            table = "holding"
+            address = 0
+            type = "uint16"
+            scale = 0.01
+            unit = "%"
+            [signals]
+            air_flow = {{ device = "plc", type = "float32", unit = "kg/s", {keys} }}
+            {more}
+            """,
+        )
+        findings = await probe(site)
+    assert device.writes == []
+    return findings
+
+
+async def test_it_gives_raw_and_scaled_values_from_one_read(tmp_path):
+    flow, valve = await look(tmp_path, 'table = "input", address = 10')
+    assert (flow.where, flow.si, flow.problem, flow.hint) == (
+        "input 10",
+        pytest.approx(3.85),
+        None,
+        None,
+    )
+    assert (valve.is_output, valve.raw, valve.scaled, valve.si) == (True, 6400, 64, 0.64)
+
+
+@pytest.mark.parametrize(
+    ("keys", "guess"),
+    [
+        ('table = "input", address = 10, order = "CDAB"', 'order = "ABCD" gives 3.85 kg/s'),
+        ('table = "input", address = 10, order = "BADC"', 'order = "ABCD" gives 3.85 kg/s'),
+        ('table = "input", address = 11', "address = 10 gives 3.85 kg/s"),
+        ('table = "input", address = 30011', "address = 10 gives 3.85 kg/s"),
+        ('table = "holding", address = 10', 'table = "input" gives 3.85 kg/s'),
+        ('table = "input", address = 10, scale = 100', "check the address, type, scale and unit"),
+    ],
+)
+async def test_it_points_out_the_likely_slip(tmp_path, keys, guess):
+    flow, _ = await look(tmp_path, keys)
+    assert guess in flow.hint
+
+
+async def test_a_wrong_neighbour_is_told_from_the_right_one(tmp_path):
+    more = 'hopper_level = { device = "plc", table = "input", address = 12, type = "uint16" }'
+    flow, hopper, _ = await look(tmp_path, 'table = "input", address = 10', more=more)
+    assert (flow.problem, flow.si) == (None, pytest.approx(3.85))
+    assert "neighbours" in flow.hint
+    assert "illegal address" in hopper.problem
+
+
+async def test_absent_devices_are_named(tmp_path):
+    findings = await probe(site_from(tmp_path, reference_text()))
+    assert all("cannot connect" in each.problem and each.si is None for each in findings)
+
+
+async def test_the_reference_site_is_clean_and_opc_ua_slips_are_found(tmp_path):
+    text = reference_text(free_port(), free_port()).replace("protocol =", f"{SLOW}\nprotocol =")
+    wrong = text.replace("Supply.Flow", "Supply.Flux").replace(
+        'Command", type = "float32"', 'Command", type = "float64"'
+    )
+    async with SimulatedPlc(site_from(tmp_path, text), StillPlant()):
+        clean = await probe(site_from(tmp_path, text))
+        slips = {each.name: each for each in await probe(site_from(tmp_path, wrong))}
+    assert not any(each.problem or each.hint for each in clean)
+    assert {each.name: each.si for each in clean if not each.is_output} == pytest.approx(WORKING)
+    assert slips["slurry_flow"].problem == "BadNodeIdUnknown"
+    assert 'type = "float32"' in slips["feeder_command"].hint

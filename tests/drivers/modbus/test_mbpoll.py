@@ -1,0 +1,159 @@
+"""Our Modbus driver and server against mbpoll, and on a serial line."""
+
+import asyncio
+import re
+import subprocess
+
+import pytest
+
+from drivers.field import FieldLink
+from drivers.plc import SimulatedPlc
+from tests.support.field import (
+    PATIENT,
+    StillPlant,
+    first_read,
+    good_read,
+    modbus_device,
+    own,
+    until,
+    wired,
+)
+from tests.support.programs import free_port, need
+
+# Our type and order, mbpoll's words for the same, a value, and how mbpoll shows it.
+NUMBERS = [
+    ("uint16", "ABCD", [""], 54321, "54321"),
+    ("int16", "ABCD", [":hex"], -2, "0xFFFE"),
+    ("int32", "ABCD", [":int", "-B"], -100000, "-100000"),
+    ("int32", "CDAB", [":int"], -100000, "-100000"),
+    ("uint32", "ABCD", [":int", "-B"], 305419896, "305419896"),
+    ("uint32", "CDAB", [":int"], 305419896, "305419896"),
+    ("float32", "ABCD", [":float", "-B"], -1234.56, "-1234.56"),
+    ("float32", "CDAB", [":float"], -1234.56, "-1234.56"),
+    # It knows no swapped bytes and no doubles, but shows their registers.
+    ("float32", "BADC", [":hex"], 3.14159274, "0x4940 0xDB0F"),
+    ("float32", "DCBA", [":hex"], 3.14159274, "0xDB0F 0x4940"),
+    ("float64", "ABCD", [":hex"], 3.141592653589793, "0x4009 0x21FB 0x5444 0x2D18"),
+    ("float64", "CDAB", [":hex"], 3.141592653589793, "0x2D18 0x5444 0x21FB 0x4009"),
+]
+
+
+async def mbpoll(*arguments):
+    command = [need("mbpoll"), "-0", "-1", "-o", "10", *map(str, arguments)]
+    done = await asyncio.to_thread(subprocess.run, command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return " ".join(re.findall(r"^\[\d+\]:\s+(\S+)", done.stdout, re.MULTILINE))
+
+
+@pytest.mark.parametrize(("data_type", "order", "flags", "value", "shown"), NUMBERS)
+async def test_numbers_agree_in_both_directions(tmp_path, data_type, order, flags, value, shown):
+    port, keys = free_port(), f'type = "{data_type}", order = "{order}"'
+    low, high = sorted((0, value))
+    site = wired(
+        tmp_path,
+        f"{modbus_device('plc', port)}[signals]\n"
+        + own("served", f'table = "input", address = 7, {keys}')
+        + own("fetched", f'table = "holding", address = 20, {keys}')
+        + "[outputs]\n"
+        + own("driven", f'table = "holding", address = 30, {keys}, range = [{low}, {high}]'),
+    )
+
+    def peer(table, address, *values):
+        count = () if values else ("-c", len(shown.split()))
+        where = ("-t", f"{table}{flags[0]}", *flags[1:], "-r", address, *count, "-p", port)
+        return mbpoll(*where, "127.0.0.1", "--", *values)
+
+    plant = StillPlant({"served": value, "fetched": 0})
+    async with SimulatedPlc(site, plant), FieldLink(site, patience=PATIENT) as link:
+        assert await peer(3, 7) == shown
+        await peer(4, 20, *shown.split())
+        assert (await first_read(link))["fetched"].value == pytest.approx(value, rel=1e-7)
+        await link.write({"driven": float(value > 0)})
+        assert await peer(4, 30) == shown
+
+
+@pytest.mark.parametrize("single_writes", ["true", "false"])
+async def test_bits_agree_in_both_directions(tmp_path, single_writes):
+    port = free_port()
+    site = wired(
+        tmp_path,
+        f"{modbus_device('plc', port, keys=f'single_writes = {single_writes}')}[signals]\n"
+        + "".join(own(f"d{at}", f'table = "discrete", address = {at}') for at in (15, 16, 17))
+        + "".join(own(f"b{bit}", f'table = "input", address = 0, bit = {bit}') for bit in (0, 9))
+        + own("switch", 'table = "coil", address = 40')
+        + "[outputs]\n"
+        + "".join(own(f"c{at}", f'table = "coil", address = {at}') for at in (3, 4, 5)),
+    )
+    values = {"d15": 1, "d16": 0, "d17": 1, "b0": 1, "b9": 1, "switch": 0}
+    at = ("-p", port, "127.0.0.1")
+    async with SimulatedPlc(site, StillPlant(values)), FieldLink(site, patience=PATIENT) as link:
+        assert await mbpoll("-t", 1, "-r", 15, "-c", 3, *at) == "1 0 1"
+        assert await mbpoll("-t", "3:hex", "-r", 0, *at) == "0x0201"
+        await mbpoll("-t", 0, "-r", 40, *at, 1)
+        readings = await first_read(link)
+        assert {name: each.value for name, each in readings.items()} == values | {"switch": 1}
+        await link.write({"c3": 1.0, "c4": 0.0, "c5": 1.0})
+        assert await mbpoll("-t", 0, "-r", 3, "-c", 3, *at) == "1 0 1"
+
+
+@pytest.fixture
+async def pty_pair(tmp_path):
+    ends = tmp_path / "master", tmp_path / "slave"
+    socat = await asyncio.create_subprocess_exec(
+        need("socat"), *(f"pty,raw,echo=0,link={end}" for end in ends)
+    )
+    await until(lambda: all(end.exists() for end in ends))
+    yield ends
+    socat.terminate()
+    await socat.wait()
+
+
+TWO_IDS = """
+[devices.meter]
+{link}
+timeout = "0.3 s"
+[devices.drive]
+{link}
+timeout = "0.3 s"
+device_id = 7
+[signals]
+air_flow = {{ device = "meter", table = "input", address = 0, type = "float32", unit = "kg/s" }}
+feeder_speed = {{ device = "drive", table = "input", address = 0, type = "uint16", unit = "rpm" }}
+[outputs]
+feeder_command = {{ device = "drive", table = "holding", address = 0, type = "int16", unit = "%" }}
+"""
+
+
+async def exchange_with_both_ids(site, plc):
+    async with FieldLink(site, patience=PATIENT) as link:
+        readings = await first_read(link)
+        await link.write({"feeder_command": 0.42})
+    assert [each.value for each in readings.values()] == pytest.approx([3.5, 0.5])
+    await plc.cycle(1, now=0)
+    assert plc.outputs == {"feeder_command": pytest.approx(0.42)}
+
+
+async def test_rtu_on_a_serial_line(tmp_path, pty_pair):
+    master, slave = (
+        wired(tmp_path, TWO_IDS.format(link=f'protocol = "modbus-rtu"\nport = "{end}"'))
+        for end in pty_pair
+    )
+    plant = StillPlant({"air_flow": 3.5, "feeder_speed": 0.5})
+    async with SimulatedPlc(slave, plant) as plc:
+        await exchange_with_both_ids(master, plc)
+        rtu = ("-m", "rtu", "-P", "none", "-r", 0)
+        assert await mbpoll(*rtu, "-a", 1, "-t", "3:float", "-B", pty_pair[0]) == "3.5"
+        assert await mbpoll(*rtu, "-a", 7, "-t", 4, pty_pair[0]) == "42"
+
+    async with FieldLink(master) as link:
+        await until(lambda: "no reply" in link.status()["meter"].reason)
+        async with SimulatedPlc(slave, plant):
+            await good_read(link)
+
+
+@pytest.mark.parametrize("protocol", ["modbus-tcp", "modbus-rtu-over-tcp"])
+async def test_two_ids_on_one_port(tmp_path, protocol):
+    link = f'protocol = "{protocol}"\nhost = "127.0.0.1"\nport = {free_port()}'
+    site = wired(tmp_path, TWO_IDS.format(link=link))
+    async with SimulatedPlc(site, StillPlant({"air_flow": 3.5, "feeder_speed": 0.5})) as plc:
+        await exchange_with_both_ids(site, plc)
