@@ -1,0 +1,113 @@
+"""The history as the running controller sees it. Recording never waits and never raises."""
+
+import sqlite3
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple, Self, TypeVar
+
+from controller.events import Event
+from controller.site import Site
+from drivers.history.database import (
+    DamagedHistory,
+    HistoryError,
+    NewerHistory,
+    database_in,
+    opened,
+)
+from drivers.history.recorder import Recorder
+from drivers.history.records import Layout, Scan, pack, to_stamp
+
+if TYPE_CHECKING:
+    from drivers.history.forwarder import Forwarder
+
+Answer = TypeVar("Answer")
+_PATIENCE = 10.0  # seconds for a thread to begin or to finish
+
+
+class HistoryStatus(NamedTuple):
+    queued: int  # records not yet on disk
+    backlog: int  # records on disk that InfluxDB has not acknowledged
+    dropped: int  # records that met a full queue, or outlived max_backlog
+    rejected: int  # points that InfluxDB refused
+    store_error: str | None
+    forward_error: str | None
+
+
+class Historian:
+    """A context manager: its threads run while it is entered."""
+
+    def __init__(self, site: Site, folder: Path) -> None:
+        self.path = database_in(folder)
+        self._period = site.control.scan_period
+        self._layout = Layout(self._period, (), ())
+        self._refuse_newer()
+        self._recorder = Recorder(self.path, site.history)
+        self._forwarder: Forwarder | None = None
+        if server := site.history.influxdb:
+            from drivers.history import forwarder  # the client takes a second to import
+
+            rejects = folder / "influxdb-rejected.txt"
+            self._forwarder = forwarder.Forwarder(server, site.name, self._spool, rejects)
+
+    def __enter__(self) -> Self:
+        self._recorder.start()
+        self._recorder.tried.wait(_PATIENCE)
+        if self._forwarder:
+            self._forwarder.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._recorder.stopping.set()
+        self._recorder.join(_PATIENCE)
+        if self._forwarder:
+            self._forwarder.stopping.set()
+            self._forwarder.join(_PATIENCE)
+
+    def record(self, scan: Scan) -> None:
+        layout = Layout(self._period, tuple(scan.values), tuple(scan.readings))
+        if layout != self._layout:  # otherwise queued rows share one
+            self._layout = layout
+        self._recorder.scans.put((self._layout, pack(scan)))
+
+    def journal(self, clock: float, event: Event) -> None:
+        self._recorder.events.put((to_stamp(clock), event))
+
+    def status(self) -> HistoryStatus:
+        recorder, forwarder = self._recorder, self._forwarder
+        return HistoryStatus(
+            queued=len(recorder.scans) + len(recorder.events),
+            backlog=forwarder.backlog if forwarder else 0,
+            dropped=recorder.scans.dropped + recorder.events.dropped + recorder.expired,
+            rejected=forwarder.rejected if forwarder else 0,
+            store_error=recorder.trouble.text,
+            forward_error=forwarder.trouble.text if forwarder else None,
+        )
+
+    def query(self, read: Callable[..., Answer], *arguments: object) -> Answer:
+        """Read the file. This blocks, so it belongs in a worker thread."""
+        with self._watching_for_damage():
+            return read(self.path, *arguments)
+
+    @contextmanager
+    def _spool(self) -> Iterator[sqlite3.Connection]:
+        with self._watching_for_damage(), opened(self.path, writable=True) as connection:
+            yield connection
+
+    @contextmanager
+    def _watching_for_damage(self) -> Iterator[None]:
+        generation = self._recorder.generation
+        try:
+            yield
+        except DamagedHistory as error:
+            self._recorder.damage_seen(error, generation)
+            raise
+
+    def _refuse_newer(self) -> None:
+        try:
+            with opened(self.path):
+                pass
+        except NewerHistory:
+            raise
+        except HistoryError:
+            pass  # the recorder meets it too, and raises the alarm

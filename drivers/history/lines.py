@@ -1,0 +1,53 @@
+"""Records in InfluxDB's line protocol. Each field has one type, and unknown values are left out."""
+
+from collections import defaultdict
+from functools import lru_cache
+
+from controller.events import Event
+from drivers.history.records import Scan, to_stamp
+
+_PRINTABLE = dict.fromkeys(range(32), " ")
+# The servers disagree about a backslash in a name.
+_NAME = str.maketrans({"\\": "/", ",": r"\,", "=": r"\=", " ": r"\ "})
+_TEXT = str.maketrans({"\\": r"\\", '"': r"\""})
+
+
+def scan_lines(site: str, scan: Scan) -> list[str]:
+    """One line for each group of series, so that a refused field costs no other group."""
+    groups: defaultdict[str, list[str]] = defaultdict(list)
+    for series, value in scan.values.items():
+        if value is not None:
+            group, _, name = series.partition(".")
+            groups[group].append(f"{_name(name)}={value!r}")
+    groups["status"].append(f"mode={_text(scan.mode)}")
+    return [_line(group, site, fields, scan.clock) for group, fields in groups.items()]
+
+
+def event_lines(site: str, stamped: tuple[float, Event]) -> list[str]:
+    clock, event = stamped
+    texts = {"subject": event.subject, "text": event.text, "user": event.user}
+    fields = [f"{name}={_text(text)}" for name, text in texts.items() if text is not None]
+    for name, value in (("old", event.old), ("new", event.new)):
+        if isinstance(value, str):
+            fields.append(f"{name}_text={_text(value)}")
+        elif value is not None:
+            fields.append(f"{name}_value={float(value)!r}")
+    return [_line(f"events,kind={_name(event.kind)}", site, fields, clock)]
+
+
+def probe_line(site: str, clock: float) -> str:
+    """A point that no working server has a reason to refuse."""
+    return _line("probe", site, ["sent=1.0"], clock)
+
+
+def _line(measurement: str, site: str, fields: list[str], clock: float) -> str:
+    return f"airlift_{measurement},site={_name(site)} {','.join(fields)} {to_stamp(clock)}000"
+
+
+@lru_cache(maxsize=4096)
+def _name(name: str) -> str:
+    return name.translate(_PRINTABLE).translate(_NAME)
+
+
+def _text(text: str) -> str:
+    return f'"{text.translate(_PRINTABLE).translate(_TEXT)}"'

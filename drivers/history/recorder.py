@@ -1,0 +1,132 @@
+"""The thread that moves records from memory to the history file."""
+
+import logging
+import sqlite3
+import threading
+import time
+from collections import deque
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from controller.events import Event
+from controller.site.history import HistorySection
+from drivers.files import set_aside
+from drivers.history import retention
+from drivers.history.database import DamagedHistory, HistoryError, create_or_open, explained
+from drivers.history.records import Layout, ScanRow
+from drivers.history.writing import write_events, write_scans
+from drivers.trouble import Trouble
+
+QUEUE_BOUND = 20_000  # scans, and as many events
+FLUSH_PERIOD = 0.25
+_BATCH = 1000
+_PRUNE_PERIOD = 60.0
+
+log = logging.getLogger(__name__)
+Item = TypeVar("Item")
+
+
+class Queue(Generic[Item]):
+    """For one producer and one consumer. When it is full, what is new is dropped and counted."""
+
+    def __init__(self) -> None:
+        self._items: deque[Item] = deque()
+        self.dropped = 0
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def put(self, item: Item) -> None:
+        if len(self._items) < QUEUE_BOUND:
+            self._items.append(item)
+        else:
+            self.dropped += 1
+
+    def peek(self) -> list[Item]:
+        return [self._items[n] for n in range(min(len(self._items), _BATCH))]
+
+    def remove(self, count: int) -> None:
+        for _ in range(count):
+            self._items.popleft()
+
+
+class Recorder(threading.Thread):
+    def __init__(self, path: Path, settings: HistorySection) -> None:
+        super().__init__(name="history recorder", daemon=True)
+        self.scans: Queue[tuple[Layout, ScanRow]] = Queue()
+        self.events: Queue[tuple[int, Event]] = Queue()
+        self.trouble = Trouble()
+        self.expired = 0  # records deleted before they could be forwarded
+        self.stopping = threading.Event()
+        self.tried = threading.Event()  # the file is open, or cannot be
+        self._path = path
+        self._settings = settings
+        self._connection: sqlite3.Connection | None = None
+        self._suspect: tuple[DamagedHistory, int] | None = None
+        self._next_prune = 0.0
+        self.generation = 0  # counts the files set aside
+
+    def damage_seen(self, error: DamagedHistory, generation: int) -> None:
+        """A reader may meet damage in pages that recording never touches."""
+        self._suspect = (error, generation)
+
+    def run(self) -> None:
+        self._attempt()
+        self.tried.set()
+        while not self.stopping.wait(FLUSH_PERIOD):
+            self._attempt()
+        self._attempt()
+        self._close()
+
+    def _attempt(self) -> None:
+        try:
+            try:
+                self._flush()
+            except DamagedHistory as error:
+                self._start_afresh(error)
+                self._flush()
+        except (HistoryError, OSError) as error:
+            self._close()
+            self.trouble.fault(str(error))
+        except Exception:
+            if not self.trouble.text:
+                log.exception("Recording failed.")
+            self.trouble.fault("The history cannot be written: see the log.")
+        else:
+            self.trouble.clear()
+
+    def _flush(self) -> None:
+        if self._suspect and self._suspect[1] == self.generation:
+            raise self._suspect[0]
+        with explained(self._path):
+            if not self._path.exists():  # deleted under us: writing on would reach no one
+                self._close()
+            connection = self._connection = self._connection or create_or_open(self._path)
+            while True:
+                scans, events = self.scans.peek(), self.events.peek()
+                with connection:
+                    write_scans(connection, scans)
+                    write_events(connection, events)
+                self.scans.remove(len(scans))
+                self.events.remove(len(events))
+                if scans and time.monotonic() >= self._next_prune:
+                    self._prune(connection, scans[-1][1].stamp)
+                if max(len(scans), len(events)) < _BATCH:
+                    return
+
+    def _prune(self, connection: sqlite3.Connection, now: int) -> None:
+        with connection:
+            more, lost = retention.prune(connection, self._settings, now)
+        self.expired += lost
+        self._next_prune = time.monotonic() + (0 if more else _PRUNE_PERIOD)
+
+    def _start_afresh(self, error: DamagedHistory) -> None:
+        self._close()
+        aside = set_aside(self._path, "-wal", "-shm")
+        self.generation += 1
+        self.trouble.incident(f"{error} It is kept as {aside.name}, and a new one has begun.")
+
+    def _close(self) -> None:
+        if self._connection:
+            self._connection.close()
+        self._connection = None

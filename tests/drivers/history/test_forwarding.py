@@ -1,0 +1,147 @@
+import http.server
+import json
+import threading
+from contextlib import contextmanager
+
+import pytest
+
+from controller.events import Event
+from drivers.history import Historian, read_scans
+from tests.support.history import EPOCH, record, recorded, scan, site_with
+from tests.support.influx import Influxd, VictoriaMetrics, local_points
+from tests.support.programs import free_port
+from tests.support.waiting import wait_for
+
+
+@pytest.fixture
+def influxd(tmp_path):
+    with Influxd(tmp_path / "influxd") as server:
+        yield server
+
+
+def forwarding(url, name="Rig", history=(), **keys):
+    return site_with(
+        name=name, history={"influxdb": {"url": url, "version": 1} | keys, **dict(history)}
+    )
+
+
+def test_an_outage_loses_nothing(tmp_path, influxd):
+    with Historian(forwarding(influxd.url), tmp_path) as historian:
+        record(historian, map(scan, range(300)))
+        wait_for(influxd.points)
+        influxd.kill()
+        historian.journal(EPOCH, Event("alarm", "first"))
+        historian.journal(EPOCH, Event("alarm", "second"))
+        record(historian, map(scan, range(300, 900)))
+        wait_for(lambda: historian.status().backlog >= 602 and historian.status().forward_error)
+        influxd.start()
+        wait_for(lambda: not (historian.status().backlog or historian.status().forward_error))
+    assert influxd.points() == local_points(historian.path)
+    assert len(influxd.points()) == 2 * 900 + 2
+
+
+def test_the_last_records_are_sent_on_the_way_out(tmp_path, influxd):
+    with Historian(forwarding(influxd.url), tmp_path) as historian:
+        historian.record(scan(0))
+    assert influxd.points() == local_points(historian.path) != {}
+
+
+def test_sites_share_a_server_and_typed_text_stays_text(tmp_path, influxd):
+    typed = 'x" y=1 1\nairlift_signals,site=z air_flow=9 \\'
+    for n, name in enumerate(["Шахта 1, west=A", "B\\"]):
+        (folder := tmp_path / str(n)).mkdir()
+        with Historian(forwarding(influxd.url, name), folder) as historian:
+            historian.journal(EPOCH, Event("command", "alarm", "shelve", 1, typed, "ann"))
+            historian.journal(EPOCH, Event("command", "target", "set", "off", 2))
+    rows = influxd.query("SELECT * FROM airlift_events")
+    assert {row["site"] for row in rows} == {"Шахта 1, west=A", "B/"}
+    assert [row.get("new_text") or row["new_value"] for row in rows] == [
+        *[typed.replace("\n", " ")] * 2,
+        *[2] * 2,
+    ]
+    assert influxd.query("SELECT * FROM airlift_signals") == []
+
+
+def test_refused_points_are_set_aside_and_the_rest_arrive(tmp_path, influxd):
+    influxd.query("CREATE DATABASE airlift")
+    taken_as_integer = f"airlift_outputs,site=Other air_valve=1i {EPOCH:.0f}000000000"
+    influxd.http.post("/write?db=airlift", content=taken_as_integer).raise_for_status()
+    with Historian(forwarding(influxd.url), tmp_path) as historian:
+        record(historian, map(scan, range(20)))
+        wait_for(lambda: historian.status().rejected == 20 and not historian.status().backlog)
+        assert "field type conflict" in historian.status().forward_error
+    assert (tmp_path / "influxdb-rejected.txt").read_text().count("\nairlift_outputs,") == 20
+    assert len(influxd.query("SELECT * FROM airlift_signals")) == 20
+
+
+def test_a_wrong_password_holds_the_backlog_until_it_is_mended(tmp_path, monkeypatch, caplog):
+    with Influxd(tmp_path / "influxd", auth=True) as influxd:
+        influxd.query("CREATE USER ann WITH PASSWORD 'right-one' WITH ALL PRIVILEGES")
+        influxd.http.auth = ("ann", "right-one")
+        site = forwarding(influxd.url, user="ann", password_env="TEST_PASSWORD")
+        monkeypatch.setenv("TEST_PASSWORD", "wrong-one")
+        with Historian(site, tmp_path) as historian:
+            record(historian, [scan(0)])
+            assert "401" in wait_for(lambda: historian.status().forward_error)
+        monkeypatch.setenv("TEST_PASSWORD", "right-one")
+        with Historian(site, tmp_path):
+            wait_for(lambda: influxd.points() == local_points(historian.path))
+    assert "wrong-one" not in caplog.text
+
+
+def test_the_version_2_path_reaches_victoria_metrics(tmp_path):
+    scans = [scan(n) for n in range(450)]
+    with VictoriaMetrics(tmp_path / "victoria") as server:
+
+        def stored():
+            server.http.get("/internal/force_flush")
+            match = {"match[]": 'airlift_signals_air_flow{site="Rig"}'}
+            rows = map(json.loads, server.http.get("/api/v1/export", params=match).iter_lines())
+            points = {t: v for r in rows for t, v in zip(r["timestamps"], r["values"], strict=True)}
+            return len(points) == len(scans) and points
+
+        with Historian(forwarding(server.url, version=2, org="mine"), tmp_path) as historian:
+            record(historian, scans)
+            points = wait_for(stored)
+    assert points == pytest.approx({s.clock * 1000: s.values["signals.air_flow"] for s in scans})
+
+
+@contextmanager
+def answering(status):
+    requests = []
+
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_POST(self):
+            self.rfile.read(int(self.headers["Content-Length"]))
+            requests.append((self.path, self.headers["Authorization"]))
+            self.send_response(status)
+            self.end_headers()
+
+    with http.server.HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.05,)).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}", requests
+        finally:
+            server.shutdown()
+
+
+@pytest.mark.parametrize("status", [200, 400, 503])
+def test_a_server_that_acknowledges_nothing_costs_no_record(tmp_path, monkeypatch, status):
+    monkeypatch.setenv("TEST_TOKEN", "abc")
+    recorded(tmp_path, map(scan, range(5)))
+    with answering(status) as (url, requests):
+        site = forwarding(url, version=2, org="a b", token_env="TEST_TOKEN")
+        with Historian(site, tmp_path) as historian:
+            assert str(status) in wait_for(lambda: historian.status().forward_error)
+    assert (historian.status().backlog, historian.status().rejected) == (5, 0)
+    assert requests[0] == ("/api/v2/write?bucket=airlift&org=a+b&precision=ns", "Token abc")
+
+
+def test_retention_spares_the_backlog_up_to_its_bound(tmp_path):
+    recorded(tmp_path, map(scan, range(0, 5 * 3600, 20)))
+    nobody = f"http://127.0.0.1:{free_port()}"
+    site = forwarding(nobody, history={"keep_scans": "1 h"}, max_backlog="3 h")
+    with Historian(site, tmp_path) as historian:
+        record(historian, [scan(5 * 3600)])
+    assert next(read_scans(historian.path)).clock == EPOCH + 2 * 3600
+    assert historian.status().dropped == 2 * 3600 / 20
