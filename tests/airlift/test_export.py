@@ -1,0 +1,76 @@
+import csv
+
+import pytest
+
+from airlift.export import export_csv
+from controller.events import Event
+from drivers.history import Historian
+from model.errors import AirliftError
+from tests.support.history import EPOCH, record, scan, site_with
+from tests.support.processes import airlift
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("export")
+    values = {
+        "estimates.slurry_flow": -0.5,
+        "outputs.air_valve": 0.25,
+        "signals.air_pressure": 101325.1,
+        "signals.slurry_flow": None,
+    }
+    with Historian(site_with(), folder) as historian:
+        historian.journal(EPOCH, Event("command", "plug", "shelve", -1.0, "=1+1,\nbecause", "@ann"))
+        record(historian, [scan(n)._replace(values=values) for n in range(120)])
+    return folder
+
+
+def table(folder, file, start=None, end=None, columns=(), events=False):
+    export_csv(folder, file, start, end, columns, events)
+    with file.open(newline="", encoding="utf-8") as text:
+        return list(csv.reader(text))
+
+
+def test_the_command_writes_scans_with_units_and_empty_cells_for_the_unknown(folder):
+    lines = airlift("export", "--data-dir", folder).stdout.splitlines()
+    assert len(lines) == 121
+    assert lines[:2] == [
+        "time,air_pressure [Pa abs],slurry_flow [m^3/s],air_valve [1],"
+        "estimates.slurry_flow [m^3/s],mode",
+        "2023-11-14T22:20:00.000000Z,101325.1,,0.25,-0.5,running",
+    ]
+
+
+def test_times_and_columns_can_be_chosen(folder, tmp_path):
+    span = "2023-11-14 22:20:30", "2023-11-15T01:21+03:00"
+    header, *rows = table(folder, tmp_path / "out.csv", *span, ["estimates", "air_valve"])
+    assert header == ["time", "estimates.slurry_flow [m^3/s]", "air_valve [1]", "mode"]
+    assert len(rows) == 31
+
+
+def test_what_users_typed_stays_text_in_the_journal(folder, tmp_path):
+    _, row = table(folder, tmp_path / "out.csv", events=True)
+    assert row[1:] == ["command", "plug", "shelve", "-1.0", "'=1+1,\nbecause", "'@ann"]
+
+
+@pytest.mark.parametrize(
+    ("choice", "cause"),
+    [
+        ({"start": "yesterday"}, "is not a time"),
+        ({"start": "2030-01-01"}, "holds nothing from that time"),
+        ({"columns": ["air_presure"]}, "Did you mean 'air_pressure'"),
+    ],
+)
+def test_a_mistake_is_named_and_leaves_the_output_alone(folder, tmp_path, choice, cause):
+    (file := tmp_path / "out.csv").write_text("earlier")
+    with pytest.raises(AirliftError, match=cause):
+        table(folder, file, **choice)
+    assert file.read_text() == "earlier"
+
+
+def test_the_history_is_neither_invented_nor_overwritten(folder, tmp_path):
+    with pytest.raises(AirliftError, match="There is no history"):
+        table(tmp_path, tmp_path / "out.csv")
+    assert list(tmp_path.iterdir()) == []
+    with pytest.raises(AirliftError, match="is the history itself"):
+        table(folder, folder / "history.sqlite")
