@@ -1,0 +1,57 @@
+from contextlib import closing
+
+import pytest
+
+from airlift.runtime.checkpoints import Checkpoint, Checkpoints
+
+SAVED = Checkpoint("Rig", 1.7e9, 12.5, {"target": 7.78, "cells": [0.1, 0.2]})
+
+
+def save(folder, checkpoint=SAVED):
+    with closing(Checkpoints(folder)) as checkpoints:
+        checkpoints.save(checkpoint)
+    return checkpoints
+
+
+def test_a_first_start_has_none_and_a_second_finds_it(tmp_path):
+    checkpoints = Checkpoints(tmp_path)
+    assert checkpoints.load("Rig") is None
+    save(tmp_path)
+    assert checkpoints.load("Rig") == SAVED
+    assert checkpoints.trouble.text is None
+
+
+@pytest.mark.parametrize(
+    ("harm", "cause"),
+    [
+        (lambda text: b"", "damaged"),
+        (lambda text: text[:40], "damaged"),
+        (lambda text: b"\xff\x00" * 50, "damaged"),
+        (lambda text: b"[1]", "damaged"),
+        (lambda text: text.replace(b"7.78", b"9.78"), "damaged"),
+        (lambda text: text.replace(b'"version": 1', b'"version": 2'), "later release"),
+    ],
+)
+def test_one_that_cannot_be_trusted_is_kept_aside(tmp_path, harm, cause):
+    save(tmp_path)
+    file = tmp_path / "checkpoint.json"
+    file.write_bytes(harmed := harm(file.read_bytes()))
+    checkpoints = Checkpoints(tmp_path)
+    assert checkpoints.load("Rig") is None
+    (aside,) = tmp_path.iterdir()
+    assert aside.read_bytes() == harmed
+    assert cause in checkpoints.trouble.text and aside.name in checkpoints.trouble.text
+
+
+def test_another_sites_is_not_used(tmp_path):
+    checkpoints = save(tmp_path)
+    assert checkpoints.load("Mine") is None
+    assert "'Rig'" in checkpoints.trouble.text
+
+
+def test_a_save_that_fails_leaves_the_last_one_whole(tmp_path):
+    save(tmp_path)
+    (tmp_path / "checkpoint.json.new").mkdir()
+    checkpoints = save(tmp_path, SAVED._replace(time=99.0))
+    assert "cannot be saved" in checkpoints.trouble.text
+    assert checkpoints.load("Rig") == SAVED
