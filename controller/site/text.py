@@ -23,10 +23,10 @@ def detect_encoding(start: bytes, whole: bool = False) -> str | None:
     for mark, encoding in _MARKS.items():
         if start.startswith(mark):
             return encoding
-    if b"\0" in start.rstrip(b"\0"):
-        even, odd = start[0::2].count(0), start[1::2].count(0)
-        if max(even, odd) > max(len(start) / 5, 10 * min(even, odd)):
-            return "utf-16-be" if even > odd else "utf-16-le"
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > max(len(start) / 5, 10 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if len(re.findall(rb"[\x01-\x08\x0e-\x19]", start)) > len(start) / 100:
         return None
     try:
         codecs.getincrementaldecoder("utf-8")().decode(start, final=whole)
@@ -37,7 +37,7 @@ def detect_encoding(start: bytes, whole: bool = False) -> str | None:
 
 def _code_page(data: bytes) -> str:
     """Cyrillic words are all high bytes; Western ones have a few among plain letters."""
-    words = re.findall(rb"[A-Za-z\xc0-\xff]{2,}", data)
+    words = re.findall(rb"[A-Za-z\xc0-\xff]{2,}|\xec", data)  # 0xEC alone: Cyrillic metres
     cyrillic = sum(min(word) >= 0xC0 for word in words)
     western = sum(min(word) < 0xC0 <= max(word) for word in words)
     return "cp1251" if cyrillic > western else "cp1252"

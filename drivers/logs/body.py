@@ -1,0 +1,94 @@
+"""The rows below the headings, without the blank lines, remarks and totals among them."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import closing
+from itertools import islice
+
+from drivers.logs.column_units import stated_units
+from drivers.logs.dates import split_stamp
+from drivers.logs.errors import LogError
+from drivers.logs.headings import Header, Wanted
+from drivers.logs.sources import Cell, Row
+
+_SUMMARY = re.compile(
+    r"(?i)\s*((grand |sub)?totals?|sum(me)?|average|avg|mean|min|max|итого|всего|разом):?\s*"
+)
+_HAS_DIGIT = re.compile(r"\d").search
+
+
+class Body:
+    def __init__(self, header: Header, wanted: Mapping[str, Wanted]) -> None:
+        self._header, self._last_heading = header, header.line
+        self.units: dict[str, str] = {}  # from a row of their own
+        for row in islice(self._filled_rows(), 3):
+            if units := stated_units(row, header, wanted):
+                self.units, self._last_heading = units, row[0]
+                break
+        when = [
+            header.columns[name].position for name in ("date", "time") if name in header.columns
+        ]
+        self._when = when
+        self.timed = bool(when)
+        self.skipped = 0
+        self.first_skipped: int | None = None
+
+    def rows(self) -> Iterator[Row]:
+        """Rows of data, each as wide as the headings."""
+        headings = self._header.cells
+        width = len(headings)
+        self.skipped, self.first_skipped = 0, None
+        for line, cells in self._whole_rows():
+            if len(cells) > width and self._header.table.separator and _filled(cells[width:]):
+                cause = f"the row has {len(cells)} cells, and the headings only {width}"
+                raise LogError(cause, "Are decimal commas mixed with separating commas?", line)
+            cells += [""] * (width - len(cells))
+            if self._is_data(cells):
+                yield line, cells
+            elif cells[:width] != headings and len(set(cells) & set(headings) - {""}) > 1:
+                raise LogError("the headings change here", "Split the file at this line.", line)
+            else:
+                self._skip(line)
+
+    def time_of(self, cells: list[Cell]) -> Cell:
+        """The time, joined to its date if that has a column of its own."""
+        time = cells[self._when[-1]]
+        if len(self._when) == 1 or not isinstance(time, str) or split_stamp(time).day:
+            return time
+        return f"{split_stamp(str(cells[self._when[0]])).day} {time}"
+
+    def _is_data(self, cells: list[Cell]) -> bool:
+        if str(cells[0]).startswith("# "):
+            return False
+        if self.timed:
+            return _HAS_DIGIT(str(cells[self._when[-1]])) is not None
+        values = (str(cells[column.position]) for column in self._header.columns.values())
+        numeric = any(re.match(r"\s*[-+−.,]*\d", value) for value in values)
+        return numeric and not any(_SUMMARY.fullmatch(str(cell)) for cell in cells)
+
+    def _skip(self, line: int) -> None:
+        self.skipped += 1
+        self.first_skipped = self.first_skipped or line
+
+    def _whole_rows(self) -> Iterator[Row]:
+        """All but a last line that was cut short, whose last number may have lost digits."""
+        held: Row | None = None
+        narrowest = math.inf
+        for row in self._filled_rows():
+            if held:
+                narrowest = min(narrowest, len(held[1]))
+                yield held
+            held = row
+        if held and self._header.table.separator and len(held[1]) < narrowest < math.inf:
+            self._skip(held[0])
+        elif held:
+            yield held
+
+    def _filled_rows(self) -> Iterator[Row]:
+        with closing(self._header.table.rows()) as rows:
+            yield from (row for row in rows if row[0] > self._last_heading and _filled(row[1]))
+
+
+def _filled(cells: list[Cell]) -> bool:
+    return any(not isinstance(cell, str) or cell.strip() for cell in cells)

@@ -1,0 +1,88 @@
+"""Turning cells into numbers."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from controller.site.numerals import DecimalMark, read_number
+from controller.site.problems import shorten
+from controller.site.units import Conversion, conversion
+from drivers.logs.errors import LogError
+from drivers.logs.sources import Cell
+
+_STATES = {"true": 1.0, "on": 1.0, "false": 0.0, "off": 0.0}
+_WITH_UNIT = re.compile(r"([-+−\d.,\s]+)([^-+−\d.,\s].*)")
+_SAY_WHICH = "Say which marks decimals: --format decimal=. or --format decimal=,"
+
+
+class Fraction(float):
+    """A workbook's cell that shows 0.45 as 45%, whatever unit its column claims."""
+
+
+def decimal_mark(cells: Iterable[tuple[int, Cell]], separator: str | None) -> DecimalMark:
+    """The mark, from the first number that can be read in only one way."""
+    doubtful: tuple[int, str] | None = None
+    for line, cell in cells:
+        if not isinstance(cell, str) or not ("," in cell or "." in cell):
+            continue
+        digits = match[1] if (match := _WITH_UNIT.fullmatch(cell)) else cell
+        with_point, with_comma = read_number(digits, "."), read_number(digits, ",")
+        if (with_point is None) != (with_comma is None):
+            return "," if with_point is None else "."
+        if with_point != with_comma and (separator != "," or "," in cell):
+            doubtful = doubtful or (line, cell)
+    if doubtful:
+        cause = f"'{doubtful[1].strip()}' may have decimals or thousands"
+        raise LogError(cause, _SAY_WHICH, doubtful[0])
+    return "."
+
+
+class ValueReader:
+    """Reads one column into SI. A cell that holds no number is NaN, and is counted."""
+
+    def __init__(self, mark: DecimalMark, to_si: Conversion, si_unit: str | None) -> None:
+        self._mark, self._si_unit = mark, si_unit
+        self._gain, self._offset = to_si
+        self.unreadable = 0
+        self.example: tuple[int, str] | None = None
+
+    def __call__(self, cell: Cell, line: int) -> float:
+        if isinstance(cell, str):
+            try:
+                number = float(cell if self._mark == "." else _with_point(cell))
+            except ValueError:
+                return self._unusual(cell.strip(), line)
+        elif isinstance(cell, Fraction):
+            return float(cell)
+        else:
+            number = cell
+        return number * self._gain + self._offset
+
+    def _unusual(self, text: str, line: int) -> float:
+        if not text:
+            return math.nan
+        if (number := read_number(text, self._mark)) is not None:
+            return number * self._gain + self._offset
+        if read_number(text, "," if self._mark == "." else ".") is not None:
+            cause = f"'{shorten(text)}' does not mark its decimals with '{self._mark}'"
+            raise LogError(cause, "Write all the numbers in one way.", line)
+        if not self._si_unit and text.casefold() in _STATES:
+            return _STATES[text.casefold()]
+        if (number := self._with_own_unit(text)) is not None:
+            return number
+        self.unreadable += 1
+        self.example = self.example or (line, shorten(text, 30))
+        return math.nan
+
+    def _with_own_unit(self, text: str) -> float | None:
+        digits, unit = match.groups() if (match := _WITH_UNIT.fullmatch(text)) else ("", "")
+        if self._si_unit is None or (number := read_number(digits, self._mark)) is None:
+            return None
+        try:
+            return conversion(unit, self._si_unit).to_si(number)
+        except ValueError:
+            return None
+
+
+def _with_point(text: str) -> str:
+    return "" if "." in text else text.replace(",", ".")

@@ -1,0 +1,262 @@
+import datetime
+import math
+from datetime import UTC
+
+import openpyxl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from airlift.log_columns import wanted_columns
+from controller.site.log import LogSection
+from drivers.logs import LogError, read_log
+
+START = datetime.datetime(2026, 3, 14, 15, 0, tzinfo=UTC).timestamp()
+CLEAN = """time,air_flow [kg/s],air_pressure [kPa gauge],slurry_flow [m3/h]
+2026-03-14 15:00:00,3.85,14000.5,270
+2026-03-14 15:00:01,3.9,14100.5,288
+"""
+HEADINGS, FIRST, SECOND = CLEAN.splitlines()
+EXPECTED = [
+    (START, {"air_flow": 3.85, "air_pressure": 14101825, "slurry_flow": 0.075}),
+    (START + 1, {"air_flow": 3.9, "air_pressure": 14201825, "slurry_flow": 0.08}),
+]
+EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    return tmp_path_factory.mktemp("logs") / "log.csv"
+
+
+@pytest.fixture(scope="module")
+def read(path, deep_sea):
+    def read(content, **options):
+        if isinstance(content, openpyxl.Workbook):
+            content.save(path)
+        else:
+            path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        with read_log(path, wanted_columns(deep_sea, {}), LogSection(**options)) as log:
+            read.notes = " ".join(log.notes)
+            return list(log)
+
+    return read
+
+
+def assert_same(rows, expected=EXPECTED):
+    assert [time for time, _ in rows] == pytest.approx([time for time, _ in expected], abs=1e-3)
+    for (_, values), (_, wanted) in zip(rows, expected, strict=True):
+        assert values == pytest.approx(wanted, nan_ok=True)
+
+
+def headed(headings, body=CLEAN):
+    return "\n".join([headings, *body.splitlines()[1:]])
+
+
+def timed(*times, heading="time"):
+    return "\n".join([f"{heading};air_flow [kg/s]", *(f"{time};1" for time in times)])
+
+
+FORMS = {
+    "clean": CLEAN,
+    "BOM and CRLF": CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
+    "UTF-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
+    "semicolons and decimal commas": EUROPEAN,
+    "grouped thousands": EUROPEAN.replace("14000", "14.000").replace("14100", "14\u00a0100"),
+    "quoted decimal commas": '"' + EUROPEAN.strip().replace(";", '","').replace("\n", '"\n"') + '"',
+    "Windows-1252": EUROPEAN.replace("m3", "m³").encode("cp1252"),
+    "Windows-1251": headed(
+        "Время;air_flow, кг/с;air_pressure, кПа изб.;slurry_flow, м3/ч", EUROPEAN
+    ).encode("cp1251"),
+    "a title": f'sep=,\n"Trial" 4; air_flow\nExported,2026-03-15\n\n{CLEAN}',
+    "capitals": CLEAN.upper(),
+    "words": headed("Timestamp,Air flow (kg/s),Air Pressure (kPa(g)),Slurry flow in m³/h"),
+    "units as suffixes": headed("time,air_flow_kg_s,air_pressure_kPag,slurry_flow_m3_h"),
+    "a row of units": headed("time,air_flow,air_pressure,slurry_flow\n,kg/s,[kPa gauge],m3/h"),
+    "units in cells": CLEAN.replace("3.9", "14.04 t/h"),
+    "empty rows": f"{HEADINGS}\n\n{FIRST}\n,,,\n  \n{SECOND}\n\n\0\0",
+    "totals and a footer": f"{CLEAN}Total,7.75,28101,558\nPrinted 2026-03-15 by PLC 1\n",
+    "headings repeated": f"{HEADINGS}\n{FIRST}\n{HEADINGS}\n{SECOND}\n",
+    "newest first": f"{HEADINGS}\n{SECOND}\n{FIRST}\n",
+    "a row twice": f"{CLEAN}{FIRST}\n",
+    "one time in two rows": f"{HEADINGS}\n{FIRST[:24]},,\n{FIRST.replace('3.85', '')}\n{SECOND}",
+    "a last line cut short": f"{CLEAN}2026-03-14 15:00:02,3.9,141",
+    "date and time apart": "date," + CLEAN.replace("2026-03-14 ", "14.03.2026,"),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_gives_the_clean_result(read, form):
+    assert_same(read(FORMS[form]))
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        "2026-03-14T15:00:00Z",
+        "2026-03-14T17:00:00.000+02:00",
+        "2026-03-14 15:00:00 UTC",
+        "2026/03/14 15:00",
+        "14.03.2026 15:00:00,000",
+        "14.03.26 15:00",
+        "14/03/2026 15:00:00",
+        "3/14/2026 3:00:00 PM",
+        "14-Mar-26 15:00:00",
+        "Sat, March 14, 2026 3:00 pm",
+        "14 марта 2026 15:00:00",
+        "15:00:00 14.03.2026",
+        "20260314150000",
+        f"{START:.0f}",
+        f"{START:.0f}000",
+        f"{START:.0f}000000000",
+    ],
+)
+def test_the_usual_spellings_of_a_date(read, spelling):
+    assert read(timed(spelling))[0][0] == START
+
+
+@pytest.mark.parametrize(
+    ("log", "options", "expected"),
+    [
+        (timed("46095,625", "46095,62501157"), {}, [START, START + 1]),
+        (timed("46095,5", "46095,6"), {}, [46095.5, 46095.6]),
+        (timed(0, 2, heading="Time (min)"), {}, [0, 120]),
+        (timed("23:59:59", "00:00:01"), {}, [86399, 86401]),
+        (timed("03/04/2026 15:00", "03/14/2026 15:00"), {}, [START - 864000, START]),
+        (timed("04/03/2026 15:00"), {"dates": "dmy"}, [START - 864000]),
+        (timed("14.03.2026 17:00"), {"timezone": "Europe/Kyiv"}, [START]),
+        (
+            timed("2025-10-26 02:59", "2025-10-26 02:00", "2025-10-26 02:01"),
+            {"timezone": "Europe/Berlin"},
+            [1761440340, 1761440400, 1761440460],
+        ),
+    ],
+)
+def test_times_that_need_their_context(read, log, options, expected):
+    assert [time for time, _ in read(log, **options)] == pytest.approx(expected, abs=1e-3, rel=0)
+
+
+@pytest.mark.parametrize("cell", ["Bad", "#N/A", "#DIV/0!", "I/O Timeout", "", "inf", "about 4"])
+def test_a_cell_without_a_number_is_unknown(read, cell):
+    rows = read(CLEAN.replace("3.85", cell))
+    assert_same(rows, [(START, EXPECTED[0][1] | {"air_flow": math.nan}), EXPECTED[1]])
+    assert cell in read.notes or cell == "inf"
+
+
+@pytest.mark.parametrize(
+    ("log", "complaint"),
+    [
+        ("", "empty"),
+        (HEADINGS, "no rows of data"),
+        ("time,air_flow\n1,Bad", "hold no numbers"),
+        (headed("time,FT1,PT1,FT2"), "found 'time', 'FT1', 'PT1', 'FT2'. .*--column"),
+        (timed("04/03/2026 15:00"), "line 2: '04/03/2026' may be day first or month first"),
+        (timed("14/03/2026 15:00", "03/15/2026 15:00"), "line 3: .* is not a time"),
+        (timed("00:01.5"), "not a time"),
+        ("time;air_flow\n1;3,850\n2;3,900", "line 2: '3,850' may have decimals or thousands"),
+        ("time;air_flow\n1;3,85\n2;3.9", "line 3: '3.9' does not mark its decimals"),
+        ("time,air_flow\n1,3,85", "line 2: the row has 3 cells"),
+        (CLEAN.replace("kPa gauge", "kPa"), "absolute or gauge"),
+        (CLEAN.replace("kg/s", "m3/h"), "not a unit of a mass flow"),
+        (CLEAN.replace(" [m3/h]", ""), r"cannot be in m\^3/s. .*slurry_flow \[m\^3/h\]"),
+        (headed(f"{HEADINGS}\n,t/h,,"), "two units"),
+        ("time,air_flow,Air flow\n1,2,3", "two columns may be air_flow"),
+        (CLEAN + FIRST.replace("3.85", "3.7"), "line 4: line 2 has the same time but another air"),
+        (CLEAN + "time,slurry_flow [m3/h],air_flow [kg/s]\n" + FIRST, "headings change"),
+        ('time,air_flow,note\n1,2,"a\n2,3,b\n3,4,c', "line 2: a quote is opened"),
+        (b"\xd0\xcf\x11\xe0 old", r"old \.xls"),
+        (b"PK\x03\x04 cut", "damaged"),
+        (bytes(range(256)), "neither text nor a workbook"),
+    ],
+    ids=lambda value: str(value)[:25],
+)
+def test_what_is_doubtful_is_refused_with_its_cause(read, log, complaint):
+    with pytest.raises(LogError, match=f"log.csv.*{complaint}"):
+        read(log)
+
+
+def test_an_oversized_log_is_refused_unread(path):
+    with path.open("wb") as file:
+        file.truncate(4_000_000_001)
+    with pytest.raises(LogError, match="at most 4 GB"):
+        read_log(path, {}, LogSection())
+
+
+@pytest.mark.parametrize(("rule", "value"), [("first", 1), ("last", 6), ("mean", 3)])
+def test_repeated_times_follow_the_chosen_rule(read, rule, value):
+    assert read("time,air_flow\n0,1\n0,2\n0,6", repeats=rule) == [(0, {"air_flow": value})]
+
+
+def test_a_sites_own_headings_are_mapped(read):
+    columns = {
+        "time": "Момент",
+        "air_flow": "ft-101",  # the heading has its unit
+        "air_pressure": "PT-7 [kPa gauge]",
+        "slurry_flow": "Q",  # the site file's unit
+    }
+    assert_same(read(headed("Момент,FT-101 [kg/s],PT-7,Q").encode("cp1251"), columns=columns))
+    assert "slurry_flow in m^3/h" in read.notes
+    with pytest.raises(LogError, match=r"no column is headed 'FT-110'\. Did you mean 'FT-101'"):
+        read(headed("time,FT-101,a,b"), columns={"air_flow": "FT-110"})
+
+
+def test_test_points_without_times_keep_their_order(read):
+    rows = read("run,air_flow [kg/s]\na,2\nb,1\nTotal,3")
+    assert rows == [(0, {"air_flow": 2}), (1, {"air_flow": 1})]
+
+
+def test_a_workbook_gives_the_clean_result(read):
+    book = openpyxl.Workbook()
+    book.active.append(["Notes on the trial"])
+    sheet = book.create_sheet("Data")
+    sheet.append(["Trial 4"])
+    sheet.append([*HEADINGS.split(","), "air_valve [%]"])
+    sheet.append([datetime.datetime(2026, 3, 14, 15), 3.85, "14000,5", 270, 0.45])
+    sheet.append([datetime.datetime(2026, 3, 14, 15, 0, 1), 3.9, 14100.5, 288, 45])
+    sheet["E3"].number_format = "0%"
+    expected = [(time, values | {"air_valve": 0.45}) for time, values in EXPECTED]
+    assert_same(read(book), expected)
+    book.copy_worksheet(sheet)
+    with pytest.raises(LogError, match="several sheets hold a log: Data, Data Copy"):
+        read(book)
+    assert_same(read(book, sheet="data"), expected)
+
+
+@given(
+    st.dictionaries(st.integers(0, 10**6), st.none() | st.floats(0, 1e5), min_size=1),
+    st.sampled_from([(",", "."), (";", ","), (";", "."), ("\t", ","), ("|", ".")]),
+    st.sampled_from(["%Y-%m-%dT%H:%M:%S", "%d.%m.%Y %H:%M:%S", "%d %b %Y %I:%M:%S %p"]),
+    st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
+)
+def test_any_log_is_read_back_in_order(read, samples, marks, spelling, encoding):
+    samples[-1] = 1.5
+    lines = ["Relevé", f"Air flow [kg/s]{marks[0]}TIME"]
+    for offset, value in samples.items():
+        when = datetime.datetime.fromtimestamp(START + offset, UTC).strftime(spelling)
+        lines.append(
+            f"{'Bad' if value is None else value}".replace(".", marks[1]) + marks[0] + when
+        )
+    expected = [
+        (START + offset, {"air_flow": math.nan if value is None else value})
+        for offset, value in sorted(samples.items())
+    ]
+    assert_same(read("\r\n".join(lines).encode(encoding)), expected)
+
+
+@given(st.integers(0, len(CLEAN)), st.integers(0, 9), st.binary(max_size=4))
+def test_any_damage_is_read_or_explained(read, start, removed, inserted):
+    try:
+        rows = read(CLEAN.encode()[:start] + inserted + CLEAN.encode()[start + removed :])
+    except LogError as error:
+        assert "log.csv" in str(error)
+    else:
+        assert 1 <= len(rows) <= 2
+
+
+def test_a_long_unordered_log_is_sorted_and_reports_progress(path, deep_sea):
+    path.write_text(timed(*range(10_000, 0, -1)))
+    shares = []
+    with read_log(path, wanted_columns(deep_sea, {}), LogSection(), shares.append) as log:
+        assert [time for time, _ in log] == list(range(1, 10_001))
+    assert shares == sorted(shares)
+    assert 0 < shares[0] < shares[-1] == 1
