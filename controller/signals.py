@@ -31,3 +31,9 @@ OUTPUTS = {
     "vent_valve": Kind(phrase("Vent valve"), ""),
     "discharge_valve": Kind(phrase("Discharge valve"), ""),
 }
+
+SETPOINTS = {
+    "solids_target": Kind(phrase("Solids target"), "kg/s"),
+    "separator_pressure": Kind(phrase("Separator pressure"), "Pa"),
+    "separator_level": Kind(phrase("Separator level"), "m"),
+}

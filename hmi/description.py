@@ -1,11 +1,56 @@
 """What the page needs to know of the plant that does not change while it runs."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
 from hmi.backend import Backend
+from hmi.tags import Tag, describe_tags
+
+# What is measured, its setpoint, and the output that moves it. Each joins the first that fits.
+LOOPS = (
+    ("estimates.solids_delivered", "setpoints.solids_target", "outputs.feeder_command"),
+    ("signals.air_flow", None, "outputs.air_valve"),
+    ("signals.separator_pressure", "setpoints.separator_pressure", "outputs.vent_valve"),
+    ("signals.separator_level", "setpoints.separator_level", "outputs.discharge_valve"),
+)
+PRODUCTS = ("estimates.solids_delivered", "signals.discharge_flow", "signals.slurry_flow")
+
+Loop = dict[str, str | None]
 
 
 def describe(backend: Backend) -> dict[str, Any]:
-    site = backend.site
-    return {"name": site.name, "parts": asdict(site.plant)}
+    site, state = backend.site, backend.state()
+    tags = describe_tags(site, state)
+    loops = list(_loops(tags, state))
+    product = next((tag for tag in PRODUCTS if tag in tags), None)
+    target = next((loop["setpoint"] for loop in loops if loop["measured"] == product), None)
+    return {
+        "name": site.name,
+        "parts": asdict(site.plant),
+        "devices": list(site.devices),
+        "tags": tags,
+        "loops": loops,
+        "production": {"measured": product, "setpoint": target},
+        "upsets": dict(backend.instructor.upsets()) if backend.instructor else None,
+    }
+
+
+def _loops(tags: Mapping[str, Tag], state: Mapping[str, Any]) -> Iterator[Loop]:
+    """Every setpoint and every output is on exactly one faceplate."""
+    declared = [
+        (f"signals.{view['measured']}", f"setpoints.{name}", f"outputs.{view.get('output')}")
+        for name, view in state["setpoints"].items()
+        if "measured" in view
+    ]
+    setpoints = [(f"signals.{name}", f"setpoints.{name}", None) for name in state["setpoints"]]
+    outputs = [(None, None, f"outputs.{name}") for name in state["outputs"]]
+    free: set[str | None] = {tag for tag in tags if tag.startswith(("setpoints.", "outputs."))}
+    for measured, setpoint, output in (*LOOPS, *declared, *setpoints, *outputs):
+        if free & {setpoint, output}:
+            yield {
+                "measured": measured if measured in tags else None,
+                "setpoint": setpoint if setpoint in free else None,
+                "output": output if output in free else None,
+            }
+            free -= {setpoint, output}

@@ -1,0 +1,81 @@
+"""The label and the kind of quantity of everything that has a value."""
+
+from collections.abc import Mapping
+from typing import Any, TypedDict
+
+from controller.phrases import phrase
+from controller.signals import OUTPUTS, SETPOINTS, SIGNALS, Kind
+from controller.site import Site
+from controller.snapshot import ESTIMATES
+
+ESTIMATE_LABELS = {
+    "solids_fed": phrase("Solids fed"),
+    "solids_before_slug": phrase("Solids before the slug zone"),
+    "solids_after_slug": phrase("Solids after the slug zone"),
+    "solids_delivered": phrase("Solids delivered"),
+    "solids_holdup": phrase("Solids in the pipe"),
+    "slug_holdup": phrase("Solids in the slug zone"),
+    "slug_bottom_depth": phrase("Bottom of the slug zone"),
+    "slug_top_depth": phrase("Top of the slug zone"),
+    "slurry_flow": phrase("Slurry flow"),
+    "feeder_fill": phrase("Feeder fill"),
+    "particle_size": phrase("Particle size"),
+    "friction": phrase("Friction against design"),
+    "capacity": phrase("Capacity"),
+    "margin": phrase("Margin"),
+    "time_to_blockage": phrase("Time to blockage"),
+    "air_power": phrase("Air power"),
+}
+
+# The page's units.js has the display units of each.
+QUANTITIES = {
+    "": "fraction",
+    "1/s": "speed",
+    "Pa": "pressure",
+    "W": "power",
+    "kg": "mass",
+    "m": "length",
+    "m^3/s": "flow",
+    "s": "time",
+}
+
+
+class Tag(TypedDict):
+    label: str
+    quantity: str | None  # None: the site's own signal, shown in `unit`
+    unit: str
+    device: str | None
+
+
+def describe_tags(site: Site, state: Mapping[str, Any]) -> dict[str, Tag]:
+    tags = {}
+    for group, points, standard in (
+        ("signals", site.signals, SIGNALS),
+        ("outputs", site.outputs, OUTPUTS),
+    ):
+        for name in filter(points.__contains__, state[group]):
+            is_si = name in standard or group == "outputs"
+            kind = points[name].kind(name, standard)
+            tags[f"{group}.{name}"] = _tag(name, kind, is_si, points[name].device)
+    for name, view in state["setpoints"].items():
+        measured = tags.get(f"signals.{view.get('measured', name)}")
+        if name in SETPOINTS or measured is None:
+            kind = SETPOINTS.get(name, Kind(view.get("label", name), view.get("unit", "")))
+            tags[f"setpoints.{name}"] = _tag(name, kind, name in SETPOINTS)
+        else:
+            label = view.get("label", measured["label"])
+            tags[f"setpoints.{name}"] = {**measured, "label": label, "device": None}
+    for name in state["estimates"]:
+        kind = Kind(ESTIMATE_LABELS.get(name, name), ESTIMATES.get(name, ""))
+        tags[f"estimates.{name}"] = _tag(name, kind, name in ESTIMATES)
+    return tags
+
+
+def _tag(name: str, kind: Kind, is_si: bool, device: str | None = None) -> Tag:
+    quantity = QUANTITIES.get(kind.unit)
+    if kind.unit == "kg/s":
+        quantity = "solids_flow" if "solids" in name or name == "capacity" else "air_flow"
+    elif name.endswith("_size"):
+        quantity = "size"
+    quantity = quantity if is_si else None
+    return Tag(label=kind.label, quantity=quantity, unit=kind.unit, device=device)
