@@ -1,0 +1,55 @@
+// The link to the server. It says when it is lost, and mends itself.
+
+import { request } from "./api.js";
+import { app, change } from "./store.js";
+
+const SILENCE = 2000; // the server speaks twice a second
+const RETRY = 1000;
+
+let interrupt = () => {};
+
+/** Start again at once, as after logging in or out. */
+export const reconnect = () => interrupt();
+
+export async function keepConnected() {
+  for (;;) {
+    const interrupted = new AbortController();
+    interrupt = () => interrupted.abort();
+    try {
+      await follow(interrupted.signal);
+    } catch {
+      change(app, { connected: false });
+    }
+    if (interrupted.signal.aborted) continue;
+    await new Promise((resume) => {
+      interrupt = resume;
+      setTimeout(resume, RETRY);
+    });
+  }
+}
+
+async function follow(signal) {
+  const user = await request("/api/session", null, 2 * SILENCE);
+  if (!user.role) return change(app, { user, state: null, connected: true });
+  const plant = await request("/api/plant", null, 2 * SILENCE);
+  if (signal.aborted) return;
+  const socket = new WebSocket(`${location.origin.replace(/^http/, "ws")}/api/live`);
+  let watchdog;
+  try {
+    await new Promise((resolve, reject) => {
+      watchdog = setTimeout(reject, 2 * SILENCE);
+      signal.onabort = resolve;
+      socket.onclose = (event) => (event.code === 1008 ? resolve() : reject()); // 1008: logged out
+      socket.onmessage = (event) => {
+        clearTimeout(watchdog);
+        watchdog = setTimeout(reject, SILENCE);
+        change(app, { ...JSON.parse(event.data), plant, connected: true });
+        socket.send("next");
+      };
+    });
+  } finally {
+    clearTimeout(watchdog);
+    socket.onmessage = null;
+    socket.close();
+  }
+}

@@ -1,0 +1,34 @@
+// A tag is anything with a value: "signals.air_flow", "outputs.air_valve", "estimates.margin".
+
+import { t } from "./language.js";
+import { app } from "./store.js";
+
+export const exists = (id) => Object.hasOwn(app.plant.tags, id);
+export const tagsIn = (group) => Object.keys(app.plant.tags).filter((id) => id.startsWith(`${group}.`));
+
+export function spelledOut(name) {
+  const words = name.replace(/[_-]/g, " ");
+  return words.charAt(0).toUpperCase() + words.slice(1);
+}
+
+/** Its description, its label in the operator's language, and its live fields. */
+export function tag(id) {
+  const [, group, name] = id.match(/^([^.]*)\.(.*)$/);
+  const live = app.state[group]?.[name];
+  const described = app.plant.tags[id] ?? {};
+  const fields = group === "outputs" ? { value: live, manual: app.state.manual.includes(name) } : live;
+  return { id, group, name, ...fields, ...described, label: t(described.label ?? spelledOut(name)) };
+}
+
+/** The tag that an alarm or a journal entry means by a bare name. */
+export function tagCalled(name, groups = ["signals", "outputs", "estimates"]) {
+  const id = groups.map((group) => `${group}.${name}`).find(exists);
+  return id && tag(id);
+}
+
+/** Alarms of one kind share a title, and differ after the colon of their id. */
+export function alarmTitle({ id, title }) {
+  const about = id.includes(":") ? id.slice(id.indexOf(":") + 1) : "";
+  const label = tagCalled(about)?.label ?? (about !== "" && app.plant.devices.includes(about) ? about : null);
+  return label ? `${t(title)}: ${label}` : t(title);
+}

@@ -1,0 +1,70 @@
+// The controller's names for things, as operators read them.
+
+import { phrase, t } from "./language.js";
+import { spelledOut } from "./tags.js";
+
+const words = (table) => (name) => (Object.hasOwn(table, name) ? t(table[name]) : spelledOut(name));
+
+export const modeName = words({
+  stopped: phrase("Stopped"),
+  starting: phrase("Starting"),
+  running: phrase("Running"),
+  flushing: phrase("Flushing"),
+  standby: phrase("Standby"),
+  stopping: phrase("Stopping"),
+  recovering: phrase("Recovering"),
+  safe: phrase("Tripped to the safe state"),
+  emergency: phrase("Emergency stop"),
+});
+
+export const commandName = words({
+  start: phrase("Start"),
+  stop: phrase("Stop"),
+  flush: phrase("Flush"),
+  reset: phrase("Reset"),
+  emergency_stop: phrase("Emergency stop"),
+  set: phrase("Setpoint"),
+  manual: phrase("Manual"),
+  auto: phrase("Automatic"),
+  acknowledge: phrase("Acknowledge"),
+  shelve: phrase("Shelve"),
+  unshelve: phrase("Unshelve"),
+});
+
+export const priorityName = words({ high: phrase("High"), medium: phrase("Medium"), low: phrase("Low") });
+export const qualityName = words({ good: phrase("Good"), uncertain: phrase("Uncertain"), bad: phrase("Bad") });
+export const roleName = words({ viewer: phrase("Viewer"), operator: phrase("Operator"), engineer: phrase("Engineer") });
+
+export const regimeName = words({
+  liquid: phrase("No air"),
+  bubbly: phrase("Bubbly"),
+  slug: phrase("Slug"),
+  churn: phrase("Churn"),
+  annular: phrase("Annular"),
+});
+
+export const groupName = words({
+  signals: phrase("Instruments"),
+  estimates: phrase("Estimates"),
+  setpoints: phrase("Setpoints"),
+  outputs: phrase("Outputs"),
+});
+
+export const kindName = words({
+  command: phrase("Command"),
+  refusal: phrase("Refusal"),
+  mode: phrase("Mode"),
+  step: phrase("Step"),
+  trip: phrase("Trip"),
+  alarm: phrase("Alarm"),
+  login: phrase("Login"),
+  system: phrase("System"),
+});
+
+export const alarmChangeName = words({
+  raised: phrase("Raised"),
+  cleared: phrase("Cleared"),
+  acknowledged: phrase("Acknowledged"),
+  shelved: phrase("Shelved"),
+  unshelved: phrase("Unshelved"),
+});

@@ -1,0 +1,54 @@
+// Journal entries in the operator's language and units.
+
+import { h } from "../core/dom.js";
+import { t } from "../core/language.js";
+import { app } from "../core/store.js";
+import { alarmTitle, spelledOut, tagCalled } from "../core/tags.js";
+import { dayAndTime, duration } from "../core/time.js";
+import { amount } from "../core/units.js";
+import { alarmChangeName, commandName, kindName, modeName } from "../core/words.js";
+import { empty, table } from "./parts.js";
+
+const titles = new Map(); // of alarms, by id: a command names an alarm by its id alone
+
+function commandWords({ subject, text, old, new: now }) {
+  if (subject === text) return [commandName(text), old && modeName(old), now && modeName(now)];
+  const item = tagCalled(subject, text === "set" ? ["setpoints"] : ["outputs"]);
+  if (!item) {
+    const alarm = titles.has(subject) ? alarmTitle({ id: subject, title: titles.get(subject) }) : spelledOut(subject);
+    return [`${commandName(text)}: ${alarm}`, old, typeof now === "number" ? duration(now) : now];
+  }
+  const value = (raw) => (typeof raw === "number" ? amount(raw, item) : raw && commandName(raw));
+  return [`${commandName(text)}: ${item.label}`, value(old), value(now)];
+}
+
+const WORDS = {
+  command: commandWords,
+  refusal: ({ subject, text }) => [`${commandName(subject)}: ${t(text)}`],
+  mode: (event) => [modeName(event.new), event.old && modeName(event.old), modeName(event.new)],
+  step: ({ text }) => [t(text)],
+  trip: ({ subject, text }) => [alarmTitle({ id: subject, title: text || spelledOut(subject) })],
+  alarm: (event) => [alarmTitle({ id: event.subject, title: event.text }), null, alarmChangeName(event.new)],
+};
+
+function otherWords({ subject, text, old, new: now }) {
+  return [text ? `${t(text)} (${subject})` : spelledOut(subject), old, now];
+}
+
+export function worded(events) {
+  for (const { id, title } of [...app.state.alarms, ...app.state.shelved]) titles.set(id, title);
+  for (const { kind, subject, text } of events) if (kind === "alarm") titles.set(subject, text);
+  return events.map((event) => {
+    const [what, old, now] = (WORDS[event.kind] ?? otherWords)(event);
+    return { time: event.time, kind: event.kind, user: event.user ?? "", what, old: old ?? "", now: now ?? "" };
+  });
+}
+
+export const eventHeadings = () => [t("Time"), t("Kind"), t("What happened"), t("Old value"), t("New value"), t("User")];
+
+export function eventTable(entries) {
+  if (entries.length === 0) return empty(t("Nothing happened in this period."));
+  return h("div.events", table(eventHeadings(), entries.map(({ time, kind, what, old, now, user }) => [
+    h("time", dayAndTime(time)), kindName(kind), kind === "trip" ? h("b", what) : what, old, now, user,
+  ])));
+}

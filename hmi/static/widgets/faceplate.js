@@ -1,0 +1,124 @@
+// A loop's measurement, setpoint and output, with the means to change them.
+
+import { query, remote, request } from "../core/api.js";
+import { form, h } from "../core/dom.js";
+import { t } from "../core/language.js";
+import { app, hasRole, mayCommand } from "../core/store.js";
+import { tag } from "../core/tags.js";
+import { duration } from "../core/time.js";
+import { amount, number, parse, range, unitOf } from "../core/units.js";
+import { showInTrends } from "../trends/selection.js";
+import { command, confirm, notify, openDialog } from "./dialogs.js";
+import { flags, gauge, reading, toggle } from "./parts.js";
+import { plot, scale, text, through, yAxis } from "./plot.js";
+
+const RECENT = 1800;
+const LARGE_STEP = 0.2; // of a setpoint's range
+const histories = new Map();
+
+export const loopTags = (loop) => [loop.measured, loop.setpoint, loop.output].filter(Boolean);
+export const loopTitle = (loop) => tag(loopTags(loop)[0]).label;
+
+export function openFaceplate(id) {
+  const loop = app.plant.loops.find((each) => loopTags(each).includes(id)) ?? { measured: id };
+  openDialog(() => loopTitle(loop), (close) => [
+    faceplate(loop, "dialog"),
+    h("a", { href: "#trends", onclick: () => { showInTrends(loopTags(loop)); close(); } }, t("Open in Trends")),
+  ]);
+}
+
+export function faceplate(loop, place) {
+  return h("div.faceplate",
+    loop.measured && measurement(tag(loop.measured)),
+    recent(loop, place),
+    loop.setpoint && setpoint(tag(loop.setpoint)),
+    loop.output && output(tag(loop.output)),
+    loopTags(loop).at(-1) !== loop.measured && !hasRole("operator") && h("p.hint", t("Log in as an operator to make changes.")));
+}
+
+const line = (label, item) => h("div.line", h("span.grow", label), flags(item), reading(item));
+
+function measurement(item) {
+  return h("div.block.measurement",
+    line(item.group === "estimates" ? t("Estimated") : t("Measured"), item),
+    gauge(item),
+    h("p.hint", item.reason ? t(item.reason) : item.normal && `${t("Normal band")}: ${range(...item.normal, item)}`));
+}
+
+function recent(loop, place) {
+  const ids = loop.measured ? [loop.measured, loop.setpoint].filter(Boolean) : loopTags(loop).slice(0, 1);
+  if (!histories.has(ids[0])) histories.set(ids[0], remote(3000));
+  const end = app.state.clock;
+  const { data } = histories.get(ids[0])("", () => request(query("/api/trend", { name: ids, start: end - RECENT, end, points: 120 })));
+  const unit = unitOf(tag(ids[0]));
+  return plot(`recent-${place}-${ids[0]}`, t("Recent trend"), (width, height) => {
+    const curves = ids.map((id) => data?.series[id].mean.map(unit.fromSi) ?? []);
+    const known = curves.flat().filter((value) => value != null);
+    if (known.length === 0) return text(".middle", width / 2, height / 2, t("No data"));
+    const [low, high] = [Math.min(...known), Math.max(...known)];
+    const room = 0.1 * (high - low) + 0.01 * Math.abs(high) || 1;
+    const x = scale(data.time[0], data.time.at(-1), 48, width);
+    const y = scale(low - room, high + room, height - 18, 6, 3);
+    const points = (curve) => curve.map((value, i) => [x(data.time[i]), value == null ? NaN : y(value)]);
+    return [
+      yAxis(x, y, ""),
+      curves.map((curve, i) => h(i ? "path.curve.dashed" : "path.curve", { d: through(points(curve)) })),
+      text("", x.from, height - 2, `−${duration(RECENT)}`), text(".end", width, height - 2, t("now")),
+    ];
+  });
+}
+
+/** The typed value in SI, or null once the operator has been told what is wrong with it. */
+export function withinLimits(typed, item) {
+  const value = parse(typed, item);
+  // A limit as it is shown, rounded, is the limit.
+  const limit = value == null ? undefined : [item.low, item.high].find((end) => number(end, item) === number(value, item));
+  const result = value != null && value >= item.low && value <= item.high ? value : limit;
+  if (result === undefined) notify(t("Enter a number in the range {range}.", { range: range(item.low, item.high, item) }), true);
+  return result ?? null;
+}
+
+export function entry(label, item, button, action, disabled = !mayCommand()) {
+  const submit = async ({ typed }, element) => {
+    const value = withinLimits(typed, item);
+    if (value != null && (await action(value))) element.reset();
+  };
+  return form("form.entry", submit,
+    h("input", { name: "typed", inputmode: "decimal", autocomplete: "off", "aria-label": label, placeholder: range(item.low, item.high, item), disabled }),
+    h("span.unit", unitOf(item).label),
+    h("button", { disabled }, button));
+}
+
+const fromTo = (item, value) => `${item.label}: ${amount(item.value, item)} → ${amount(value, item)}`;
+
+export async function changeSetpoint(item, value) {
+  const isLarge = Math.abs(value - item.value) > LARGE_STEP * (item.high - item.low);
+  if (isLarge && !(await confirm(t("Change the setpoint"), `${fromTo(item, value)}. ${t("This is a large step.")}`))) return false;
+  return command("set", { name: item.name, value }, fromTo(item, value));
+}
+
+function setpoint(item) {
+  return h("div.block",
+    line(t("Setpoint"), { ...item, name: null }),
+    entry(`${t("New setpoint")}: ${item.label}`, item, t("Set"), (value) => changeSetpoint(item, value)));
+}
+
+function output(item) {
+  const { name, label, manual } = item;
+  const toManual = async () => {
+    const warning = t("{output} will stay where you put it, and the controller will not adjust it. Protection still overrides it.", { output: label });
+    if (await confirm(t("Switch to manual"), warning)) command("manual", { name });
+  };
+  const move = async (value) => {
+    const isLarge = Math.abs(value - item.value) > LARGE_STEP;
+    if (isLarge && !(await confirm(t("Move the output"), `${fromTo(item, value)}. ${t("This is a large step.")}`))) return false;
+    return command("manual", { name, value }, fromTo(item, value));
+  };
+  return h("div.block",
+    line(label, item),
+    gauge(item),
+    h("div.segments", { role: "group", "aria-label": label },
+      toggle(t("Automatic"), !manual, () => manual && command("auto", { name }), !mayCommand()),
+      toggle(t("Manual"), manual, () => manual || toManual(), !mayCommand())),
+    manual && entry(`${t("New output")}: ${label}`, { ...item, low: 0, high: 1 }, t("Move"), move));
+}

@@ -1,0 +1,59 @@
+// What stays on the screen on every page: navigation, the alarm strip and the emergency stop.
+
+import { h } from "../core/dom.js";
+import { isBlocked, isSounding, silence } from "../core/horn.js";
+import { t } from "../core/language.js";
+import { preferences } from "../core/preferences.js";
+import { app, isLive, mayCommand } from "../core/store.js";
+import { alarmTitle } from "../core/tags.js";
+import { clockTime, dayAndTime } from "../core/time.js";
+import { modeName } from "../core/words.js";
+import { plantCommand } from "../overview/operation.js";
+import { command } from "./dialogs.js";
+import { alarmMark, priorityMark } from "./parts.js";
+import { openSettings, userButtons } from "./session.js";
+
+export const alarmTime = (alarm) => app.state.clock - (app.state.time - alarm.since);
+
+export function frame(pages, current) {
+  return h("header",
+    h("div.top",
+      h("div.site", h("h1", app.plant.name), h("span.live", modeName(app.state.mode))),
+      app.plant.upsets && h("span.badge", t("Simulated")),
+      app.state.shadow && h("span.badge.manual", t("Shadow mode: nothing is written")),
+      h("nav", { "aria-label": t("Pages") }, Object.entries(pages).map(([name, { title }], index) =>
+        h("a", { href: `#${name}`, "aria-current": name === current && "page", "aria-keyshortcuts": `Alt+${index + 1}` }, t(title)))),
+      h("time.live", dayAndTime(app.state.clock)),
+      userButtons(),
+      h("button", { onclick: openSettings }, t("Settings"))),
+    h("div.strip", counts(), foremostAlarm(), hornButton(), plantCommand("emergency_stop")),
+    !isLive() && h("div.lost", { role: "alert" },
+      h("b", app.connected ? t("The controller has stopped scanning.") : t("No connection to the controller.")), " ",
+      t("The values shown are from {time}.", { time: clockTime(app.state.clock) }), " ",
+      !app.connected && t("Reconnecting…")));
+}
+
+function counts() {
+  const { alarms, shelved } = app.state;
+  return h("a.counts.live", { href: "#alarms", title: t("Alarms") },
+    ["high", "medium", "low"].map((priority) => {
+      const own = alarms.filter((alarm) => alarm.priority === priority);
+      return h("span", { class: own.length === 0 && "none" }, priorityMark(priority, own.some((alarm) => !alarm.acknowledged)), own.length);
+    }),
+    shelved.length > 0 && h("span.badge", `${t("Shelved")}: ${shelved.length}`));
+}
+
+function foremostAlarm() {
+  const [alarm] = app.state.alarms;
+  if (!alarm) return h("div.foremost.live", { key: "none" }, t("No alarms"));
+  return h("div.foremost", { key: alarm.id, class: !alarm.acknowledged && alarm.priority },
+    alarmMark(alarm),
+    h("a", { href: "#alarms" }, h("b", { role: "alert" }, alarmTitle(alarm)), h("span", ` · ${clockTime(alarmTime(alarm))} · `, alarm.active ? t(alarm.action) : t("Cleared"))),
+    !alarm.acknowledged && h("button", { disabled: !mayCommand(), onclick: () => command("acknowledge", { alarm: alarm.id }) }, t("Acknowledge")));
+}
+
+function hornButton() {
+  if (!preferences.horn) return h("button", { key: "horn", onclick: openSettings }, t("Horn is off"));
+  if (isBlocked()) return h("button", { key: "horn" }, t("Enable the horn"));
+  return h("button", { key: "horn", onclick: silence, disabled: !isSounding() }, t("Silence the horn"));
+}

@@ -1,0 +1,78 @@
+// Small pieces that every page uses.
+
+import { h } from "../core/dom.js";
+import { t } from "../core/language.js";
+import { app } from "../core/store.js";
+import { number, uncertainty, unitOf } from "../core/units.js";
+import { priorityName, qualityName } from "../core/words.js";
+
+export function panel(selector, title, ...content) {
+  const [heading, ...tools] = [title].flat();
+  return h(`section.panel${selector}`, { key: selector + heading },
+    h("div.panel-head", h("h2", heading), tools), h("div.panel-body", content));
+}
+
+export const empty = (text) => h("p.empty", text);
+export const pending = ({ error }) => (error ? h("p.empty.problem", { role: "alert" }, error) : empty(t("Loading…")));
+
+/** Rows of [label, value]. */
+export const facts = (rows) => h("dl.facts", rows.filter(Boolean).map(([label, value]) => h("div", h("dt", label), h("dd", value))));
+
+export function table(headings, rows) {
+  return h("table",
+    h("thead", h("tr", headings.map((heading) => h("th", { scope: "col" }, heading)))),
+    h("tbody", rows.map((cells) => h("tr", cells.map((cell) => h("td", cell))))));
+}
+
+export function select(props, options, chosen) {
+  return h("select", props, options.map(([value, label]) => h("option", { key: value, value, selected: value === chosen }, label)));
+}
+
+export const field = (label, control) => h("label.field", h("span", label), control);
+
+export function toggle(label, pressed, onclick, disabled = false) {
+  return h("button", { type: "button", "aria-pressed": pressed, onclick, disabled }, label);
+}
+
+// A priority has its own shape and numeral as well as its colour.
+const SHAPES = { high: ["M1 1h22v22H1z", 1], medium: ["M12 0l12 23H0z", 2], low: ["M12 0l12 12-12 12L0 12z", 3] };
+
+export function priorityMark(priority, flashing = false) {
+  const [d, numeral] = SHAPES[priority];
+  return h("svg.mark", { class: [priority, flashing && "flashing"], viewBox: "-1 -1 26 26", role: "img", "aria-label": priorityName(priority) },
+    h("path", { d }), h("text", { x: 12, y: priority === "medium" ? 20.5 : 17 }, numeral));
+}
+
+export const alarmMark = (alarm) => priorityMark(alarm.priority, !alarm.acknowledged);
+
+export function reading(item) {
+  return h("span.reading.live",
+    h("b", number(item.value, item)), " ",
+    item.value != null && h("small", uncertainty(item.value, item.sigma, item), " ", unitOf(item).label));
+}
+
+export const isOutOfBand = ({ value, normal }) => value != null && normal && (value < normal[0] || value > normal[1]);
+
+export function flags(item) {
+  const alarm = app.state.alarms.find(({ signal }) => signal === item.name);
+  const shelved = app.state.shelved.some(({ signal }) => signal === item.name);
+  return h("span.flags",
+    item.quality && item.quality !== "good" && h("span.badge", { class: item.quality }, qualityName(item.quality)),
+    isOutOfBand(item) && h("span.off-band", { role: "img", "aria-label": t("Outside the normal band") }, item.value < item.normal[0] ? "▼" : "▲"),
+    item.manual && h("span.badge.manual", t("Manual")),
+    shelved && h("span.badge", t("Shelved")),
+    alarm && alarmMark(alarm));
+}
+
+const percent = (share) => `${(100 * Math.min(1, Math.max(0, share))).toFixed(1)}%`;
+
+export const meter = (share) => h("span.gauge.live", h("i.fill", { style: { width: percent(share ?? 0) } }));
+
+/** An output fills its bar. A measurement points into its normal band, always the middle half. */
+export function gauge(item) {
+  if (item.group === "outputs") return meter(item.value);
+  const [low, high] = item.normal ?? [];
+  if (!(high > low)) return h("span.gauge.blank");
+  const left = percent(0.25 + (0.5 * (item.value - low)) / (high - low));
+  return h("span.gauge.live", h("i.band"), item.value != null && h("i.pointer", { style: { left } }));
+}
