@@ -1,0 +1,64 @@
+import { h, render } from "./core/dom.js";
+import { startHorn } from "./core/horn.js";
+import { phrase, t, useLanguage } from "./core/language.js";
+import { keepConnected } from "./core/live.js";
+import { preferences } from "./core/preferences.js";
+import { app, isLive, onRedraw, redraw } from "./core/store.js";
+import { alarmsPage } from "./pages/alarms.js";
+import { controlPage } from "./pages/control.js";
+import { diagnosticsPage } from "./pages/diagnostics.js";
+import { journalPage } from "./pages/journal.js";
+import { overviewPage } from "./pages/overview.js";
+import { reportPage } from "./pages/report.js";
+import { trendsPage } from "./pages/trends.js";
+import { closeDialogs, dialogs, notify, pageNotice, showNewDialogs } from "./widgets/dialogs.js";
+import { frame } from "./widgets/frame.js";
+import { languageChoice, loginForm } from "./widgets/session.js";
+
+const PAGES = {
+  overview: { title: phrase("Overview"), view: overviewPage },
+  control: { title: phrase("Control"), view: controlPage },
+  trends: { title: phrase("Trends"), view: trendsPage },
+  alarms: { title: phrase("Alarms"), view: alarmsPage },
+  journal: { title: phrase("Journal"), view: journalPage },
+  report: { title: phrase("Report"), view: reportPage },
+  diagnostics: { title: phrase("Diagnostics"), view: diagnosticsPage },
+};
+
+function entrance() {
+  closeDialogs();
+  const mustLogIn = app.user && !app.user.role;
+  return h("main.entrance", { key: "entrance" }, h("div.panel",
+    h("h1", "Airlift"),
+    !app.connected && h("p.lost", { role: "alert" }, t("No connection to the controller."), " ", t("Reconnecting…")),
+    mustLogIn ? [loginForm(), languageChoice()] : app.connected && h("p", t("Loading…"))));
+}
+
+function currentPage() {
+  const name = Object.keys(PAGES).find((page) => location.hash === `#${page}`) ?? "overview";
+  return [frame(PAGES, name), h(`main.${name}`, { key: name }, PAGES[name].view())];
+}
+
+function draw() {
+  const unacknowledged = app.state?.alarms.filter((alarm) => !alarm.acknowledged).length;
+  const warning = !isLive() ? "⚠ " : unacknowledged ? `(${unacknowledged}) ` : "";
+  document.title = app.state ? `${warning}${app.plant.name} · Airlift` : "Airlift";
+  document.documentElement.dataset.theme = preferences.theme;
+  document.body.classList.toggle("stale", !isLive());
+  render(document.getElementById("app"), [app.state ? currentPage() : entrance(), dialogs(), pageNotice()]);
+  showNewDialogs();
+}
+
+addEventListener("hashchange", redraw);
+addEventListener("keydown", ({ altKey, code }) => {
+  const page = altKey && Object.keys(PAGES)[code.replace("Digit", "") - 1];
+  if (page) location.hash = page;
+});
+
+// Without its catalogue the page still works, in English.
+await useLanguage(preferences.language).catch(() => {});
+if (location.hash === "#used-link") notify(t("That login link has already been used. Restart the demo for a new one."), true);
+onRedraw(draw);
+redraw();
+startHorn();
+keepConnected();

@@ -1,0 +1,56 @@
+// The plant, drawn from its parts, with a live tag for each signal and output that the site maps.
+
+import { h } from "../core/dom.js";
+import { t } from "../core/language.js";
+import { app } from "../core/store.js";
+import { tag, tagsIn } from "../core/tags.js";
+import { openFaceplate } from "../widgets/faceplate.js";
+import { flags, gauge, panel, reading } from "../widgets/parts.js";
+import { feeder, FLOOR, pipes, water } from "./lift.js";
+import { Sketch } from "./sketch.js";
+import { airSupply, separator } from "./topside.js";
+
+const PARTS = [water, pipes, feeder, airSupply, separator];
+const WIDTH = 760;
+const [TAG_WIDTH, TAG_HEIGHT, PITCH] = [178, 62, 68];
+
+/** Heights for one side's tags: each as near its anchor as the others allow. */
+function spread(anchors, height) {
+  const tops = anchors.map(({ y }) => y - TAG_HEIGHT / 2);
+  for (let i = 0; i < tops.length; i++) tops[i] = Math.max(tops[i], i ? tops[i - 1] + PITCH : 0);
+  for (let i = tops.length - 1; i >= 0; i--) tops[i] = Math.min(tops[i], (tops[i + 1] ?? height - TAG_HEIGHT + PITCH) - PITCH);
+  return anchors.map((anchor, i) => ({ ...anchor, top: tops[i] }));
+}
+
+function leader({ x, y, side, top }) {
+  const [edge, knee] = side === "left" ? [TAG_WIDTH, TAG_WIDTH + 16] : [WIDTH - TAG_WIDTH, WIDTH - TAG_WIDTH - 16];
+  const from = Math.min(Math.max(y, top + 10), top + TAG_HEIGHT - 10);
+  return [h("path.leader", { d: `M${edge} ${from}L${knee} ${y}H${x}` }), h("circle.tap", { cx: x, cy: y, r: 2.5 })];
+}
+
+function tagBox(id, style) {
+  const item = tag(id);
+  const alarm = app.state.alarms.find(({ signal, active }) => active && signal === item.name);
+  return h("button.tag", { key: id, "data-tag": id, title: item.label, class: [item.quality, alarm?.priority], style, onclick: () => openFaceplate(id) },
+    h("span.name", item.label), h("span.line", reading(item), flags(item)), gauge(item));
+}
+
+export function mimic() {
+  const sketch = new Sketch();
+  for (const part of PARTS) part(sketch, app.plant.parts);
+  const ids = [...tagsIn("signals"), ...tagsIn("outputs")];
+  const sides = ["left", "right"].map((side) =>
+    ids.map((id) => ({ id, ...sketch.anchors.get(id) })).filter((anchor) => anchor.side === side).sort((a, b) => a.y - b.y));
+  const height = Math.max(FLOOR, ...sides.map((anchors) => anchors.length * PITCH));
+  const placed = sides.flatMap((anchors) => spread(anchors, height));
+  const box = ({ id, side, top }) => tagBox(id, {
+    [side]: "0", top: `${(100 * top) / height}%`, width: `${(100 * TAG_WIDTH) / WIDTH}%`, height: `${(100 * TAG_HEIGHT) / height}%`,
+  });
+  const others = ids.filter((id) => !sketch.anchors.has(id));
+  return panel(".plant", [t("Plant"), h("span.hint", t("Not to scale. Choose a tag to open its faceplate."))],
+    h("div.mimic", { style: { "--aspect": WIDTH / height } },
+      h("svg.live", { viewBox: `0 0 ${WIDTH} ${height}`, role: "img", "aria-label": t("Diagram of the plant") },
+        [sketch.ground, sketch.lines, sketch.bodies, placed.map(leader), sketch.symbols].map((layer) => h("g", layer))),
+      placed.map(box)),
+    others.length > 0 && h("div.other-tags", others.map((id) => tagBox(id))));
+}

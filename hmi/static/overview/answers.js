@@ -1,0 +1,56 @@
+// The four things an operator wants to know at a glance.
+
+import { h } from "../core/dom.js";
+import { t } from "../core/language.js";
+import { app, isLive } from "../core/store.js";
+import { alarmTitle, exists, tag, tagCalled } from "../core/tags.js";
+import { duration } from "../core/time.js";
+import { amount } from "../core/units.js";
+import { modeName } from "../core/words.js";
+import { priorityMark, reading } from "../widgets/parts.js";
+
+const answer = (question, main, detail, tone) => h("section.panel.answer", { class: tone }, h("h2", question), h("div.main", main), h("p", detail));
+
+function safety() {
+  const { mode, trip, alarms, manual } = app.state;
+  const question = t("Is it safe?");
+  const verdict = (priority, words, detail) => answer(question, [priorityMark(priority), words], detail, priority);
+  if (!isLive()) return answer(question, t("Unknown"), t("No live data"), "bad");
+  if (trip) {
+    const title = trip.title ?? alarms.find(({ id }) => id === trip.cause)?.title;
+    return verdict("high", modeName(mode), title && `${t("First cause")}: ${alarmTitle({ id: trip.cause, title })}`);
+  }
+  if (mode === "emergency") return verdict("high", modeName(mode), t("The air is cut."));
+  const active = alarms.filter((alarm) => alarm.active);
+  const [worst] = ["high", "medium", "low"].flatMap((priority) => active.filter((alarm) => alarm.priority === priority));
+  if (worst) return verdict(worst.priority, worst.priority === "high" ? t("Act now") : t("Needs attention"), alarmTitle(worst));
+  const byHand = manual.map((name) => tag(`outputs.${name}`).label).join(", ");
+  const shelved = app.state.shelved.length;
+  const remarks = [modeName(mode), byHand && `${t("Manual")}: ${byHand}`, shelved && `${t("Shelved")}: ${shelved}`];
+  return answer(question, t("No active alarms"), remarks.filter(Boolean).join(" · "));
+}
+
+function production() {
+  const { measured, setpoint } = app.plant.production;
+  const target = setpoint && `${t("Target")} ${amount(tag(setpoint).value, tag(setpoint))}`;
+  const power = exists("estimates.air_power") && tag("estimates.air_power");
+  const remarks = [target || (measured && tag(measured).label), power && `${power.label} ${amount(power.value, power)}`];
+  return answer(t("How much is it lifting?"), measured && reading(tag(measured)), h("span.live", remarks.filter(Boolean).join(" · ")));
+}
+
+function limit() {
+  const margin = tagCalled("margin");
+  const blockage = tagCalled("time_to_blockage");
+  const remarks = [
+    margin?.value != null && `${margin.label} ${amount(margin.value, margin)}`,
+    blockage?.value != null && `${blockage.label} ${duration(blockage.value)}`,
+  ];
+  return answer(t("What limits it?"), h("span.sentence.live", t(app.state.plan.limit)), h("span.live", remarks.filter(Boolean).join(" · ")));
+}
+
+function advice() {
+  const words = isLive() ? t(app.state.plan.advice) : t("Check the controller, and watch the plant by its own instruments.");
+  return answer(t("What should I do?"), h("span.sentence", words));
+}
+
+export const answers = () => h("div.answers", safety(), production(), limit(), advice());

@@ -1,0 +1,92 @@
+// The view inside the pipe: what the controller's model estimates against depth.
+
+import { h } from "../core/dom.js";
+import { t } from "../core/language.js";
+import { app } from "../core/store.js";
+import { exists, tag, tagCalled } from "../core/tags.js";
+import { duration } from "../core/time.js";
+import { amount, unitOf } from "../core/units.js";
+import { regimeName } from "../core/words.js";
+import { empty, facts, panel, reading } from "../widgets/parts.js";
+import { plot, scale, text, through, xAxis, yAxis } from "../widgets/plot.js";
+
+const AXIS = 46;
+const STRIP = 22; // the column of flow regimes
+const FIGURES = ["solids_after_slug", "solids_before_slug", "solids_fed", "solids_holdup", "margin", "time_to_blockage"];
+
+/** Runs of cells in one regime, from the mouth upward, each with its depths. */
+function regimes({ depth, regime }, top, bottom) {
+  const edge = (i) => (i === 0 ? bottom : i === depth.length ? top : (depth[i - 1] + depth[i]) / 2);
+  const starts = regime.map((_, i) => i).filter((i) => regime[i] !== regime[i - 1]);
+  return starts.map((i, n) => ({ name: regime[i], lower: edge(i), upper: edge(starts[n + 1] ?? depth.length) }));
+}
+
+function regimeStrip(runs, depthAt) {
+  return runs.map(({ name, lower, upper }) =>
+    h("rect.regime", { class: name, x: AXIS, width: STRIP, y: depthAt(upper), height: Math.max(0, depthAt(lower) - depthAt(upper)) }));
+}
+
+function slugZone(depthAt, left, right) {
+  const [upper, lower] = ["slug_top_depth", "slug_bottom_depth"].map((name) => tagCalled(name)?.value);
+  if (upper == null || lower == null) return null;
+  const [y, height] = [depthAt(upper), Math.max(2, depthAt(lower) - depthAt(upper))];
+  return h("g", h("rect.zone", { x: left, width: right - left, y, height }), text(".end.strong.halo", right - 4, y + height + 14, `▲ ${t("Slug zone")}`));
+}
+
+function solidsCurve({ depth, solids, solids_sigma: sigma }, depthAt, y, left, right) {
+  const edge = (sign) => solids.map((share, i) => 100 * Math.max(0, share + sign * 2 * sigma[i]));
+  const x = scale(0, Math.max(5, 1.1 * Math.max(...edge(1))), left, right, 3);
+  const points = (values) => values.map((value, i) => [x(value), depthAt(depth[i])]);
+  return [
+    xAxis(x, y, `${t("Solids")}, %`),
+    h("path.spread", { d: through([...points(edge(1)), ...points(edge(-1)).reverse()]) }),
+    h("path.curve", { d: through(points(solids.map((share) => 100 * share))) }),
+  ];
+}
+
+function voidCurve(profile, depthAt, y, left, right) {
+  const x = scale(0, 100, left, right, 2);
+  const points = profile.void.map((share, i) => [x(100 * share), depthAt(profile.depth[i])]);
+  return [xAxis(x, y, `${t("Air")}, %`), h("path.curve.thin", { d: through(points) })];
+}
+
+function draw(profile, width, height) {
+  const { mixer, supply, riser, solids } = app.plant.parts;
+  const unit = unitOf("length");
+  const top = mixer.submergence - riser.reduce((sum, step) => sum + step.length, 0);
+  const bottom = mixer.submergence + supply.length;
+  const y = scale(unit.fromSi(top), unit.fromSi(bottom), 24, height - 38, 7);
+  const depthAt = (depth) => y(unit.fromSi(depth));
+  const [left, right] = [AXIS + STRIP + 12, width - 14];
+  const split = solids ? left + 0.68 * (right - left) : left - 20;
+  return [
+    yAxis({ from: AXIS, to: right }, y, `${t("Depth")}, ${unit.label}`),
+    regimeStrip(regimes(profile, top, bottom), depthAt),
+    h("rect.wall", { x: AXIS, width: STRIP, y: y.from, height: y.to - y.from }),
+    solids && solidsCurve(profile, depthAt, y, left, split),
+    voidCurve(profile, depthAt, y, split + 20, right),
+    solids && slugZone(depthAt, AXIS, right),
+    h("path.curve.thin.dashed", { d: `M${AXIS} ${depthAt(mixer.submergence)}H${right}` }),
+    text(".end.halo", right - 4, depthAt(mixer.submergence) + 14, t("Mixer")),
+  ];
+}
+
+function legend(profile) {
+  return h("ul.legend.live", [...new Set(profile.regime)].map((name) =>
+    h("li", { key: name }, h("svg", { width: 14, height: 14, "aria-hidden": true }, h("rect.regime.edged", { class: name, width: 14, height: 14 })), regimeName(name))));
+}
+
+function figure(name) {
+  const item = tag(`estimates.${name}`);
+  if (name !== "time_to_blockage") return [item.label, reading(item)];
+  return [item.label, h("span.reading.live", item.value == null ? t("none foreseen") : h("b", duration(item.value)))];
+}
+
+export function insideThePipe() {
+  const { profile } = app.state;
+  const { submergence } = app.plant.parts.mixer;
+  const label = `${t("Solids, air and flow regime against depth")}. ${t("Mixer")}: ${amount(submergence, "length")}`;
+  return panel(".pipe", [t("Inside the pipe"), h("span.hint", t("Estimated, with a 95 % band"))],
+    profile ? [plot("pipe", label, (width, height) => draw(profile, width, height)), legend(profile)] : empty(t("There is no estimate yet.")),
+    facts(FIGURES.filter((name) => exists(`estimates.${name}`)).map(figure)));
+}

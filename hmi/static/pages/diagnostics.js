@@ -1,0 +1,73 @@
+// The health of the links, instruments, scan and history; in the demo, the instructor's panel.
+
+import { form, h } from "../core/dom.js";
+import { t } from "../core/language.js";
+import { app, hasRole } from "../core/store.js";
+import { tag, tagCalled, tagsIn } from "../core/tags.js";
+import { duration } from "../core/time.js";
+import { amount, range } from "../core/units.js";
+import { qualityName } from "../core/words.js";
+import { post } from "../widgets/dialogs.js";
+import { empty, facts, field, flags, gauge, panel, reading, select, table } from "../widgets/parts.js";
+
+const live = (...content) => h("span.live", content);
+
+function links() {
+  const rows = Object.entries(app.state.diagnostics.links).map(([name, { up, detail, errors }]) => [
+    name, live(up ? t("Up") : h("span.badge.bad", t("Down"))), live(errors), up ? "" : t(detail),
+  ]);
+  return panel(".links", t("Links"), rows.length ? table([t("Device"), t("State"), t("Failures"), t("Detail")], rows) : empty(t("None")));
+}
+
+function scan() {
+  const { period, last, p99, missed } = app.state.diagnostics.scan;
+  return panel(".scan", t("Scan"), facts([
+    [t("Scan period"), amount(period, "brief_time")],
+    [t("Last scan"), live(amount(last, "brief_time"))],
+    [t("99 % of scans within"), live(amount(p99, "brief_time"))],
+    [t("Missed scans"), live(missed)],
+  ]));
+}
+
+function history() {
+  const { backlog, dropped, error } = app.state.diagnostics.history;
+  return panel(".history", t("History"),
+    facts([[t("Records waiting"), live(backlog)], [t("Records dropped"), live(dropped)]]),
+    error && h("p.problem", t(error)));
+}
+
+function instruments() {
+  const rows = tagsIn("signals").map(tag).map((item) => [
+    item.label, reading(item), gauge(item), item.normal ? live(range(...item.normal, item)) : "",
+    live(item.quality === "good" && qualityName("good"), " ", flags(item), " ", t(item.reason)), item.device ?? "",
+  ]);
+  return panel(".instruments", t("Instruments"), table([t("Instrument"), t("Value"), t("Position"), t("Normal band"), t("Quality"), t("Device")], rows));
+}
+
+function estimates() {
+  const shown = (item) => (item.quantity === "time" ? live(duration(item.value)) : reading(item));
+  return panel(".estimates", [t("Estimates"), h("span.hint", t("Estimated, with a 95 % band"))], facts(tagsIn("estimates").map(tag).map((item) => [item.label, shown(item)])));
+}
+
+/** An upset of one instrument or valve is named like "dead:air_flow". */
+export function upsetName(name) {
+  const about = tagCalled(name.split(":")[1] ?? "");
+  return about ? `${about.label}: ${t(app.plant.upsets[name])}` : t(app.plant.upsets[name]);
+}
+
+function instructor() {
+  const disabled = !app.connected || !hasRole("engineer");
+  const upsets = Object.keys(app.plant.upsets).map((name) => [name, upsetName(name)]);
+  return panel(".instructor", t("Instructor"),
+    h("p.hint", disabled ? t("Log in as an engineer to inject upsets.") : t("Upset the simulated plant. The controller is not told.")),
+    form("form.stack", ({ name }) => post("/api/upsets", { name }, `${t("Upset injected")}: ${upsetName(name)}`),
+      field(t("Upset"), select({ name: "name", disabled }, upsets, upsets[0]?.[0])),
+      h("div.actions",
+        h("button", { type: "button", disabled, onclick: () => post("/api/upsets/clear", {}, t("Upsets cleared")) }, t("Clear all upsets")),
+        h("button.primary", { disabled }, t("Inject")))));
+}
+
+export const diagnosticsPage = () => [
+  h("div.column", instruments(), estimates()),
+  h("div.column", app.plant.upsets && instructor(), links(), scan(), history()),
+];

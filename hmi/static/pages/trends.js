@@ -1,0 +1,98 @@
+import { query, remote, request } from "../core/api.js";
+import { downloadCsv } from "../core/csv.js";
+import { h } from "../core/dom.js";
+import { t } from "../core/language.js";
+import { tag, tagsIn } from "../core/tags.js";
+import { dayAndTime, duration, isoTime } from "../core/time.js";
+import { unitOf } from "../core/units.js";
+import { groupName } from "../core/words.js";
+import { chart, cursor, DASHES, sigmaOf } from "../trends/chart.js";
+import { byChart, chosen, MOST_TAGS, showInTrends, toggleTrend } from "../trends/selection.js";
+import { notify } from "../widgets/dialogs.js";
+import { worded } from "../widgets/events.js";
+import { empty, panel, pending, reading } from "../widgets/parts.js";
+import { DAY, HOUR, Period } from "../widgets/period.js";
+
+const POINTS = 900;
+const CSV_POINTS = 5000;
+
+const period = new Period(HOUR, [HOUR / 4, HOUR, 8 * HOUR, DAY, 7 * DAY, 30 * DAY]);
+const trend = remote(1000);
+
+const names = (items) => items.flatMap((item) => [item.id, sigmaOf(item)]).filter(Boolean);
+
+async function load(items) {
+  const { bounds } = period;
+  const [data, events] = await Promise.all([
+    request(query("/api/trend", { name: names(items), ...bounds, points: POINTS })),
+    request(query("/api/events", { ...bounds, kind: ["command", "mode", "trip", "alarm"], limit: 300 })),
+  ]);
+  const worthAMark = events.filter((event) => event.kind !== "alarm" || event.new === "raised");
+  return { ...data, ...bounds, marks: worded(worthAMark).reverse() };
+}
+
+const title = (item) => (item.group === "signals" || item.group === "outputs" ? item.label : `${item.label} (${item.group === "estimates" ? t("estimate") : t("setpoint")})`);
+
+async function download(items) {
+  try {
+    const { time, series } = await request(query("/api/trend", { name: names(items), ...period.bounds, points: CSV_POINTS }));
+    const columns = items.flatMap((item) => {
+      const { fromSi, size, label } = unitOf(item);
+      const sigmas = series[sigmaOf(item)]?.mean.map((sigma) => (sigma == null ? null : sigma / size));
+      const values = [`${title(item)} [${label}]`, ...series[item.id].mean.map(fromSi)];
+      return sigmas ? [values, [`${item.label} σ [${label}]`, ...sigmas]] : [values];
+    });
+    downloadCsv("trend.csv", [t("Time"), ...time.map(isoTime)].map((first, row) => [first, ...columns.map((column) => column[row])]));
+  } catch (error) {
+    notify(error.message, true);
+  }
+}
+
+function picker(ids) {
+  const option = (item) => h("label.check", { key: item.id },
+    h("input", { type: "checkbox", checked: ids.includes(item.id), disabled: !ids.includes(item.id) && ids.length >= MOST_TAGS, onchange: () => toggleTrend(item.id) }),
+    item.label);
+  return panel(".picker", [t("Signals"), h("button", { onclick: () => showInTrends([]) }, t("Clear"))],
+    ["signals", "outputs", "setpoints", "estimates"].map((group) => h("fieldset", h("legend", groupName(group)), tagsIn(group).map(tag).map(option))));
+}
+
+/** Values under the cursor; without it, the live ones, or the last of a period in the past. */
+function legend(items, view) {
+  const index = cursor.time != null ? view.time.indexOf(cursor.time) : period.fixedEnd != null ? view.time.length - 1 : null;
+  const at = (name) => view.series[name]?.mean[index];
+  return h("ul.legend", items.map((item, i) => h("li", { key: item.id },
+    h("svg", { width: 26, height: 10, "aria-hidden": true },
+      h("path", { d: "M0 5h26", "stroke-width": 2, "stroke-dasharray": DASHES[i % DASHES.length].join(" "), style: { stroke: `var(--pen-${i % DASHES.length})` } })),
+    title(item),
+    reading(index == null ? item : { ...item, value: at(item.id), sigma: at(sigmaOf(item)) }))));
+}
+
+function charts(ids, items) {
+  const source = trend(`${period.key} ${ids}`, () => load(items));
+  const view = source.data ?? source.earlier;
+  if (!view || (source.error && !source.data)) return pending(source);
+  const step = view.time[1] - view.time[0];
+  return [
+    h("p.hint.caption",
+      h("span", cursor.time != null ? dayAndTime(cursor.time) : `${dayAndTime(view.start)} – ${dayAndTime(view.end)}`),
+      source.error ? h("span.problem", source.error) : h("span", step >= 1 && `${t("Each point is the mean of {interval}.", { interval: duration(step) })} `, t("Drag to zoom."))),
+    byChart(ids.filter((id) => view.series[id])).map((group, index) =>
+      h("div.chart", { key: group[0].id, "aria-busy": !source.data }, legend(group, view), chart(group, view, index === 0, (start, end) => period.show(start, end)))),
+  ];
+}
+
+export function trendsPage() {
+  const ids = chosen();
+  const items = ids.map(tag);
+  return [
+    h("div.toolbar",
+      period.picker(),
+      h("div.segments",
+        h("button", { "aria-label": t("Zoom in"), title: t("Zoom in"), onclick: () => period.zoom(0.5) }, "+"),
+        h("button", { "aria-label": t("Zoom out"), title: t("Zoom out"), onclick: () => period.zoom(2) }, "−")),
+      h("span.grow"),
+      h("button", { disabled: ids.length === 0, onclick: () => download(items) }, t("Download CSV"))),
+    picker(ids),
+    h("section.panel.charts", { "aria-label": t("Trends"), tabindex: 0 }, ids.length ? charts(ids, items) : empty(t("Choose the signals to show."))),
+  ];
+}
