@@ -1,10 +1,38 @@
-"""How fast gas rises through the pulp: gas velocity = distribution * flux + drift."""
+"""How fast gas rises through the pulp: gas velocity = distribution * flux + drift.
+
+Up to churn flow this is Nicklin's law (1962). Beyond, the share of the flux left to the pulp falls
+with the square of its hold-up, as in a sheared film, and joins Nicklin's line without a kink.
+"""
 
 import math
 
 from model.closures.blending import ramp
+from model.closures.regime import CHURN_ONSET, SLUG_ONSET
 from model.compiled import kernel
 from model.constants import GRAVITY
+
+SLUG_DISTRIBUTION = 1.2
+CHURN_FALLBACK = 3.0  # calibrated: the extra drift of liquid that falls back in churn flow
+
+
+@kernel
+def _rise_velocities(
+    gas_density: float, pulp_density: float, surface_tension: float, diameter: float
+) -> tuple[float, float]:
+    """Of small bubbles (Harmathy 1960) and of long ones, which break up in a wide pipe."""
+    buoyancy = GRAVITY * max(1 - gas_density / pulp_density, 0.0)
+    capillary = math.sqrt(math.sqrt(buoyancy * surface_tension / pulp_density))
+    long = min(0.35 * math.sqrt(buoyancy * diameter), 3 * capillary)
+    return min(1.53 * capillary, long), long
+
+
+@kernel
+def _parameters(void: float, small: float, long: float) -> tuple[float, float]:
+    if void <= CHURN_ONSET:
+        return SLUG_DISTRIBUTION, small + (long - small) * ramp(void, 0.0, SLUG_ONSET)
+    wet = max(1 - void, 0.0) / (1 - CHURN_ONSET)
+    pulp_share = (1 - SLUG_DISTRIBUTION * CHURN_ONSET) * wet**2
+    return (1 - pulp_share) / min(void, 1.0), long * wet * (1 + CHURN_FALLBACK * (1 - wet))
 
 
 @kernel
@@ -12,11 +40,8 @@ def drift_parameters(
     void: float, gas_density: float, pulp_density: float, surface_tension: float, diameter: float
 ) -> tuple[float, float]:
     """The distribution parameter and the drift velocity. They reach 1 and 0 in dry gas."""
-    ratio = min(gas_density / pulp_density, 1.0)
-    distribution = 1.2 - 0.2 * math.sqrt(ratio)
-    drift = 0.35 * math.sqrt(GRAVITY * diameter * (1 - ratio))
-    wet = 1 - ramp(void, 0.6, 1.0)
-    return 1 + (distribution - 1) * wet, drift * min(1.0, max(1 - void, 0.0) / 0.2)
+    small, long = _rise_velocities(gas_density, pulp_density, surface_tension, diameter)
+    return _parameters(void, small, long)
 
 
 @kernel
@@ -48,11 +73,17 @@ def void_fraction(
     if gas_flux <= 0:
         return 0.0
     flux = gas_flux + pulp_flux
-    low, high = 0.0, 1.0
-    for _ in range(40):
+    small, long = _rise_velocities(gas_density, pulp_density, surface_tension, diameter)
+    low = gas_flux / (SLUG_DISTRIBUTION * flux + long)
+    if low <= CHURN_ONSET and (low >= SLUG_ONSET or small == long):
+        return low
+    high = gas_flux / (SLUG_DISTRIBUTION * flux + small)
+    if low > CHURN_ONSET:
+        low, high = CHURN_ONSET, 1.0
+    for _ in range(32):
         void = (low + high) / 2
-        speed = gas_velocity(void, flux, gas_density, pulp_density, surface_tension, diameter)
-        if void * speed > gas_flux:
+        distribution, drift = _parameters(void, small, long)
+        if void * (distribution * flux + drift) > gas_flux:
             high = void
         else:
             low = void
