@@ -7,9 +7,12 @@ from pydantic import BeforeValidator, Field
 
 from controller.site.units import parse_quantity
 
+SI_UNIT = "x-si-unit"  # marks a quantity in the JSON Schema
+
 
 def in_unit(si_unit: str) -> BeforeValidator:
-    return BeforeValidator(partial(parse_quantity, si_unit=si_unit), json_schema_input_type=str)
+    written = Annotated[str, Field(json_schema_extra={SI_UNIT: si_unit})]
+    return BeforeValidator(partial(parse_quantity, si_unit=si_unit), json_schema_input_type=written)
 
 
 Length = Annotated[float, Field(gt=0), in_unit("m")]

@@ -25,6 +25,9 @@ _USUAL = {
     "Pa": ("a pressure", "kPa abs, bar gauge or psig"),
     "delta Pa": ("a pressure difference", "kPa, bar or psi"),
     "Pa*s": ("a viscosity", "mPa*s or cP"),
+    "N/m": ("a surface tension", "N/m or mN/m"),
+    "m/s": ("a speed", "m/s or ft/s"),
+    "m^2/s": ("a yield for each metre of drawdown", "m3/h/m or m3/day/m"),
     "kg/m^3": ("a density", "kg/m3 or g/cm3"),
     "kg/s": ("a mass flow", "kg/s or t/h or, for air, Nm3/h, Sm3/h or scfm"),
     "m^3/s": ("a volume flow", "m3/h, L/s or gpm"),
@@ -79,7 +82,7 @@ def conversion(unit: str, si_unit: str) -> Conversion:
 
 
 def _convert(unit: str, si_unit: str, shown: str | None = None) -> Conversion:
-    measure, usual = _USUAL.get(si_unit, (f"a quantity in {si_unit}", si_unit))
+    measure, usual = usual_units(si_unit)
     shown, target = shorten(shown or unit), si_unit.removeprefix("delta ")
     try:
         name = _pint_name(unit, viscosity=si_unit == "Pa*s")
@@ -122,9 +125,14 @@ def _pint_factor(factor: re.Match[str] | None, viscosity: bool) -> str:
     return f"{name}**{power}" if power else name
 
 
+def usual_units(si_unit: str) -> tuple[str, str]:
+    """What the unit measures, and units that people use for it."""
+    return _USUAL.get(si_unit, (f"a quantity in {si_unit}", si_unit))
+
+
 def parse_quantity(text: object, si_unit: str) -> float:
     """The SI value of a text such as "200 mm"."""
-    measure, usual = _USUAL.get(si_unit, ("a quantity", si_unit))
+    measure, usual = usual_units(si_unit)
     first_unit = re.split(r",| or ", usual)[0]
     if isinstance(text, int | float) and not isinstance(text, bool):
         if not si_unit:
