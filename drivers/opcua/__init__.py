@@ -3,4 +3,4 @@
 import logging
 
 # asyncua logs tracebacks for ordinary outages and, when verbose, whole requests with their logins.
-logging.getLogger("asyncua").setLevel(logging.CRITICAL)
+logging.getLogger("asyncua").setLevel(logging.CRITICAL + 1)

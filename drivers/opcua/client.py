@@ -17,6 +17,7 @@ T = TypeVar("T")
 
 _CLOCK = ua.NodeId(ua.ObjectIds.Server_ServerStatus_CurrentTime)
 _SECURITY_HINT = "; check the pinned server certificate, and that the server trusts ours"
+_LOGIN_HINT = "; check the user and password, and that the server trusts our certificate"
 
 
 class OpcUaDriver:
@@ -112,11 +113,13 @@ class OpcUaDriver:
 
     def _explain(self, error: Exception, connecting: bool) -> str:
         device = self._device
+        hint = _SECURITY_HINT if connecting and device.security != "None" else ""
         if isinstance(error, ua.UaStatusCodeError):
-            return f"the server answered {_status_name(ua.StatusCode(error.code))}"
+            status = _status_name(ua.StatusCode(error.code))
+            is_login = connecting and status.startswith(("BadUser", "BadIdentity"))
+            return f"the server answered {status}{_LOGIN_HINT if is_login else hint}"
         if isinstance(error, OSError) and error.errno:
             return f"cannot connect to {device.url}"
-        hint = _SECURITY_HINT if connecting and device.security != "None" else ""
         if isinstance(error, TimeoutError):
             return f"no reply within {device.timeout:g} s{hint}"
         return f"the connection failed ({error or type(error).__name__}){hint}"

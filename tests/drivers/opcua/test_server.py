@@ -1,0 +1,63 @@
+"""The simulated PLC's OPC UA server, to node-opcua's client and to ours."""
+
+import math
+
+import pytest
+
+from drivers.field import FieldLink
+from drivers.plc import SimulatedPlc
+from tests.support.field import PATIENT, StillPlant, first_read, good_read, opcua_device, own, wired
+from tests.support.opcua import TYPES, make_certificates, node_client, secured
+from tests.support.programs import free_port
+
+URI = "urn:test:plc"
+
+
+async def test_node_opcua_agrees_on_every_type(tmp_path):
+    make_certificates(tmp_path, "server", "client")
+    port = free_port()
+
+    def points(side, extra=lambda value: ""):
+        return "".join(
+            own(f"{side}_{t}", f'node = "nsu={URI};s={side}_{t}", type = "{t}"{extra(value)}')
+            for t, (_, value) in TYPES.items()
+        )
+
+    signals = points("in") + own("dead", f'node = "nsu={URI};s=dead"')
+    outputs = points("out", lambda value: f", range = {sorted((0, +value))}")
+    site = wired(tmp_path, f"{opcua_device('plc', port)}[signals]\n{signals}[outputs]\n{outputs}")
+    plant = StillPlant({f"in_{t}": value for t, (_, value) in TYPES.items()} | {"dead": math.nan})
+    commands = {f"out_{t}": float(value > 0) for t, (_, value) in TYPES.items()}
+    resting = {name: 1 - command for name, command in commands.items()}
+    async with SimulatedPlc(site, plant, resting) as plc:
+        answer = await node_client(
+            tmp_path,
+            url=site.devices["plc"].url,
+            namespace=URI,
+            read=list(site.signals),
+            write=[*([f"out_{t}", *each] for t, each in TYPES.items()), ["in_int16", "Int16", 1]],
+        )
+        await plc.cycle(1, now=0)
+    assert answer["read"] == {
+        f"in_{t}": [value, theirs, "Good"] for t, (theirs, value) in TYPES.items()
+    } | {"dead": [None, "Null", "BadSensorFailure"]}
+    assert answer["written"]["in_int16"] == "BadUserAccessDenied"
+    assert plant.outputs == pytest.approx(commands)
+
+
+async def test_a_secure_device_that_reboots_with_other_namespace_numbers(tmp_path, monkeypatch):
+    monkeypatch.setenv("PLC_PASSWORD", "open")
+    make_certificates(tmp_path, "server", "client")
+    login = 'user = "pump"\npassword_env = "PLC_PASSWORD"'
+    device = opcua_device("plc", free_port(), secured(tmp_path, "client", "server.der", login))
+    level = own("level", f'node = "nsu={URI};s=Level"')
+    before = wired(tmp_path, f"{device}[signals]\n{level}")
+    decoy = own("decoy", 'node = "ns=2;s=Level"')
+    after = wired(tmp_path, f"{device}[signals]\n{level}{decoy}")
+
+    async with FieldLink(before, patience=PATIENT) as link:
+        async with SimulatedPlc(before, StillPlant({"level": 1.0})):
+            assert (await first_read(link))["level"].value == 1
+        assert [(await link.read())["level"].quality for _ in range(3)][-1] == "bad"
+        async with SimulatedPlc(after, StillPlant({"level": 2.0, "decoy": 99.0})):
+            assert (await good_read(link))["level"].value == 2
