@@ -1,13 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+PEERS_READY := tests/peers/node_modules/.ready
 
-.PHONY: demo test lint install lock
+.PHONY: demo test lint install peers lock
 
 demo: $(READY)
 	$(BIN)/airlift demo $(ARGS)
 
-test: $(READY)
+test: $(READY) peers
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 lint: $(READY)
@@ -17,6 +18,13 @@ lint: $(READY)
 	$(BIN)/lint-imports
 
 install: $(READY)
+
+# node-opcua, the independent OPC UA peer. If it cannot be had, its tests skip and say so.
+peers: $(if $(shell command -v npm),$(PEERS_READY))
+
+$(PEERS_READY):
+	-npm install --prefix tests/peers --no-save --no-package-lock --ignore-scripts \
+		--no-audit --no-fund --loglevel error node-opcua@2.182.2 && touch $@
 
 $(READY): requirements.lock pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -37,7 +37,7 @@ def secured(folder, ours, theirs, more=""):
 def node_peer(script, folder, *arguments):
     """The arguments for Popen. Its answers are the lines that begin with @."""
     node = need("node")
-    if not (PEERS / "node_modules" / "node-opcua").is_dir():
+    if not (PEERS / "node_modules" / ".ready").exists():
         absent("node-opcua (`make peers`)")
     return {
         "args": [node, PEERS / script, *map(str, arguments)],
