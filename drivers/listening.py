@@ -23,6 +23,8 @@ def require_free(what: str, host: str, port: int) -> None:
             trial.bind(address)
     except OSError as error:
         raise cannot_serve(what, f"{host}:{port}", error) from None
+    except UnicodeError:
+        raise AirliftError(f"Cannot serve {what} on {host}: that is not a host name.") from None
 
 
 def cannot_serve(what: str, where: str, error: OSError) -> AirliftError:

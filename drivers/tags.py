@@ -1,5 +1,6 @@
 """A mapped value: from the raw number in a device to a reading, and back."""
 
+import ctypes
 import math
 from typing import NamedTuple
 
@@ -28,6 +29,8 @@ class Tag:
         self._conversion = point.conversion(name)
         self._limits = INTEGER_LIMITS.get(point.data_type or "")
         self._invalid = point.invalid if isinstance(point, Signal) else ()
+        if point.data_type in ("float32", None):  # -999.9 arrives as -999.900024
+            self._invalid = tuple(map(_as_float32, self._invalid)) + self._invalid
         self._loop = point.raw if isinstance(point, Signal) and point.ne43 else None
 
     def scaled(self, raw: float) -> float:
@@ -81,6 +84,10 @@ class Tag:
         if self._limits is None:
             return raw
         return round(min(max(raw, self._limits[0]), self._limits[1]))
+
+
+def _as_float32(number: float) -> float:
+    return ctypes.c_float(number).value
 
 
 def tags_by_device(site: Site) -> dict[str, list[Tag]]:

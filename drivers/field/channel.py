@@ -4,6 +4,7 @@ import asyncio
 import logging
 import time
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 from drivers.device import Driver, LinkError, Sample
@@ -12,6 +13,7 @@ log = logging.getLogger(__name__)
 
 HELD_SCANS = 2  # scans for which the last answer stands in for a missing one
 RETRY_PAUSE = 0.5
+_LAST_WORD = 2.0
 
 
 class LinkStatus(NamedTuple):
@@ -55,19 +57,22 @@ class Channel:
         self._write = write if self.connected.is_set() else None
         return self._prompt()
 
-    def take(self) -> Answer:
-        """Call once a scan."""
-        is_new, self._is_new = self._is_new, False
+    def take(self, oldest: float) -> Answer:
+        """Call once a scan. An answer that took over `oldest` seconds to get here is not new."""
+        age = time.monotonic() - self._sampled_at
+        is_new, self._is_new = self._is_new and age <= oldest, False
         self._missed = 0 if is_new else self._missed + 1
-        samples = self._samples if self._missed <= HELD_SCANS else {}
-        return Answer(samples, time.monotonic() - self._sampled_at, is_new)
+        return Answer(self._samples if self._missed <= HELD_SCANS else {}, age, is_new)
 
     def status(self) -> LinkStatus:
         if self._is_new or self._missed <= HELD_SCANS:
             return LinkStatus(True, None, self._failures)
-        return LinkStatus(False, self._reason or "no answer yet", self._failures)
+        return LinkStatus(False, self._reason or "no answer in time", self._failures)
 
     async def close(self) -> None:
+        if self.connected.is_set():  # the last write may be the safe state: let it through
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self.idle.wait(), _LAST_WORD)
         while not self._task.done():  # the libraries' waits can swallow a cancellation
             self._task.cancel()
             await asyncio.wait([self._task], timeout=0.1)

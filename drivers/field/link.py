@@ -9,7 +9,7 @@ from typing import Self
 from controller.readings import UNKNOWN, Reading
 from controller.site import Site
 from controller.site.wiring import is_heartbeat
-from drivers.field.channel import Answer, Channel, LinkStatus
+from drivers.field.channel import HELD_SCANS, Answer, Channel, LinkStatus
 from drivers.field.protocols import build_drivers
 from drivers.field.writer import Writer
 from drivers.tags import Tag, tags_by_device
@@ -27,6 +27,7 @@ class FieldLink:
     def __init__(self, site: Site, *, shadow: bool = False, patience: float | None = None) -> None:
         self._site = site
         self._patience = patience or _SHARE_OF_SCAN * site.control.scan_period
+        self._oldest = HELD_SCANS * site.control.scan_period + self._patience
         self._tags = tags_by_device(site)
         self._drivers = build_drivers(site, self._tags, least_timeout=patience or 0.0)
         driven = () if shadow else dict.fromkeys(point.device for point in site.outputs.values())
@@ -53,7 +54,7 @@ class FieldLink:
         readings: dict[str, Reading] = {}
         self._read_back = {}
         for device, channel in self._channels.items():
-            answer = channel.take()
+            answer = channel.take(self._oldest)
             for tag in self._tags[device]:
                 reading = _reading(tag, answer)
                 if tag.name in self._site.signals:

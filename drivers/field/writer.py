@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Mapping, Sequence
 
 from controller.site.wiring import Output, is_heartbeat
-from drivers.device import Driver
+from drivers.device import Driver, LinkError
 from drivers.tags import Tag
 
 log = logging.getLogger(__name__)
@@ -65,7 +65,11 @@ class Writer:
         )
 
     async def _send(self, raws: Mapping[str, float]) -> dict[str, str]:
-        refused = await self._driver.write(raws) if raws else {}
+        try:
+            refused = await self._driver.write(raws) if raws else {}
+        except LinkError as error:  # a firewall may pass reads and drop only writes
+            self._refused = dict.fromkeys(raws, str(error))
+            raise
         for name, raw in raws.items():
             self._sent[name].append(self._tags[name].value(raw))
         return refused

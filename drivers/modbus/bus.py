@@ -1,6 +1,7 @@
 """One connection or serial line, with one request on it at a time."""
 
 import asyncio
+import os
 
 from pymodbus import FramerType, ModbusException
 from pymodbus.client import AsyncModbusSerialClient, AsyncModbusTcpClient
@@ -71,10 +72,23 @@ class Bus:
         if self._client and self._client.connected:
             return self._client
         self.close()
-        self._client = client = _client(self._line, patience)
-        if not await client.connect():
-            raise LinkError(f"cannot connect to {self._line.link}")
-        return client
+        try:
+            self._client = client = _client(self._line, patience)
+            if await client.connect():
+                return client
+        except Exception as error:  # a serial port that refuses its settings, in many ways
+            raise LinkError(f"cannot open {self._line.link}: {error}") from None
+        if isinstance(self._line, ModbusSerialDevice):
+            raise LinkError(f"cannot open {self._line.link}: {why_shut(self._line.port)}")
+        raise LinkError(f"cannot connect to {self._line.link}")
+
+
+def why_shut(serial_port: str) -> str:
+    if not os.access(serial_port, os.F_OK):
+        return "there is no such port"
+    if not os.access(serial_port, os.R_OK | os.W_OK):
+        return "this user may not use it"
+    return "it is in use, or is not a serial port"
 
 
 def framer(line: Line) -> FramerType:

@@ -10,7 +10,7 @@ from pymodbus.simulator import DataType, SimData, SimDevice
 from controller.site.wiring import ModbusSerialDevice
 from controller.site.wiring.points import BIT_TABLES
 from drivers.listening import require_free
-from drivers.modbus.bus import Line, framer
+from drivers.modbus.bus import Line, framer, why_shut
 from drivers.modbus.codec import decode, encode
 from drivers.tags import Tag
 from model.errors import AirliftError
@@ -46,8 +46,13 @@ class ModbusFieldServer:
                 address=(line.host, line.port),
                 ignore_missing_devices=line.is_rtu,
             )
-        if not await self._server.listen():
-            raise AirliftError(f"Cannot serve {self._what} on {line.link}: it is busy or absent.")
+        try:
+            is_open = await self._server.listen()
+        except Exception as error:  # a serial port that refuses its settings, in many ways
+            raise AirliftError(f"Cannot serve {self._what} on {line.link}: {error}.") from None
+        if not is_open:
+            cause = why_shut(line.port) if isinstance(line.port, str) else "the port is in use"
+            raise AirliftError(f"Cannot serve {self._what} on {line.link}: {cause}.")
         if isinstance(line, ModbusSerialDevice):
             return None
         return int(cast(asyncio.Server, self._server.transport).sockets[0].getsockname()[1])

@@ -31,8 +31,7 @@ class Gate:
         certificate: bytes | None = None,
     ) -> User | None:
         # This is the certificate of the secure channel, whose key the client has proved to hold.
-        # A client may append its issuers; a DER certificate states its own length.
-        if not any((certificate or b"").startswith(known) for known in self.trusted):
+        if certificate not in self.trusted:
             log.warning("Refused an OPC UA client whose certificate is not trusted.")
             return None
         if self.login:

@@ -47,9 +47,9 @@ def test_ne43_holds_for_a_card_that_gives_zero_at_four_milliamps():
     assert qualities == ["good", "good", "bad", "bad"]
 
 
-@pytest.mark.parametrize("raw", [math.nan, math.inf, -math.inf, -9999])
+@pytest.mark.parametrize("raw", [math.nan, math.inf, -math.inf, -999.9000244140625])
 def test_what_is_no_measurement_is_never_a_number(raw):
-    tag = signal("air_flow", type="float32", unit="kg/s", invalid=(-9999,))
+    tag = signal("air_flow", type="float32", unit="kg/s", invalid=(-999.9,))
     reading, problem = tag.judge(Sample(raw))
     assert (reading.value, reading.quality) == (None, "bad")
     assert problem

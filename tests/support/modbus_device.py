@@ -32,6 +32,7 @@ class ScriptedDevice:
         self.silent_ids = set()
         self.stuck = set()  # addresses that accept a write and ignore it
         self.read_only = set()
+        self.hangs_up_on_writes = False
         self.short_replies = False
         self.stall = None  # (address, n): answer its read only once n more requests have come
         self._rtu = rtu
@@ -58,6 +59,8 @@ class ScriptedDevice:
         self.connections += 1
         with suppress(ConnectionError):
             while frame := await reader.read(300):
+                if self.hangs_up_on_writes and frame[1 if self._rtu else 7] in (6, 16):
+                    break
                 self._take(frame)
                 if self._withheld:
                     self._withheld -= 1

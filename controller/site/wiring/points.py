@@ -110,6 +110,14 @@ class Signal(Point):
             raise ValueError("ne43 needs raw: the numbers that 4 mA and 20 mA give")
         return self
 
+    @model_validator(mode="after")
+    def _failure_codes_can_occur(self) -> Self:
+        if limits := INTEGER_LIMITS.get(self.data_type or ""):
+            for code in self.invalid:
+                if code % 1 or not limits[0] <= code <= limits[1]:
+                    raise ValueError(f"a {self.data_type} never holds the invalid code {code:g}")
+        return self
+
     @property
     def data_type(self) -> DataType | None:
         return "bool" if self.bit is not None else super().data_type

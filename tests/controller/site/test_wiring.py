@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from controller import SiteError
@@ -45,6 +47,7 @@ def refusal(tmp_path, wiring):
         ("air_flow", f"{FLOW}, raw = [4, 20], range = [6, 0]", "from low to high"),
         ("air_flow", f"{FLOW}, raw = [4, 20], range = [0, 6], scale = 2", "either raw"),
         ("air_flow", f"{FLOW}, ne43 = true", "ne43 needs raw"),
+        ("air_flow", f"{FLOW}, invalid = [-1]".replace("float32", "uint16"), "never holds"),
     ],
 )
 def test_a_wrong_signal_is_refused(tmp_path, name, keys, told):
@@ -162,3 +165,13 @@ def test_files_are_found_beside_the_site_file(tmp_path):
 
 def test_scada_is_off_by_default(deep_sea):
     assert deep_sea.scada is None
+
+
+def test_the_manuals_examples_load(tmp_path):
+    manual = (DEEP_SEA.parents[2] / "docs" / "field.md").read_text()
+    first, security, own, scada = re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)
+    signal, output = (line for line in own.splitlines() if "label" in line)
+    text = first.replace("[signals]", f"{security}[signals]\n{signal}")
+    site = wired(tmp_path, f"{text}{output}\n{scada}")
+    assert site.devices["drive"].user == "airlift"
+    assert (len(site.signals), len(site.outputs), site.scada.user) == (4, 4, "scada")

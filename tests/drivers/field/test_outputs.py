@@ -1,11 +1,12 @@
 """What goes out on the wire, and how it is checked."""
 
+import asyncio
 import math
 
 import pytest
 
 from drivers.field import FieldLink
-from tests.support.field import PATIENT, first_read, modbus_device, wired
+from tests.support.field import PATIENT, first_read, modbus_device, until, wired
 from tests.support.modbus_device import ScriptedDevice
 
 HOLDING = 'device = "plc", table = "holding", type = "uint16"'
@@ -20,7 +21,7 @@ async def device():
 
 @pytest.fixture
 def link_to(tmp_path, device):
-    def link(*, shadow=False, keys="", vent="address = 1"):
+    def link(*, shadow=False, patience=PATIENT, keys="", vent="address = 1"):
         site = wired(
             tmp_path,
             f"""{modbus_device("plc", device.port, keys=keys)}
@@ -30,7 +31,7 @@ def link_to(tmp_path, device):
             heartbeat = {{ {HOLDING}, address = 9 }}
             """,
         )
-        return FieldLink(site, shadow=shadow, patience=PATIENT)
+        return FieldLink(site, shadow=shadow, patience=patience)
 
     return link
 
@@ -101,3 +102,21 @@ async def test_nan_is_never_written_and_the_rest_is_clamped(device, link_to):
         wild = {"air_valve": math.nan, "vent_valve": 7.0}
         assert await alarms_after(link, 3, wild) == ["readback:air_valve"]
     assert [device.registers["holding"][at] for at in (0, 1, 9)] == [5000, 10000, 1]
+
+
+async def test_writes_that_never_arrive_are_an_alarm_though_reads_do(device, link_to):
+    device.hangs_up_on_writes = True
+    async with link_to(keys='timeout = "0.2 s"', patience=None) as link:
+        await until(lambda: alarms_after(link, 1))
+        assert link.conditions()["readback:air_valve"]
+
+
+async def test_the_last_write_gets_out_though_nobody_waited_for_it(device, link_to):
+    async with link_to() as link:
+        await first_read(link)
+        reading = asyncio.create_task(link.read())
+        await asyncio.sleep(0)  # the device is now busy, so the write only joins the queue
+        await link.write(VALVES)
+        assert device.writes == []
+    await reading
+    assert device.registers["holding"][0] == 5000

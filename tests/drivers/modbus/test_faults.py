@@ -1,14 +1,28 @@
 """The Modbus driver against a device that misbehaves."""
 
+import time
 from contextlib import suppress
+from types import SimpleNamespace
 
 import pytest
 
 from drivers.device import LinkError
 from drivers.field import FieldLink
+from drivers.field.probe import probe
 from drivers.field.protocols import build_drivers
+from drivers.plc import SimulatedPlc
 from drivers.tags import tags_by_device
-from tests.support.field import PATIENT, first_read, good_read, modbus_device, own, until, wired
+from model.errors import AirliftError
+from tests.support.field import (
+    PATIENT,
+    StillPlant,
+    first_read,
+    good_read,
+    modbus_device,
+    own,
+    until,
+    wired,
+)
 from tests.support.modbus_device import ScriptedDevice
 
 TCP, RTU = "modbus-tcp", "modbus-rtu-over-tcp"
@@ -141,3 +155,23 @@ async def test_rtu_ids_share_one_connection_and_outlive_each_other(tmp_path):
             await until(only_a_answers)
             device.silent_ids = set()
             await good_read(link)
+
+
+async def test_an_answer_that_lay_unread_is_not_served_as_live(tmp_path, monkeypatch):
+    async with ScriptedDevice(input={0: 111}) as device:
+        link = FieldLink(site_for(tmp_path, device, words(0)))
+        async with link:
+            assert await link.wait_connected(PATIENT)
+            device.silent_ids = {1}
+            later = SimpleNamespace(monotonic=lambda: time.monotonic() + 60)
+            monkeypatch.setattr("drivers.field.channel.time", later)
+            assert (await link.read())["plc_0"].quality == "bad"
+
+
+async def test_an_absent_serial_port_is_named(tmp_path):
+    device = f'[devices.plc]\nprotocol = "modbus-rtu"\nport = "{tmp_path}/tty"\n'
+    site = wired(tmp_path, f"{device}[signals]\n{words(0)}")
+    (finding,) = await probe(site)
+    assert finding.problem.endswith("tty: there is no such port")
+    with pytest.raises(AirliftError, match="there is no such port"):
+        await SimulatedPlc(site, StillPlant()).__aenter__()
