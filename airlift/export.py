@@ -36,7 +36,7 @@ def export_csv(
     events: bool,
 ) -> int:
     """Returns the number of rows."""
-    path, span = database_in(data_dir), (_clock(start), _clock(end))
+    path, span = database_in(data_dir), (read_clock(start), read_clock(end))
     if events:
         if columns:
             raise AirliftError("The journal has fixed columns: leave out --column or --events.")
@@ -44,12 +44,12 @@ def export_csv(
         with _destination(output, path) as file:
             return write_events_csv(file, journal)
     scans = _not_empty(read_scans(path, *span), path)
-    headers = {name: _header(name) for name in _chosen(series_names(path), columns)}
+    headers = {name: column_heading(name) for name in _chosen(series_names(path), columns)}
     with _destination(output, path) as file:
         return write_scans_csv(file, headers, scans)
 
 
-def _clock(text: str | None) -> float | None:
+def read_clock(text: str | None) -> float | None:
     if text is None:
         return None
     try:
@@ -91,7 +91,7 @@ def _column(series: str) -> str:
     return name if group in ("signals", "outputs") else series
 
 
-def _header(series: str) -> str:
+def column_heading(series: str) -> str:
     group, _, name = series.partition(".")
     unit = _UNITS.get(group, {}).get(name)
     if unit is None:
