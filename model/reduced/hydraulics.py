@@ -67,7 +67,7 @@ def riser_pressure(lift: Layout, state: Vector, flow: float, outlet: float, void
         gas_flux = max(gas[cell - SUPPLY_CELLS + 1], 0.0) / (gas_density * lift.area[cell])
         flux = gas_flux + flow / lift.area[cell]
         dryness = gas_flux / (flux + lift.drift[cell])
-        distribution = 1 + max(0.17 + state[GAS_SLIP], 0.02) * (1 - 0.4 * dryness**4)
+        distribution = 1 + max(0.2 + state[GAS_SLIP], 0.02) * (1 - 0.4 * dryness**4)
         void[cell] = gas_flux / (distribution * flux + lift.drift[cell])
         density = void[cell] * gas_density + (1 - void[cell]) * lift.liquid_density
         density += excess * solids_in(state, cell)

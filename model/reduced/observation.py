@@ -1,7 +1,5 @@
 """Advance states by one step, and say what the instruments and the estimates would then show."""
 
-import math
-
 import numpy as np
 
 from model.closures import air_density
@@ -103,12 +101,12 @@ def _describe(
     head = head_pressure(lift, state, mixer)
     values = (
         mixer + state[index.MIXER_OFFSET] * lift.static_pressure,
-        head,
-        flow * math.exp(state[index.SLURRY_GAIN]),
-        (flow + displaced) * math.exp(state[index.DISCHARGE_GAIN]),
-        (flow + displaced) * math.exp(state[index.VALVE_GAIN]),
-        concentration[SUPPLY_CELLS - 1] * math.exp(state[index.LOWER_GAIN]),
-        concentration[CELLS - 1] * math.exp(state[index.UPPER_GAIN]),
+        head + state[index.HEAD_OFFSET] * lift.static_pressure,
+        flow * (1 + state[index.SLURRY_GAIN]),
+        (flow + displaced) * (1 + state[index.DISCHARGE_GAIN]),
+        (flow + displaced) * (1 + state[index.VALVE_GAIN]),
+        concentration[SUPPLY_CELLS - 1] * (1 + state[index.LOWER_GAIN]),
+        concentration[CELLS - 1] * (1 + state[index.UPPER_GAIN]),
         flow,
         displaced,
         fed,

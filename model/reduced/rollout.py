@@ -1,4 +1,4 @@
-"""Hours ahead in a millisecond: the reduced model under a rule that moves air and feed."""
+"""Hours ahead in a millisecond: the reduced model under a policy that moves air and feed."""
 
 from typing import NamedTuple
 
@@ -10,57 +10,73 @@ from model.reduced.layout import Layout
 from model.reduced.state import CELLS, HEAD_ERROR, Vector, gas_of, solids_in
 from model.reduced.transport import carry_air, carry_solids
 
-AIR_FLOW, FEED, SLURRY_FLOW, DELIVERED, PEAK, MIXER_PRESSURE = range(6)
+AIR_FLOW, FEED, SLURRY_FLOW, DELIVERED, PEAK = range(5)
 
 
-class Rule(NamedTuple):
-    """Air holds the slurry at `flow`. Feed is `feed` there, and falls with the flow."""
+class Policy(NamedTuple):
+    """The air holds the slurry at `flow`. The feed is `feed` at `knee`, and falls with the flow."""
 
     flow: float
+    least_air: float
+    most_air: float
+    knee: float
     feed: float
     cutback: float  # share of the feed given up for each share of the flow lost
     most_feed: float
-    least_air: float
-    most_air: float
-    air_ramp: float  # seconds in which the air may change e-fold
+
+
+def held(air: float, feed: float, flow: float) -> Policy:
+    """The policy that changes nothing."""
+    return Policy(flow, air, air, flow, feed, 0.0, feed)
+
+
+@kernel
+def air_under(lift: Layout, policy: Policy, state: Vector, air: float, outlet: float) -> float:
+    """One Newton step to the air that gives the policy's flow with today's load."""
+    if policy.least_air >= policy.most_air:
+        return policy.most_air
+    trial, void = state.copy(), np.zeros(CELLS)
+    trial[HEAD_ERROR] = 0.0
+    gas_of(trial)[:] = air
+    spare = surplus(lift, trial, policy.flow, outlet, void)
+    gas_of(trial)[:] = 1.05 * air
+    gain = (surplus(lift, trial, policy.flow, outlet, void) - spare) / 0.05
+    wanted = air * (1 - spare / gain) if gain > 0 else 0.95 * air  # more air does not always help
+    return min(max(wanted, policy.least_air), policy.most_air)
+
+
+@kernel
+def feed_under(policy: Policy, flow: float) -> float:
+    feed = policy.feed * (1 + policy.cutback * (flow / policy.knee - 1))
+    return min(max(feed, 0.0), policy.most_feed)
 
 
 @kernel
 def roll_out(
-    lift: Layout, start: Vector, rule: Rule, air: float, outlet: float, steps: Vector
+    lift: Layout,
+    start: Vector,
+    policy: Policy,
+    air: float,
+    air_ramp: float,
+    outlet: float,
+    steps: Vector,
 ) -> Vector:
-    """A row for each step, in effective flows. The columns are named above."""
+    """A row for each step; the columns are named above. The air changes e-fold in `air_ramp`."""
     state, void, outflow = start.copy(), np.zeros(CELLS), np.empty(CELLS)
-    course = np.empty((len(steps), 6))
-    flow = rule.flow
+    course = np.empty((len(steps), 5))
+    flow = policy.flow
     for row, seconds in enumerate(steps):
         flow = balanced_flow(lift, state, flow, outlet, void)
         mixer = max(supply_pressure(lift, state, flow), outlet)
-        if rule.least_air < rule.most_air:
-            wanted = _air_for(lift, state, rule.flow, air, outlet)
-            wanted = min(max(wanted, rule.least_air), rule.most_air)
-        else:
-            wanted = rule.most_air
-        most_change = np.exp(seconds / rule.air_ramp)
+        wanted = air_under(lift, policy, state, air, outlet)
+        most_change = np.exp(seconds / air_ramp)
         air = min(max(wanted, air / most_change), air * most_change)
-        feed = rule.feed * (1 + rule.cutback * (flow / rule.flow - 1))
-        feed = min(max(feed, 0.0), rule.most_feed)
+        feed = feed_under(policy, flow)
         carry_air(lift, state, air, mixer, void, seconds)
         carry_solids(lift, state, flow, feed, void, seconds, outflow)
-        state[HEAD_ERROR] *= np.exp(-seconds / rule.air_ramp)
+        state[HEAD_ERROR] /= most_change
         peak = 0.0
         for cell in range(CELLS):
             peak = max(peak, solids_in(state, cell) / (1 - void[cell]))
-        course[row] = air, feed, flow, outflow[-1], peak, mixer
+        course[row] = air, feed, flow, outflow[-1], peak
     return course
-
-
-@kernel
-def _air_for(lift: Layout, state: Vector, flow: float, air: float, outlet: float) -> float:
-    """One Newton step to the air that gives `flow` with today's load, if more air helps at all."""
-    trial, void = state.copy(), np.zeros(CELLS)
-    gas_of(trial)[:] = air
-    spare = surplus(lift, trial, flow, outlet, void)
-    gas_of(trial)[:] = 1.05 * air
-    gain = (surplus(lift, trial, flow, outlet, void) - spare) / 0.05
-    return air * (1 - spare / gain) if gain > 0 else 0.95 * air

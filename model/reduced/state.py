@@ -23,13 +23,15 @@ SLUG_SLIP = 6  # added to the share of the slug effect that applies
 LINE_WEIGHT = 7  # of the air in the air line, relative
 LINE_LOSS = 8  # in the air line and nozzle, relative
 HEAD_ERROR = 9  # passing imbalance of the riser, as a share of the static pressure
-MIXER_OFFSET = 10  # of the mixer's pressure gauge, as a share of the static pressure
-SLURRY_GAIN = 11  # this and the next four: logarithms of instrument gains
-DISCHARGE_GAIN = 12
-VALVE_GAIN = 13
-LOWER_GAIN = 14
-UPPER_GAIN = 15
-PARAMETERS = 16
+# The rest are the instruments' errors, in the order of `observation.MEASURED`.
+MIXER_OFFSET = 10  # this and the next: shares of the static pressure
+HEAD_OFFSET = 11
+SLURRY_GAIN = 12  # this and the next four: relative
+DISCHARGE_GAIN = 13
+VALVE_GAIN = 14
+LOWER_GAIN = 15
+UPPER_GAIN = 16
+PARAMETERS = 17
 
 _GAS = PARAMETERS
 _COARSENESS = _GAS + RISER_CELLS + 1

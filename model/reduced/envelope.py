@@ -1,0 +1,59 @@
+"""The most that a lift carries at each air flow, and the cheapest way to carry a given feed."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from model.reduced.capacity import fold, stable_flow
+from model.reduced.layout import Layout
+from model.reduced.state import SETTLING, Vector
+
+CARRYING = 1.4  # the slowest steady flow, in settling velocities of the coarsest solids
+_AIR_SHARES = np.array([0.08, 0.16, 0.26, 0.38, 0.52, 0.67, 0.83, 1.0])
+_WORTH_THE_AIR = 0.005  # a gain in capacity smaller than this is not
+
+
+class Duty(NamedTuple):
+    air: float
+    feed: float
+    flow: float
+    at_capacity: bool
+
+
+@dataclass(frozen=True)
+class Envelope:
+    lift: Layout
+    state: Vector
+    outlet: float
+    airs: Vector
+    capacities: Vector
+    flows: Vector  # of slurry, at the fold
+
+    @property
+    def best(self) -> int:
+        """Index of the air beyond which more does not help."""
+        return int(np.argmax(self.capacities >= (1 - _WORTH_THE_AIR) * self.capacities.max()))
+
+    def capacity_at(self, air: float) -> float:
+        return float(np.interp(air, np.r_[0.0, self.airs], np.r_[0.0, self.capacities]))
+
+    def fold_flow_at(self, air: float) -> float:
+        return float(np.interp(air, self.airs, self.flows))
+
+    def duty(self, target: float, margin: float) -> Duty:
+        """The least air that lifts `target` with `margin` of its capacity to spare."""
+        rising = slice(self.best + 1)
+        usable = (1 - margin) * self.capacities[rising]
+        feed = min(target, float(usable[-1]))
+        air = float(np.interp(feed, usable, self.airs[rising]))
+        flow = stable_flow(self.lift, self.state, air, feed, self.outlet, self.fold_flow_at(air))
+        return Duty(air, feed, flow, at_capacity=feed < target)
+
+
+def envelope_of(lift: Layout, state: Vector, most_air: float, outlet: float) -> Envelope:
+    airs = most_air * _AIR_SHARES
+    settling = lift.settling[-1] * max(1 + state[SETTLING], 1.0)
+    least_flow = max(CARRYING * settling, 0.5) * lift.area[0]
+    folds = np.array([fold(lift, state, air, outlet, least_flow) for air in airs])
+    return Envelope(lift, state, outlet, airs, folds[:, 0], folds[:, 1])
