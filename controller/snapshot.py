@@ -45,6 +45,7 @@ class SequenceView(TypedDict):
 
 class TripView(TypedDict):
     cause: str  # an alarm id
+    title: str
     time: float
 
 
@@ -93,6 +94,7 @@ class AlarmView(TypedDict):
     active: bool
     acknowledged: bool
     first_out: bool
+    shelvable: bool
     since: float
 
 

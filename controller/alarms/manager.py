@@ -184,5 +184,6 @@ class AlarmManager:
             active=state.active,
             acknowledged=state.acknowledged,
             first_out=state.first_out,
+            shelvable=definition.shelvable,
             since=state.since,
         )

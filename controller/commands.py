@@ -1,0 +1,93 @@
+"""Operators' commands, checked before anything changes."""
+
+import inspect
+import math
+from collections.abc import Callable, Mapping
+from functools import partial
+from numbers import Real
+from typing import Any
+
+from controller.alarms import AlarmManager
+from controller.part import Setpoint
+from controller.phrases import phrase
+from controller.refusal import CommandRefused
+from controller.scan import Scan
+from controller.supervisor import Supervisor
+
+# Air without the start sequence would flood the separator, and feed without flow would plug.
+_MANUAL_IN = {"air_valve": ("running", "standby"), "feeder_command": ("running",)}
+_OTHERS_MANUAL_IN = ("running", "standby", "stopped")
+
+
+class Commands:
+    def __init__(
+        self,
+        scan: Scan,
+        supervisor: Supervisor,
+        alarms: AlarmManager,
+        setpoints: Mapping[str, Setpoint],
+    ) -> None:
+        self._scan, self._setpoints = scan, setpoints
+        self._handlers: dict[str, Callable[..., None]] = {
+            "start": partial(supervisor.request, "start"),
+            "stop": partial(supervisor.request, "stop"),
+            "flush": partial(supervisor.request, "flush"),
+            "emergency_stop": supervisor.emergency_stop,
+            "reset": supervisor.reset,
+            "set": self._set,
+            "manual": self._manual,
+            "auto": self._auto,
+            "acknowledge": alarms.acknowledge,
+            "shelve": alarms.shelve,
+            "unshelve": alarms.unshelve,
+        }
+
+    def carry_out(self, command: str, arguments: Mapping[str, Any]) -> None:
+        handler = self._handlers.get(command)
+        if handler is None:
+            known = ", ".join(self._handlers)
+            raise CommandRefused(phrase("There is no such command."), f"{command!r}; try {known}.")
+        try:
+            inspect.signature(handler).bind(**arguments)
+        except TypeError as error:
+            reason = phrase("The command's arguments are wrong.")
+            raise CommandRefused(reason, f"{command}: {error}.") from None
+        handler(**arguments)
+
+    def check_setpoint(self, name: object, value: object) -> float:
+        if not isinstance(name, str) or name not in self._setpoints:
+            known = ", ".join(self._setpoints)
+            raise CommandRefused(phrase("There is no such setpoint."), f"{name!r}; try {known}.")
+        limits = self._setpoints[name]
+        return _number_within(name, value, limits.low, limits.high)
+
+    def _set(self, name: str, value: object) -> None:
+        self._scan.setpoints[name] = self.check_setpoint(name, value)
+
+    def _manual(self, name: str, value: object = None) -> None:
+        scan = self._scan
+        self._check_output(name)
+        if scan.tripped or scan.mode not in _MANUAL_IN.get(name, _OTHERS_MANUAL_IN):
+            reason = phrase("This output cannot be moved by hand in this mode.")
+            raise CommandRefused(reason, f"It is {scan.mode}.")
+        held = scan.manual.get(name, scan.applied[name])
+        scan.manual[name] = held if value is None else _number_within(name, value, 0.0, 1.0)
+
+    def _auto(self, name: str) -> None:
+        self._check_output(name)
+        self._scan.manual.pop(name, None)
+
+    def _check_output(self, name: object) -> None:
+        if not isinstance(name, str) or name not in self._scan.applied:
+            known = ", ".join(self._scan.applied)
+            raise CommandRefused(phrase("There is no such output."), f"{name!r}; try {known}.")
+
+
+def _number_within(name: str, value: Any, low: float, high: float) -> float:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not is_number or not -math.inf < value < math.inf:
+        raise CommandRefused(phrase("The value must be a finite number."), f"{name}: {value!r}.")
+    if not low <= value <= high:
+        reason = phrase("The value is outside its limits.")
+        raise CommandRefused(reason, f"{name} must be between {low:g} and {high:g}.")
+    return float(value)

@@ -1,0 +1,1 @@
+"""What is in the pipe, and which instruments to believe."""

@@ -1,0 +1,62 @@
+"""The air and the feed are both commanded and metered. When the two differ, the lift decides."""
+
+import math
+from collections.abc import Mapping
+
+from controller.estimation.window import Mean
+
+DISPUTE = 0.11  # logarithm of a ratio between meter and command that calls for an explanation
+IDLE = 0.05  # of full travel: too little to compare meter and command
+VERDICT_STEPS = 12
+
+
+class Drive:
+    """Supplies one input of the model. A parameter of the filter says how much of it arrives."""
+
+    def __init__(self, signal: str, output: str, parameter: int, full_reading: float) -> None:
+        self.signal, self.output, self.parameter = signal, output, parameter
+        self._full_reading = full_reading
+        self.share = 0.0  # of the full flow, in the last window
+        self.ratio = 1.0  # metered over commanded
+        self.meter_wrong = False
+        self._usual = 1.0  # what arrived over what was commanded, before any dispute
+        self._against_meter = 0
+
+    @property
+    def disputed(self) -> bool:
+        return abs(math.log(self.ratio)) > DISPUTE
+
+    @property
+    def believed_ratio(self) -> float:
+        return 1.0 if self.meter_wrong else self.ratio
+
+    def read(self, means: Mapping[str, Mean]) -> float:
+        """Take in a window. Returns the doubt that a sudden change of the ratio casts on it."""
+        asked, meter = means.get(self.output), means.get(self.signal)
+        metered = None if meter is None else max(meter.value, 0.0) / self._full_reading
+        change = 0.0
+        if asked and metered is not None and asked.value > IDLE and asked.sigma < 0.03:
+            ratio = min(max(metered / asked.value, 0.05), 3.0)
+            change = abs(math.log(ratio / self.ratio))
+            self.ratio += (ratio - self.ratio) * (1.0 if change > 0.04 else 0.2)
+        if metered is not None and not self.meter_wrong:
+            self.share = metered if metered > IDLE / 10 else 0.0
+            return change if change > 0.04 else 0.0
+        if asked:
+            self.share = asked.value * self.believed_ratio
+        return 0.0
+
+    def judge(self, arrives: float, sigma: float) -> float:
+        """Given the share of the input that arrives, return what to multiply that share by."""
+        overall = max(arrives * self.believed_ratio, 1e-3)
+        if not self.disputed:
+            self._usual += 0.05 * (overall - self._usual)
+            self._against_meter, self.meter_wrong = 0, False
+        elif not self.meter_wrong:
+            moved, claimed = abs(math.log(overall / self._usual)), abs(math.log(self.ratio))
+            as_commanded = moved < 0.4 * claimed and sigma < 0.5 * claimed * arrives
+            self._against_meter = self._against_meter + 1 if as_commanded else 0
+            if self._against_meter >= VERDICT_STEPS:
+                self.meter_wrong = True
+                return self.ratio
+        return 1.0

@@ -1,0 +1,66 @@
+"""A square-root sigma-point Kalman filter of bounded rank.
+
+A covariance is held as `spread`: rows whose outer products add up to it. The unscented transform
+takes central differences along each row, and keeps the central point as the mean, so that the
+mean is always a state which the model itself can be run from.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from model.reduced.state import Vector
+
+REACH = 0.7  # of the sigma points, in standard deviations
+
+
+class Transformed(NamedTuple):
+    mean: Vector
+    spread: Vector
+    curvature: Vector  # variance that the rows of `spread` leave out
+
+
+def transform(mean: Vector, spread: Vector, function: Callable[[Vector], Vector]) -> Transformed:
+    """`function` maps rows to rows."""
+    images = function(np.vstack([mean, mean + REACH * spread, mean - REACH * spread]))
+    above, below = np.split(images[1:], 2)
+    bend = (above + below - 2 * images[0]) / (2 * REACH**2)
+    return Transformed(images[0], (above - below) / (2 * REACH), 2 * (bend**2).sum(axis=0))
+
+
+def correct(mean: Vector, spread: Vector, seen: Vector, surprise: Vector) -> tuple[Vector, Vector]:
+    """`seen` is the spread's part in the measurements. It and `surprise` are in noise units."""
+    left, gains, right = np.linalg.svd(seen, full_matrices=False)
+    along = left.T @ spread
+    mean = mean + (gains / (1 + gains**2) * (right @ surprise)) @ along
+    return mean, spread + (left * (1 / np.sqrt(1 + gains**2) - 1)) @ along
+
+
+def truncate(spread: Vector, weighted: Vector, rank: int) -> Vector:
+    """The `rank` combinations of rows that keep most of `weighted`, a rescaled `spread`."""
+    _, combinations = np.linalg.eigh(weighted @ weighted.T)
+    kept: Vector = combinations[:, -rank:].T @ spread
+    return kept
+
+
+def jump_variances(
+    seen: Vector, surprise: Vector, signatures: Vector, sizes: Vector, odds: Vector
+) -> tuple[Vector, Vector]:
+    """Weigh "parameter i has jumped" against each other and against "none has".
+
+    A row of `signatures` is what a unit of that parameter does to the measurements. Returns each
+    jump's probability, and the variance to add for it. Causes that look alike share the
+    probability, and later measurements tell them apart.
+    """
+    solved = np.linalg.solve(seen.T @ seen + np.eye(len(surprise)), signatures.T).T
+    information, evidence = (solved * signatures).sum(axis=1), solved @ surprise
+    variance = sizes**2 / (1 + information * sizes**2)
+    size = evidence * variance
+    # Tempered, because the model's own error is not the white noise that the test assumes.
+    fit = 0.5 * evidence * size
+    fit = np.where(fit > 12, 12 + 12 * np.log(np.maximum(fit, 12) / 12), fit)
+    log_odds = fit - 0.5 * np.log1p(information * sizes**2)
+    weights = odds * np.exp(log_odds)
+    chances = weights / (1 + weights.sum())
+    return chances, chances * (size**2 + variance) * np.where(chances > 0.5, 4.0, 1.0)

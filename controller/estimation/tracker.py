@@ -1,0 +1,158 @@
+"""One step of the filter: run the model on, weigh sudden changes, and correct it."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from controller.estimation import kalman, noise, priors
+from controller.estimation.referee import TOLERANCE, WILD, Referee
+from controller.estimation.window import Mean
+from controller.ratings import Ratings
+from model.reduced import state as index
+from model.reduced.capacity import settled
+from model.reduced.observation import MEASURED, advance
+from model.reduced.state import PARAMETERS, SIZE, Vector
+
+RANK = 30
+_ERRORS = slice(index.MIXER_OFFSET, PARAMETERS)
+_READINGS = slice(SIZE, SIZE + len(MEASURED))
+_PROBE = 0.002  # the nudge that finds each parameter's effect
+_PULL_MEMORY = 0.2
+_WEIGHTS = np.concatenate(
+    [
+        1 / priors.SIGMA,
+        np.zeros(index.RISER_CELLS + 1),
+        np.ones(index.CELLS),
+        np.full(index.CLASSES * index.CELLS, 30.0),
+    ]
+)
+
+
+class Tracker:
+    def __init__(self, ratings: Ratings, state: Vector, spread: Vector) -> None:
+        self._ratings = ratings
+        self.state, self.spread = state, spread
+        self.shown = self.shown_sigma = np.empty(0)
+        self.referee = Referee()
+        self._flow = ratings.flow
+        self._pull = np.zeros(PARAMETERS)  # recent corrections, in standard deviations
+
+    def step(
+        self,
+        means: Mapping[str, Mean],
+        inputs: tuple[float, float, float],
+        seconds: float,
+        doubts: Mapping[int, float],
+    ) -> None:
+        """`inputs` are air, feed and outlet pressure. `doubts` widen parameters, by index."""
+        ratings, rank = self._ratings, len(self.spread)
+        self._fade(seconds)
+        unsettled = noise.unsettledness(self.state, inputs[0] * (1 + self.state[index.AIR]))
+
+        def run_on(states: Vector) -> Vector:
+            shown = advance(ratings.lift, states, *inputs, seconds, self._flow)
+            return np.hstack([states, shown])
+
+        probes = _PROBE * np.eye(PARAMETERS, SIZE)
+        mean, spread, curvature = kalman.transform(
+            self.state, np.vstack([self.spread, probes]), run_on
+        )
+        effects = spread[rank:] / _PROBE
+        walk = self._walk(unsettled, doubts)
+        spread[rank:] = effects * walk[:, None]
+
+        missing = Mean(math.nan, 0.0)
+        values, scatter = np.array([means.get(name, missing) for name in MEASURED]).T
+        errors = noise.model_error(ratings, mean[SIZE:], unsettled)
+        sigma = np.sqrt(scatter**2 + errors**2 + curvature[_READINGS])
+        known = np.isfinite(values)
+        surprise = np.where(known, values - mean[_READINGS], 0.0)
+        weight = (known & ~self.referee.wrong) / sigma
+
+        jumped, extra = kalman.jump_variances(
+            spread[:, _READINGS] * weight,
+            surprise * weight,
+            effects[:, _READINGS] * weight,
+            priors.JUMP,
+            priors.JUMP_ODDS,
+        )
+        spread[rank:] = effects * np.sqrt(walk**2 + extra)[:, None]
+        misfit = _misfit(spread[:, _READINGS] * weight, surprise * weight)
+        weight /= np.maximum(misfit / WILD, 1.0) ** 2
+
+        before, variance = mean[:PARAMETERS], (spread[:, :PARAMETERS] ** 2).sum(axis=0)
+        mean, spread = kalman.correct(
+            mean, spread, spread[:, _READINGS] * weight, surprise * weight
+        )
+        sigmas = np.sqrt((spread**2).sum(axis=0))
+        expected = np.sqrt(np.maximum(variance - sigmas[:PARAMETERS] ** 2, 1e-18))
+        pull = np.clip((mean[:PARAMETERS] - before) / expected, -4.0, 4.0)
+        self._pull += _PULL_MEMORY * (pull - self._pull)
+
+        weighted = np.hstack([spread[:, :SIZE] * _WEIGHTS, spread[:, _READINGS] * weight])
+        self.spread = kalman.truncate(spread[:, :SIZE], weighted, RANK)
+        self.state, self.shown, self.shown_sigma = mean[:SIZE], mean[SIZE:], sigmas[SIZE:]
+        self._flow = float(self.shown[len(MEASURED)])
+        self.state[:PARAMETERS] = np.clip(self.state[:PARAMETERS], priors.LOW, priors.HIGH)
+        np.maximum(index.gas_of(self.state), 0.0, out=index.gas_of(self.state))
+
+        # An instrument's own effect is its scale: static pressure, or the quantity that it reads.
+        scale = np.abs(np.diag(effects[_ERRORS, _READINGS])) * (1 + self.referee.usual)
+        agrees = known & (np.abs(surprise) < TOLERANCE / 2 * scale + scatter)
+        for instrument in np.flatnonzero(
+            self.referee.judge(mean[_ERRORS], sigmas[_ERRORS], jumped[_ERRORS], misfit, agrees)
+        ):
+            self._forget(index.MIXER_OFFSET + int(instrument), self.referee.usual[instrument])
+
+    def rescale(self, parameter: int, factor: float) -> None:
+        """For a relative parameter whose input has changed its source."""
+        self.state = self.state.copy()
+        self.state[parameter] = (1 + self.state[parameter]) * factor - 1
+        self.spread = self.spread * np.where(np.arange(SIZE) == parameter, factor, 1.0)
+
+    def _fade(self, seconds: float) -> None:
+        fading = np.ones(SIZE)
+        fading[index.HEAD_ERROR] = math.exp(-seconds / self._ratings.gas_transit)
+        self.state, self.spread = self.state * fading, self.spread * fading
+
+    def _walk(self, unsettled: float, doubts: Mapping[int, float]) -> Vector:
+        urge = np.clip((np.abs(self._pull) - 0.5) / 1.0, 0.0, 1.0)
+        walk: Vector = priors.WALK * (priors.FASTEST_WALK / priors.WALK) ** urge
+        walk[index.HEAD_ERROR] += 0.02 * unsettled
+        walk[index.UPPER_GAIN] += 0.05 * unsettled
+        for parameter, doubt in doubts.items():
+            walk[parameter] += doubt
+        return walk
+
+    def _forget(self, parameter: int, value: float) -> None:
+        self.state[parameter], self.spread[:, parameter] = value, 0.0
+
+
+def _misfit(seen: Vector, surprise: Vector) -> Vector:
+    """How far each reading lies from what the model and all the others predict for it."""
+    precision = np.linalg.inv(seen.T @ seen + np.eye(len(surprise)))
+    misfit: Vector = np.abs(precision @ surprise) / np.sqrt(np.diag(precision))
+    return misfit
+
+
+def first_guess(
+    ratings: Ratings, air: float, feed: float, may_be_loaded: bool
+) -> tuple[Vector, Vector]:
+    """State and spread of a lift that is found circulating."""
+    nominal, lift = np.zeros(SIZE), ratings.lift
+    state, _ = settled(
+        lift, nominal, air, min(feed, ratings.capacity), ratings.flow, ratings.outlet
+    )
+    spread = np.eye(PARAMETERS, SIZE) * priors.SIGMA[:, None]
+    index.coarseness_of(spread[index.SETTLING])[:] = priors.SIGMA[index.SETTLING]
+    if not may_be_loaded:
+        return state, spread
+    load = index.solids_of(
+        settled(lift, nominal, air, ratings.feed, ratings.flow, ratings.outlet)[0]
+    )
+    stretches = np.zeros((6, SIZE))
+    for stretch, cells in enumerate(np.array_split(np.arange(len(load)), len(stretches) - 1)):
+        index.solids_of(stretches[stretch])[cells] = 0.3 * load[cells]
+    index.solids_of(stretches[-1])[:] = 0.4 * load
+    return state, np.vstack([spread, stretches])

@@ -1,0 +1,80 @@
+"""A belief, as the snapshot shows it."""
+
+import math
+
+import numpy as np
+
+from controller.estimation.belief import Belief
+from controller.ratings import Ratings
+from controller.scan import Scan
+from controller.snapshot import ESTIMATES, EstimateView, ProfileView, Snapshot
+from model.constants import AIR_GAS_CONSTANT, ATMOSPHERE
+from model.plant import Plant
+from model.reduced.hydraulics import SLUG_END, SLUG_ONSET
+from model.reduced.observation import CONCENTRATIONS, VOIDS
+from model.reduced.state import AIR, FILL, SETTLING, SUPPLY_FRICTION
+
+# The filter's spread leaves out what the reduced model itself gets wrong.
+MODEL_ERROR = 0.01
+_MASSES = (
+    "solids_fed",
+    "solids_before_slug",
+    "solids_after_slug",
+    "solids_delivered",
+    "solids_holdup",
+    "slug_holdup",
+)
+_REGIMES = ("liquid", "bubbly", "slug", "churn", "annular")
+_REGIME_BOUNDS = (1e-4, SLUG_ONSET, SLUG_END, 0.8)  # void fractions
+
+
+def describe(
+    plant: Plant, ratings: Ratings, belief: Belief | None, scan: Scan, snapshot: Snapshot
+) -> None:
+    estimates = snapshot["estimates"]
+    estimates.update({name: EstimateView(value=None, sigma=None) for name in ESTIMATES})
+    air, head = scan.trusted("air_flow"), scan.trusted("air_pressure")
+    if belief is not None:
+        for name, (value, sigma) in _estimates(plant, belief).items():
+            estimates[name] = EstimateView(value=value, sigma=sigma)
+        snapshot["profile"] = _profile(plant, ratings, belief)
+        air = belief.air / (1 + float(belief.state[AIR])) if air is None else air
+        head = belief["head_pressure"] if head is None else head
+    if air is not None and head is not None:
+        work = AIR_GAS_CONSTANT * plant.liquid.temperature * math.log(max(head / ATMOSPHERE, 1.0))
+        power = max(air, 0.0) * work
+        estimates["air_power"] = EstimateView(value=power, sigma=MODEL_ERROR * power)
+
+
+def _estimates(plant: Plant, belief: Belief) -> dict[str, tuple[float, float]]:
+    assert plant.solids is not None
+    found = {
+        name: (max(belief[name], 0.0), math.hypot(belief.sigma(name), MODEL_ERROR * belief[name]))
+        for name in _MASSES
+    }
+    found["slurry_flow"] = belief["flow"], belief.sigma("flow")
+    for end in ("slug_bottom", "slug_top"):
+        found[f"{end}_depth"] = plant.mixer.submergence - belief[end], belief.sigma(end)
+    fill, settling, friction = (float(belief.state[i]) for i in (FILL, SETTLING, SUPPLY_FRICTION))
+    rated_fill = plant.calibration.feeder_fill
+    found["feeder_fill"] = rated_fill * (1 + fill), rated_fill * belief.parameter_sigma(FILL)
+    # Coarse particles settle as the square root of their size.
+    size = sum(one.share * math.sqrt(one.diameter) for one in plant.solids.sizes) ** 2
+    size_sigma = 2 * size * (1 + settling) * belief.parameter_sigma(SETTLING)
+    found["particle_size"] = size * (1 + settling) ** 2, size_sigma
+    factor = plant.calibration.friction * math.exp(friction)
+    found["friction"] = factor, factor * belief.parameter_sigma(SUPPLY_FRICTION)
+    return found
+
+
+def _profile(plant: Plant, ratings: Ratings, belief: Belief) -> ProfileView:
+    length = ratings.lift.length
+    mouth = plant.mixer.submergence + plant.supply.length
+    void = np.clip(belief.shown[VOIDS], 0.0, 1.0)
+    return ProfileView(
+        depth=(mouth - np.cumsum(length) + length / 2).round(2).tolist(),
+        solids=np.maximum(belief.shown[CONCENTRATIONS], 0.0).round(5).tolist(),
+        solids_sigma=belief.shown_sigma[CONCENTRATIONS].round(5).tolist(),
+        void=void.round(4).tolist(),
+        regime=[_REGIMES[regime] for regime in np.digitize(void, _REGIME_BOUNDS).tolist()],
+    )

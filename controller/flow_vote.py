@@ -1,0 +1,51 @@
+"""The pulp flow by up to three independent means, so that one wrong meter is outvoted."""
+
+from controller.part import Part
+from controller.regulation.filters import Lag
+from controller.scan import Scan
+from controller.separator.valves import discharge_capacity
+from controller.site import Site
+
+
+class _Balance:
+    """Inflow to a vessel: what leaves it, plus what it gains."""
+
+    def __init__(self, area: float, smoothing: float) -> None:
+        self._area, self._smoothing = area, smoothing
+        self._outflow, self._level = Lag(smoothing), Lag(smoothing)
+
+    def update(self, outflow: float | None, level: float | None, dt: float) -> float | None:
+        if outflow is None or level is None:
+            self._outflow.value = self._level.value = None
+            return None
+        rise = (level - self._level.update(level, dt)) / self._smoothing
+        return self._outflow.update(outflow, dt) + self._area * rise
+
+
+class FlowVote(Part):
+    """Sets `scan.flow`, `scan.inflow` and `scan.valve_inflow`. It uses no model of the lift."""
+
+    def __init__(self, site: Site) -> None:
+        self._plant = site.plant
+        smoothing = 2 * max(site.control.valve_stroke, 5 * site.control.scan_period)
+        area = site.plant.separator.area if site.plant.separator else 0.0
+        self._slurry = Lag(smoothing / 4)
+        self._by_meter, self._by_valve = _Balance(area, smoothing), _Balance(area, smoothing)
+
+    def observe(self, scan: Scan) -> None:
+        values, closed = scan.values, self._plant.separator is not None
+        level = values.get("separator_level") if closed else 0.0
+        pressure, opening = values.get("separator_pressure"), scan.positions.get("discharge_valve")
+        through_valve = None
+        # An empty vessel blows air through the valve, whose equation then means nothing.
+        if closed and pressure is not None and opening is not None and (level or 0.0) > 0.1:
+            through_valve = opening * discharge_capacity(self._plant, pressure, level or 0.0)
+        scan.inflow = self._by_meter.update(values.get("discharge_flow"), level, scan.dt)
+        scan.valve_inflow = self._by_valve.update(through_valve, level, scan.dt)
+
+        slurry = values.get("slurry_flow")
+        if slurry is not None:
+            slurry = self._slurry.update(slurry, scan.dt)
+        votes = sorted(v for v in (slurry, scan.inflow, scan.valve_inflow) if v is not None)
+        # The median of three; of two the lower, which errs towards stopping the feeder.
+        scan.flow = votes[(len(votes) - 1) // 2] if votes else None

@@ -1,0 +1,43 @@
+"""All of a site's signals: their checks, their alarms, and how they are shown."""
+
+from collections.abc import Mapping, Set
+
+from controller.limits import limits_of
+from controller.phrases import phrase
+from controller.readings import Reading
+from controller.scan import Scan
+from controller.site import Site
+from controller.snapshot import SignalView
+from controller.validation import Check
+
+CONTRADICTED = phrase("Contradicted by the other instruments")
+
+
+class Instruments:
+    def __init__(self, site: Site) -> None:
+        self._checks = {name: Check(limits_of(site, name)) for name in site.signals}
+        self._link_alarms = {name: f"link_down:{p.device}" for name, p in site.signals.items()}
+
+    def read(
+        self, scan: Scan, readings: Mapping[str, Reading | float | None], reported: Set[str]
+    ) -> None:
+        at_rest = not scan.applied["air_valve"] or scan.step == "charge"
+        scan.values = values = {}
+        for name, check in self._checks.items():
+            check.update(readings.get(name), scan.dt, at_rest)
+            if check.usable is not None:
+                values[name] = check.usable
+            elif self._link_alarms[name] not in reported:  # one alarm for a link, not a flood
+                scan.conditions.add(f"instrument_failed:{name}")
+
+    def views(self, scan: Scan) -> dict[str, SignalView]:
+        views = {}
+        for name, check in self._checks.items():
+            contradicted = name in scan.distrusted and check.quality == "good"
+            views[name] = SignalView(
+                value=check.value,
+                quality="uncertain" if contradicted else check.quality,
+                reason=CONTRADICTED if contradicted else check.reason,
+                normal=None,
+            )
+        return views

@@ -1,0 +1,1 @@
+"""The air and the feeder of a lift that carries solids."""

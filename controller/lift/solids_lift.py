@@ -1,0 +1,142 @@
+"""Moves the air valve and the feeder, in every mode."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from controller.estimation.belief import Belief
+from controller.estimation.estimator import Estimator
+from controller.lift.flushing import FlushMeter
+from controller.lift.startup import Startup
+from controller.part import Part, Setpoint
+from controller.phrases import phrase
+from controller.planning.planner import Planner
+from controller.ratings import Ratings
+from controller.regulation.filters import towards, towards_by_ratio
+from controller.scan import Outputs, Scan
+from controller.sequences.step import SequenceName, Step
+from controller.site import Site
+from model.reduced.rollout import Policy, air_under, feed_under
+
+PLAIN_LOAD = 0.6  # of the rated capacity, when there is no plan
+STANDBY_AIR = 0.45  # of the rated air
+FEEDER_RAMP = 60.0  # seconds to full speed
+HIGHEST_TARGET = 100.0  # times the feeder's full flow: any sane wish for "as much as is safe"
+
+
+class SolidsLift(Part):
+    def __init__(
+        self, site: Site, ratings: Ratings, estimator: Estimator, planner: Planner
+    ) -> None:
+        assert site.plant.feeder is not None
+        self._site, self._ratings = site, ratings
+        self._estimator, self._planner = estimator, planner
+        self._startup = Startup(site, ratings)
+        self._flush = FlushMeter(ratings, site.plant.feeder.max_speed)
+        self._planned: tuple[Belief, Policy, float, float] | None = None
+        self._blind_for = 0.0
+
+    def setpoints(self) -> Mapping[str, Setpoint]:
+        given = self._site.setpoints.solids_target
+        initial = self._ratings.feed if given is None else given
+        highest = max(HIGHEST_TARGET * self._ratings.full_feed, initial)
+        return {"solids_target": Setpoint(initial, 0.0, highest)}
+
+    def steps(self, sequence: SequenceName) -> Iterable[Step]:
+        ratings = self._ratings
+        if sequence == "start":
+            yield from self._startup.steps()
+        elif sequence in ("resume", "recover"):
+            yield Step(
+                sequence,
+                phrase("Bring up the flow"),
+                phrase("Enough flow to carry solids"),
+                lambda scan: (scan.flow or 0.0) > (1.1 if scan.loaded else 0.85) * ratings.flow,
+                timeout=4 * ratings.transit,
+                hold=ratings.gas_transit if sequence == "recover" else 0.0,
+            )
+        elif sequence == "flush":
+            yield Step(
+                "flush",
+                phrase("Flush the pipe"),
+                phrase("The last solids at the top of the riser"),
+                lambda scan: not scan.loaded or not scan.applied["air_valve"],
+                timeout=6 * ratings.transit,
+            )
+        elif sequence == "shutdown":
+            yield Step(
+                "air_off",
+                phrase("Take the air off"),
+                phrase("The air valve to close"),
+                lambda scan: not scan.applied["air_valve"],
+                timeout=4 * ratings.air_ramp,
+            )
+
+    def observe(self, scan: Scan) -> None:
+        self._startup.observe(scan)
+        self._flush.observe(scan)
+
+    def regulate(self, scan: Scan, outputs: Outputs) -> None:
+        valve, feeder = scan.applied["air_valve"], scan.applied["feeder_command"]
+        if scan.mode in ("stopped", "emergency") or scan.step == "check":
+            outputs["air_valve"] = 0.0
+        elif scan.step == "charge":
+            outputs["air_valve"] = self._startup.charging_valve()
+        elif scan.step == "air_off":
+            outputs["air_valve"] = towards(valve, 0.0, scan.dt / self._ratings.air_ramp)
+        elif scan.mode == "running":
+            air, feed = self._production(scan)
+            outputs["air_valve"] = self._ramped(scan, air)
+            outputs["feeder_command"] = min(feed, feeder + scan.dt / FEEDER_RAMP)
+        else:
+            outputs["air_valve"] = self._ramped(scan, self._without_feed(scan))
+
+    def save(self) -> dict[str, Any]:
+        return {"flushed": self._flush.travelled}
+
+    def restore(self, saved: Mapping[str, Any], scan: Scan) -> None:
+        travelled = saved.get("flushed")
+        known = isinstance(travelled, float)
+        self._flush.travelled = travelled if isinstance(travelled, float) else 0.0
+        scan.loaded = self._flush.travelled < 1.1 if known else scan.applied["air_valve"] > 0
+        self._blind_for = 0.0
+
+    def _production(self, scan: Scan) -> tuple[float, float]:
+        """Air valve and feeder: by the plan, or else by a plain rule."""
+        ratings, belief, plan = self._ratings, self._estimator.belief, self._planner.plan
+        if belief is not None and plan is not None:
+            self._blind_for = 0.0
+            policy = plan.policy
+            if not (self._planned and self._planned[0] is belief and self._planned[1] is policy):
+                air = air_under(ratings.lift, policy, belief.state, belief.air, belief.outlet)
+                feed = feed_under(policy, belief["flow"])
+                self._planned = belief, policy, air / belief.full_air, feed / belief.full_feed
+            return self._planned[2:]
+        self._blind_for += scan.dt
+        if self._blind_for < 3 * self._estimator.period and not self._planner.late:
+            return scan.applied["air_valve"], scan.applied["feeder_command"]  # a plan is on its way
+        feed = min(scan.setpoints["solids_target"], PLAIN_LOAD * ratings.capacity)
+        headroom = ((scan.flow or 0.0) - ratings.low_flow) / (ratings.flow - ratings.low_flow)
+        feed *= min(max(headroom, 0.0), 1.0)
+        return ratings.best_air / ratings.full_air, feed / ratings.full_feed
+
+    def _without_feed(self, scan: Scan) -> float:
+        ratings, valve = self._ratings, scan.applied["air_valve"]
+        if scan.step == "breakthrough":
+            return self._startup.soft_valve * (1 + scan.step_elapsed / ratings.gas_transit / 2)
+        if scan.loaded or scan.step in ("prove_flow", "resume", "recover"):
+            plan, belief = self._planner.plan, self._estimator.belief
+            if plan and belief:
+                return float(plan.envelope.airs[plan.envelope.best]) / belief.full_air
+            return ratings.best_air / ratings.full_air
+        standby = STANDBY_AIR * ratings.air / ratings.full_air
+        return standby if scan.circulating else min(valve, standby)
+
+    def _ramped(self, scan: Scan, wanted: float) -> float:
+        valve, vessel = scan.applied["air_valve"], self._site.plant.separator
+        soft = self._startup.soft_valve
+        if scan.step == "breakthrough" and valve > wanted:
+            return wanted
+        level = scan.values.get("separator_level", 0.0)
+        if vessel and level > 0.85 * vessel.max_level:  # more air would push more water into it
+            wanted = min(wanted, max(valve, soft))
+        return towards_by_ratio(valve, wanted, scan.dt / self._ratings.air_ramp, soft)

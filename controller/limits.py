@@ -1,0 +1,56 @@
+"""What each signal can possibly read on a given plant."""
+
+import math
+from dataclasses import replace
+
+from controller.site import Site
+from controller.validation import Limits
+from model.constants import ATMOSPHERE
+
+FASTEST_SLURRY = 20.0  # m/s
+STALE_SCANS = 5
+
+
+def limits_of(site: Site, signal: str) -> Limits:
+    """Wide on purpose: a reading that is alarming but possible must reach the protection."""
+    limits = _physical(site).get(signal, Limits())
+    span = site.signals[signal].span(signal)
+    if span is not None:
+        limits = replace(limits, low=span[0], high=span[1])
+    return replace(limits, max_age=max(STALE_SCANS * site.control.scan_period, 2.0))
+
+
+def _physical(site: Site) -> dict[str, Limits]:
+    plant = site.plant
+    static = plant.static_mixer_pressure
+    flow = FASTEST_SLURRY * plant.supply.area
+    # Half of the span in one scan is more than any of these processes can do.
+    per_scan = 0.5 / site.control.scan_period
+    concentration = Limits(-0.05, 0.8, 0.4 * per_scan, rest=(-0.05, 0.005))
+    limits = {
+        "mixer_pressure": Limits(0.05 * static, 2 * static + ATMOSPHERE, static * per_scan),
+        "air_pressure": Limits(0.0, 4 * static + 10 * ATMOSPHERE, static * per_scan),
+        "slurry_flow": Limits(-flow, flow, flow / 2 * per_scan),
+        "discharge_flow": Limits(-flow, 10 * flow),
+        "concentration_lower": concentration,
+        "concentration_upper": concentration,
+        "hopper_level": Limits(-0.1, 1.2, rest=(-math.inf, math.inf)),
+        "sump_level": Limits(rest=(-math.inf, math.inf)),
+    }
+    if plant.air:
+        limits["air_flow"] = Limits(-0.2 * plant.air.max_flow, 3 * plant.air.max_flow)
+    if plant.feeder:
+        speed = plant.feeder.max_speed
+        limits["feeder_speed"] = Limits(-0.2 * speed, 3 * speed)
+    if vessel := plant.separator:
+        vented = (0.99 * ATMOSPHERE, 1.01 * ATMOSPHERE)
+        limits["separator_pressure"] = Limits(
+            0.1 * ATMOSPHERE, 10 * vessel.max_pressure, rest=vented
+        )
+        limits["separator_level"] = Limits(
+            -0.1 * vessel.height,
+            1.5 * vessel.height,
+            vessel.height * per_scan,
+            rest=(-math.inf, 0.01 * vessel.height),
+        )
+    return limits

@@ -1,0 +1,54 @@
+"""The controller is a list of parts, chosen from the site file in `controller.assembly`."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from controller.alarms import Definition
+from controller.protection import Rule
+from controller.scan import Outputs, Scan
+from controller.sequences.step import SequenceName, Step
+from controller.snapshot import Forecast, Snapshot
+
+
+@dataclass(frozen=True)
+class Setpoint:
+    initial: float
+    low: float
+    high: float
+
+
+class Part:
+    """Every hook is optional. Within a stage of the scan, parts run in their listed order."""
+
+    def setpoints(self) -> Mapping[str, Setpoint]:
+        return {}
+
+    def alarms(self) -> Iterable[Definition]:
+        """Those whose ids this part adds to `scan.conditions`. A rule brings its own."""
+        return ()
+
+    def rules(self) -> Iterable[Rule]:
+        return ()
+
+    def steps(self, sequence: SequenceName) -> Iterable[Step]:
+        return ()
+
+    def observe(self, scan: Scan) -> None:
+        """Draw conclusions from the readings."""
+
+    def regulate(self, scan: Scan, outputs: Outputs) -> None:
+        """Move this part's outputs. They arrive as last applied."""
+
+    def describe(self, scan: Scan, snapshot: Snapshot) -> None:
+        """Fill in this part's share of the snapshot, changing nothing else."""
+
+    def what_if(self, scan: Scan, solids_target: float) -> Callable[[], Forecast] | None:
+        return None
+
+    def save(self) -> dict[str, Any]:
+        """JSON for a warm restart, under keys that no other part uses."""
+        return {}
+
+    def restore(self, saved: Mapping[str, Any], scan: Scan) -> None:
+        """Take over a plant at `scan.applied`. `saved` may be empty; ValueError if damaged."""

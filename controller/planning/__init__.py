@@ -1,0 +1,1 @@
+"""How to run the lift over the coming hours."""

@@ -1,0 +1,136 @@
+"""The choice of a policy, by trying it on the reduced model for hours ahead."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from controller.estimation.belief import Belief
+from controller.planning import words
+from controller.ratings import Ratings
+from controller.snapshot import Forecast
+from model.reduced import rollout
+from model.reduced import state as index
+from model.reduced.capacity import capacities_near
+from model.reduced.envelope import Duty, Envelope, envelope_of
+from model.reduced.rollout import Policy, held, roll_out
+from model.reduced.state import PARAMETERS, SIZE, Vector
+
+PLUG = 0.35  # share of solids in the pulp
+DENSEST = 0.24  # that a plan may lead to
+CUTBACK = 3.0
+LEAST_MARGIN, MOST_MARGIN = 0.005, 0.1  # of the capacity
+MARGIN_SIGMAS = 0.5
+FULL_FEEDER = 0.98
+_CAUTION = (0.85, 0.6, 0.3, 0.0)  # shares of the feed, for when the cheapest policy is unsafe
+
+
+@dataclass(frozen=True)
+class Plan:
+    policy: Policy
+    duty: Duty
+    envelope: Envelope
+    capacity_sigma: float  # relative
+    limit: str
+    blockage: tuple[float, float] | None  # seconds until it, and their standard deviation
+
+
+def make_plan(
+    ratings: Ratings, belief: Belief, target: float, settings: tuple[float, float] | None = None
+) -> Plan:
+    """`settings` are the air and feed that stay in force if the plan will not be followed."""
+    envelope = envelope_of(ratings.lift, belief.state, belief.full_air, belief.outlet)
+    sigma, pessimistic, optimistic = _uncertainty(ratings, belief, envelope)
+    margin = min(LEAST_MARGIN + MARGIN_SIGMAS * sigma, MOST_MARGIN)
+    wanted = min(target, FULL_FEEDER * belief.full_feed)
+    duty = envelope.duty(wanted, margin)
+    limit = words.limit_of(duty, envelope, feeder_full=wanted < target)
+
+    for policy in _policies(duty, envelope, wanted):
+        if _is_safe(ratings, belief, course_of(ratings, belief, pessimistic, policy)):
+            break
+        limit = words.LOADED
+    followed = policy if settings is None else held(*settings, belief["flow"])
+    times = [
+        _time_to_plug(ratings, course_of(ratings, belief, state, followed))
+        for state in (
+            (belief.state, pessimistic, optimistic) if limit == words.LOADED or settings else ()
+        )
+    ]
+    blockage = None
+    if times and times[0] < np.inf:
+        latest = min(times[2], 2 * times[0])
+        blockage = times[0], abs(latest - min(times[1], times[0])) / 2
+    return Plan(policy, duty, envelope, sigma, limit, blockage)
+
+
+def forecast(ratings: Ratings, belief: Belief, target: float) -> Forecast:
+    plan = make_plan(ratings, belief, target)
+    course, times = (
+        course_of(ratings, belief, belief.state, plan.policy),
+        np.cumsum(_steps(ratings)),
+    )
+    shown = times <= 4 * ratings.transit
+    return Forecast(
+        time=times[shown].tolist(),
+        air_flow=course[shown, rollout.AIR_FLOW].tolist(),
+        solids_fed=course[shown, rollout.FEED].tolist(),
+        solids_delivered=np.maximum(course[shown, rollout.DELIVERED], 0.0).tolist(),
+        slurry_flow=course[shown, rollout.SLURRY_FLOW].tolist(),
+        limit=plan.limit,
+    )
+
+
+def course_of(ratings: Ratings, belief: Belief, state: Vector, policy: Policy) -> Vector:
+    return roll_out(
+        ratings.lift, state, policy, belief.air, ratings.air_ramp, belief.outlet, _steps(ratings)
+    )
+
+
+def _steps(ratings: Ratings) -> Vector:
+    """Eight transits of the pipe, finely at first."""
+    return ratings.transit / np.repeat([60.0, 30.0, 10.0], [30, 45, 60])
+
+
+def _uncertainty(
+    ratings: Ratings, belief: Belief, envelope: Envelope
+) -> tuple[float, Vector, Vector]:
+    """The capacity's relative standard deviation, and the states one such away on either side."""
+    _, sizes, axes = np.linalg.svd(belief.spread[:, :PARAMETERS], full_matrices=False)
+    spread = np.zeros((len(axes), SIZE))
+    spread[:, :PARAMETERS] = sizes[:, None] * axes
+    states = np.vstack([belief.state, belief.state + 0.5 * spread])
+    air = max(belief.air, ratings.air / 2)
+    airs = air * (1 + states[:, index.AIR]) / (1 + belief.state[index.AIR])
+    found = capacities_near(ratings.lift, states, airs, belief.outlet, envelope.fold_flow_at(air))
+    slopes = 2 * (found[1:] - found[0]) / max(found[0], 0.1 * ratings.capacity)
+    sigma = float(np.linalg.norm(slopes))
+    better = slopes @ spread / max(sigma, 1e-9)
+    return sigma, belief.state - better, belief.state + better
+
+
+def _policies(duty: Duty, envelope: Envelope, wanted: float) -> Iterator[Policy]:
+    """The cheapest first, then ever safer ones."""
+    best = float(envelope.airs[envelope.best])
+    if duty.at_capacity:
+        most = min(wanted, 1.1 * duty.feed)
+        yield Policy(duty.flow, best, best, duty.flow, duty.feed, CUTBACK, most)
+    else:
+        least = float(envelope.airs[0])
+        yield Policy(duty.flow, least, best, 0.94 * duty.flow, duty.feed, CUTBACK, duty.feed)
+    for share in _CAUTION:
+        feed = share * duty.feed
+        yield Policy(duty.flow, best, best, duty.flow, feed, CUTBACK, feed)
+
+
+def _is_safe(ratings: Ratings, belief: Belief, course: Vector) -> bool:
+    """Nothing may get worse than the limits, or than it is already."""
+    flow, peak = course[:, rollout.SLURRY_FLOW], course[:, rollout.PEAK]
+    slowest = min(1.1 * ratings.low_flow, 0.97 * flow[0])
+    return bool(flow.min() >= slowest and peak.max() <= max(DENSEST, peak[0]))
+
+
+def _time_to_plug(ratings: Ratings, course: Vector) -> float:
+    stalled = course[:, rollout.SLURRY_FLOW] < 0.5 * ratings.low_flow
+    plugged = stalled | (course[:, rollout.PEAK] > PLUG)
+    return float(np.cumsum(_steps(ratings))[plugged.argmax()]) if plugged.any() else np.inf

@@ -1,0 +1,132 @@
+"""Keeps a fresh plan without ever waiting for one."""
+
+import logging
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Future
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from controller.alarms import Definition
+from controller.estimation.alarms import NO_FEED
+from controller.estimation.belief import Belief
+from controller.estimation.estimator import Estimator
+from controller.jobs import Jobs
+from controller.part import Part
+from controller.planning import words
+from controller.planning.plan import Plan, forecast, make_plan
+from controller.ratings import Ratings
+from controller.scan import Scan
+from controller.snapshot import CapacityView, EstimateView, Forecast, Snapshot
+
+PERIOD = 1 / 30  # of the solids' transit
+LIFE = 3  # periods for which a plan may be followed
+
+_log = logging.getLogger(__name__)
+
+
+class Planner(Part):
+    def __init__(self, ratings: Ratings, estimator: Estimator, jobs: Jobs) -> None:
+        self._ratings, self._estimator, self._jobs = ratings, estimator, jobs
+        self._period = max(PERIOD * ratings.transit, 40.0)
+        self.plan: Plan | None = None
+        self._age = 0.0  # since the last plan came, or the need for the first
+        self._since_asked = np.inf
+        self._asked_for: tuple[float, bool, float] = (0.0, False, 0.0)
+        self._pending: Future[Plan] | None = None
+        forecast(ratings, estimator.nominal, ratings.feed)  # compile now, rather than in a scan
+
+    @property
+    def late(self) -> bool:
+        return self._age > LIFE * self._period
+
+    def alarms(self) -> Iterable[Definition]:
+        return words.BLOCKAGE_AHEAD, words.PLAN_LATE
+
+    def observe(self, scan: Scan) -> None:
+        belief = self._estimator.belief
+        if belief is None:
+            self.plan, self._age, self._since_asked = None, 0.0, np.inf
+            return
+        self._age += scan.dt
+        self._since_asked += scan.dt
+        if self._pending is None:
+            self._ask_if_due(scan, belief)
+        if self._pending is not None and self._pending.done():
+            self._collect(self._pending)
+        if self.late:
+            self.plan = None
+            scan.conditions.add(words.PLAN_LATE.id)
+        elif self.plan and self.plan.blockage and scan.mode == "running":
+            scan.conditions.add(words.BLOCKAGE_AHEAD.id)
+
+    def what_if(self, scan: Scan, solids_target: float) -> Callable[[], Forecast] | None:
+        belief = self._estimator.belief
+        return partial(forecast, self._ratings, belief, solids_target) if belief else None
+
+    def restore(self, saved: Mapping[str, Any], scan: Scan) -> None:
+        self.plan = self._pending = None
+
+    def describe(self, scan: Scan, snapshot: Snapshot) -> None:
+        plan, belief, view = self.plan, self._estimator.belief, snapshot["plan"]
+        if scan.mode == "running":
+            view["limit"] = self._limit(scan)
+            view["advice"] = words.ADVICE.get(view["limit"], view["advice"])
+        if plan is None or belief is None:
+            return
+        envelope, estimates = plan.envelope, snapshot["estimates"]
+        view["air_flow"], view["solids_flow"] = plan.duty.air, plan.policy.feed
+        view["capacity"] = CapacityView(
+            air_flow=envelope.airs.tolist(), solids_flow=envelope.capacities.tolist()
+        )
+        capacity = envelope.capacity_at(belief.air)
+        estimates["capacity"] = EstimateView(value=capacity, sigma=plan.capacity_sigma * capacity)
+        # In automatic the air follows the load, so the feed is set against the air it will get.
+        if not _by_hand(scan):
+            capacity = envelope.capacity_at(max(belief.air, plan.duty.air))
+        if capacity > 0:
+            load = max(belief["solids_fed"], 0.0) / capacity
+            estimates["margin"] = EstimateView(value=1 - load, sigma=plan.capacity_sigma * load)
+        if plan.blockage:
+            seconds, sigma = plan.blockage
+            estimates["time_to_blockage"] = EstimateView(value=seconds, sigma=sigma)
+            view["advice"] = words.BLOCKAGE_AHEAD.action
+        if scan.mode == "running" and "slurry_flow" in snapshot["signals"]:
+            snapshot["signals"]["slurry_flow"]["normal"] = [
+                0.85 * plan.duty.flow,
+                2 * plan.duty.flow,
+            ]
+
+    def _limit(self, scan: Scan) -> str:
+        if "air_valve" in scan.manual or "feeder_command" in scan.manual:
+            return words.BY_HAND
+        if NO_FEED.id in scan.conditions:
+            return words.EMPTY
+        return self.plan.limit if self.plan else words.NO_PLAN
+
+    def _ask_if_due(self, scan: Scan, belief: Belief) -> None:
+        target, by_hand = scan.setpoints["solids_target"], _by_hand(scan)
+        asked_target, asked_by_hand, asked_air = self._asked_for
+        same = (target, by_hand) == (asked_target, asked_by_hand)
+        same = same and abs(asked_air / belief.full_air - 1) < 0.1
+        if same and self._since_asked < self._period:
+            return
+        settings = (belief.air, max(belief["solids_fed"], 0.0)) if by_hand else None
+        self._asked_for, self._since_asked = (target, by_hand, belief.full_air), 0.0
+        self._pending = self._jobs.submit(
+            partial(make_plan, self._ratings, belief, target, settings)
+        )
+
+    def _collect(self, finished: Future[Plan]) -> None:
+        self._pending = None
+        try:
+            self.plan, self._age = finished.result(), 0.0
+        except Exception:  # whatever went wrong, the plain rule takes over
+            _log.exception("The planner failed.")
+            self._age = np.inf
+
+
+def _by_hand(scan: Scan) -> bool:
+    """Whether the plan will not be followed."""
+    return scan.following or "air_valve" in scan.manual or "feeder_command" in scan.manual

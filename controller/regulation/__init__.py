@@ -1,0 +1,1 @@
+"""Building blocks of control loops. None has a clock: each is handed the time step."""

@@ -1,0 +1,35 @@
+"""What the parts of the controller know during one scan."""
+
+from dataclasses import dataclass, field
+
+from controller.snapshot import Mode
+
+Outputs = dict[str, float]
+
+
+@dataclass(slots=True)
+class Scan:
+    time: float = 0.0
+    dt: float = 0.0  # since the last scan
+    mode: Mode = "stopped"
+    step: str | None = None  # name of the sequence step under way
+    step_elapsed: float = 0.0
+    tripped: bool = False  # the safe state is being enforced
+    circulating: bool = False  # flow was proved, and the air has stayed on since
+    loaded: bool = False  # solids may be in the pipe
+    following: bool = False  # something else drives the plant: shadow mode or a replay
+
+    values: dict[str, float] = field(default_factory=dict)  # usable readings only
+    distrusted: frozenset[str] = frozenset()  # usable, but contradicted by other instruments
+    flow: float | None = None  # pulp through the lift, by a vote of all that measures it
+    inflow: float | None = None  # into the separator, by its discharge meter and level
+    valve_inflow: float | None = None  # the same by its discharge valve's opening
+
+    setpoints: dict[str, float] = field(default_factory=dict)
+    manual: Outputs = field(default_factory=dict)
+    applied: Outputs = field(default_factory=dict)  # the outputs in force since the last scan
+    positions: Outputs = field(default_factory=dict)  # where that has got them to, if known
+    conditions: set[str] = field(default_factory=set)  # alarm ids; emptied at every scan
+
+    def trusted(self, signal: str) -> float | None:
+        return None if signal in self.distrusted else self.values.get(signal)

@@ -1,0 +1,1 @@
+"""Control and protection of a closed separator."""

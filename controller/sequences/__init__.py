@@ -1,0 +1,1 @@
+"""Modes, and the steps that lead from one to the next."""

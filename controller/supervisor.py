@@ -1,0 +1,104 @@
+"""Turns fired protection rules into modes, and has the last word on the outputs."""
+
+from collections.abc import Callable
+
+from controller.alarms import Definition, catalogue
+from controller.events import Event
+from controller.phrases import phrase
+from controller.protection import Protection
+from controller.refusal import CommandRefused
+from controller.safe_state import safe_outputs, without_air
+from controller.scan import Outputs, Scan
+from controller.sequences.machine import ALLOWED_IN, Machine
+from controller.site import Site
+from controller.snapshot import TripView
+
+# Air comes back after a cut, to flush the pipe. If it has to be cut this often, it stays off.
+MOST_AIR_CUTS = 3
+
+
+class Supervisor:
+    def __init__(
+        self,
+        site: Site,
+        scan: Scan,
+        machine: Machine,
+        protection: Protection,
+        journal: Callable[[Event], None],
+    ) -> None:
+        self._site, self._scan, self._machine = site, scan, machine
+        self._protection, self._journal = protection, journal
+        self.trip: TripView | None = None
+        self._air_cuts = 0
+
+    def allowed_commands(self) -> list[str]:
+        allowed = [name for name, modes in ALLOWED_IN.items() if self._scan.mode in modes]
+        if self.trip is not None:
+            allowed = [name for name in allowed if name == "stop"]
+            if self._protection.first("safe", "cut_air") is None:
+                allowed.append("reset")
+        return [*allowed, "emergency_stop"]
+
+    def request(self, command: str) -> None:
+        if self.trip is not None and command != "stop":
+            raise CommandRefused(
+                phrase("The plant has tripped: reset it first."),
+                f"It is {self._scan.mode}, after {self.trip['cause']}.",
+            )
+        self._machine.request(command)
+
+    def emergency_stop(self) -> None:
+        self.latch(catalogue.EMERGENCY_STOP)
+        self._machine.enter("emergency")
+
+    def reset(self) -> None:
+        scan = self._scan
+        if self.trip is None:
+            raise CommandRefused(phrase("There is no trip to reset."), f"It is {scan.mode}.")
+        if rule := self._protection.first("safe", "cut_air"):
+            raise CommandRefused(phrase("The cause of the trip is still there."), rule.alarm.title)
+        self.trip, scan.tripped, self._air_cuts = None, False, 0
+        if scan.mode == "emergency":
+            self._machine.enter("stopped")
+        elif scan.mode == "safe":
+            self._machine.enter("flushing" if scan.circulating else "stopping")
+
+    def time_out(self) -> None:
+        self.latch(catalogue.STEP_TIMED_OUT)
+        self._machine.enter("safe")
+
+    def protect(self, outputs: Outputs) -> Outputs:
+        scan, protection = self._scan, self._protection
+        newly_fired = protection.evaluate(scan)
+        scan.conditions.update(protection.fired)
+        if scan.following:
+            return outputs
+        if protection.fired:
+            self._air_cuts += sum(rule.response == "cut_air" for rule in newly_fired)
+            self._respond()
+        if scan.mode == "emergency" or protection.first("cut_air"):
+            return without_air(self._site, outputs)
+        if scan.tripped:
+            return safe_outputs(self._site, outputs)
+        if scan.mode != "running" and "feeder_command" in outputs:
+            outputs["feeder_command"] = 0.0
+        return outputs
+
+    def latch(self, cause: Definition) -> None:
+        """Only the first cause is kept."""
+        if self.trip is None:
+            self.trip = TripView(cause=cause.id, title=cause.title, time=self._scan.time)
+            self._scan.tripped = True
+            self._journal(Event("trip", cause.id, cause.title))
+
+    def _respond(self) -> None:
+        mode = self._scan.mode
+        if rule := self._protection.first("safe", "cut_air"):
+            self.latch(rule.alarm)
+            if self._air_cuts >= MOST_AIR_CUTS and mode not in ("emergency", "stopped"):
+                self._machine.enter("emergency")
+            elif mode not in ("safe", "emergency", "stopping", "stopped"):
+                self._machine.enter("safe")
+        elif mode == "running" and (rule := self._protection.first("recover")):
+            self._journal(Event("trip", rule.alarm.id, rule.alarm.title))
+            self._machine.enter("recovering")

@@ -1,0 +1,110 @@
+"""Checks on each signal by itself: range, rate, age, and a value that has frozen."""
+
+import math
+from dataclasses import dataclass
+
+from controller.phrases import phrase
+from controller.readings import Quality, Reading
+
+MISSING = phrase("No valid reading")
+OUT_OF_RANGE = phrase("Outside its possible range")
+STALE = phrase("Too old")
+JUMPED = phrase("Changed faster than the plant can")
+FROZEN = phrase("Frozen")
+DOUBTED = phrase("The device is unsure of it")
+
+GRACE_SCANS = 2  # for which the last value stands in for a doubtful one
+LIVELY_REVERSALS = 20  # turns up and down that show a signal to be noisy
+_MEMORY = 0.01  # of the statistics, per change of value
+_FROZEN_ODDS = 25.0  # a healthy signal repeats itself this many times its usual run once in e**25
+
+
+@dataclass(frozen=True)
+class Limits:
+    low: float = -math.inf
+    high: float = math.inf
+    max_rate: float = math.inf  # per second
+    max_age: float = math.inf
+    rest: tuple[float, float] = (0.0, 0.0)  # a band in which a healthy signal may stand still
+
+
+class Check:
+    """Follows one signal. After `update`, `usable` is the value that control may use, if any."""
+
+    def __init__(self, limits: Limits, least_frozen_time: float = 30.0) -> None:
+        self._limits = limits
+        self._least_frozen_time = least_frozen_time
+        self.value: float | None = None
+        self.usable: float | None = None
+        self.quality: Quality = "bad"
+        self.reason: str | None = MISSING
+        self._accepted: float | None = None
+        self._doubts = 0
+        self._repeats = 0
+        self._still_for = 0.0
+        self._usual_run = 1.0
+        self._longest_run = 1.0
+        self._rising = False
+        self._reversals = 0
+
+    def update(self, reading: Reading | float | None, dt: float, at_rest: bool = False) -> None:
+        value, quality, age = reading if isinstance(reading, Reading) else (reading, "good", 0.0)
+        limits = self._limits
+        if value is None or quality == "bad" or not math.isfinite(value):
+            self._reject(MISSING)
+        elif not limits.low <= value <= limits.high:
+            self._reject(OUT_OF_RANGE)
+        elif age > limits.max_age:
+            self._reject(STALE)
+        elif quality != "good":
+            self._doubt(float(value), DOUBTED)
+        elif self._jumped(value, dt):
+            self._doubt(float(value), JUMPED)
+        elif self._frozen(value, dt, at_rest):
+            self.value, self.usable, self.quality, self.reason = None, None, "bad", FROZEN
+        else:
+            self.value = self.usable = self._accepted = float(value)
+            self.quality, self.reason, self._doubts = "good", None, 0
+
+    def _reject(self, reason: str) -> None:
+        self.value = self.usable = self._accepted = None
+        self.quality, self.reason = "bad", reason
+
+    def _doubt(self, value: float, reason: str) -> None:
+        self._doubts += 1
+        self.value, self.quality, self.reason = value, "uncertain", reason
+        if self._doubts > GRACE_SCANS:
+            self.usable = None
+
+    def _jumped(self, value: float, dt: float) -> bool:
+        """A step that lasts is no spike, and is accepted after the grace scans."""
+        if self._accepted is None or self._doubts >= GRACE_SCANS:
+            return False
+        return abs(value - self._accepted) > self._limits.max_rate * dt > 0
+
+    def _frozen(self, value: float, dt: float, at_rest: bool) -> bool:
+        """Only a signal that used to be noisy can freeze, judged by how long it usually repeats."""
+        if value != self._accepted:
+            if self._accepted is not None:
+                self._learn(rising=value > self._accepted)
+            self._repeats, self._still_for = 0, 0.0
+            return False
+        low, high = self._limits.rest
+        if at_rest or low <= value <= high:
+            self._repeats, self._still_for, self._reversals = 0, 0.0, 0
+            return False
+        self._repeats += 1
+        self._still_for += dt
+        return (
+            self._reversals >= LIVELY_REVERSALS
+            and self._still_for >= self._least_frozen_time
+            and self._repeats > max(_FROZEN_ODDS * self._usual_run, 4 * self._longest_run)
+        )
+
+    def _learn(self, rising: bool) -> None:
+        self._reversals += rising != self._rising
+        self._rising = rising
+        if self.reason != FROZEN:
+            run = self._repeats + 1
+            self._usual_run += max(_MEMORY, 1 / (self._reversals + 1)) * (run - self._usual_run)
+            self._longest_run = max(run, self._longest_run * (1 - _MEMORY / 10))
