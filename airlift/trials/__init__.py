@@ -1,0 +1,1 @@
+"""The controller against a simulated plant, in one process and faster than real time."""

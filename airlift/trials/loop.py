@@ -1,0 +1,123 @@
+"""The closed loop. The controller is given the plant's readings and nothing else."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from airlift.trials.scenario import Happening, Scenario
+from controller import CommandRefused, Controller, Site
+from controller.events import Event
+from controller.signals import SETPOINTS
+from controller.site.problems import suggest
+from controller.site.units import parse_quantity
+from model.errors import AirliftError
+from model.simulation import SimulatedPlant
+
+SAMPLES = 1200  # in one run, at most
+SCANS_PER_SAMPLE = 10  # at least
+
+
+class Pilot(Protocol):
+    """The controller, or a baseline that stands in for it."""
+
+    def scan(self, time: float, readings: Mapping[str, float], /) -> Mapping[str, float]: ...
+
+    def command(self, command: str, /, **arguments: Any) -> None: ...
+
+    def snapshot(self) -> Mapping[str, Any]: ...
+
+    def take_events(self) -> list[Event]: ...
+
+
+@dataclass
+class Run:
+    """Samples are keyed `time`, `true.X`, `outputs.X`, `setpoints.X`, `estimates.X`, `sigmas.X`."""
+
+    samples: list[dict[str, float | None]] = field(default_factory=list)
+    modes: list[str] = field(default_factory=list)
+    events: list[tuple[float, Event]] = field(default_factory=list)
+    peaks: dict[str, float] = field(default_factory=dict)  # of the true values
+    last: Mapping[str, Any] = field(default_factory=dict)  # snapshot
+
+    def __getitem__(self, key: str) -> NDArray[np.float64]:
+        """NaN where the value was unknown."""
+        return np.array([sample.get(key) for sample in self.samples], dtype=float)
+
+    def alarms(self) -> list[tuple[float, str]]:
+        return [(t, e.subject) for t, e in self.events if e.kind == "alarm" and e.new == "raised"]
+
+
+def run_scenario(
+    site: Site,
+    scenario: Scenario,
+    seed: int = 0,
+    pilot: Pilot | None = None,
+    progress: Callable[[float], None] = lambda _: None,
+) -> Run:
+    period, run = site.control.scan_period, Run()
+    plant = SimulatedPlant(scenario.hidden.applied_to(site.plant), site.control.valve_stroke, seed)
+    pilot = pilot or Controller(site)
+    _check(scenario, plant)
+    due = deque(sorted(scenario.events, key=lambda event: event.at))
+    scans = math.ceil(scenario.duration / period)
+    every = SCANS_PER_SAMPLE * math.ceil(scans / SAMPLES / SCANS_PER_SAMPLE)
+    pilot.command("start")
+    for count in range(scans + 1):
+        time = count * period
+        while due and due[0].at <= time:
+            run.events.append((time, _happen(due.popleft(), plant, pilot)))
+        outputs = pilot.scan(time, plant.readings())
+        run.events += ((time, event) for event in pilot.take_events())
+        if count % SCANS_PER_SAMPLE == 0 or count == scans:
+            truth = plant.truth()
+            run.peaks = {name: max(v, run.peaks.get(name, v)) for name, v in truth.items()}
+            if count % every == 0 or count == scans:
+                _sample(run, time, truth, pilot.snapshot())
+                progress(count / scans)
+        plant.advance(outputs, period)
+    return run
+
+
+def _check(scenario: Scenario, plant: SimulatedPlant) -> None:
+    for event in scenario.events:
+        if isinstance(event.upset, str) and event.upset not in (*plant.upsets, "none"):
+            advice = suggest(event.upset, plant.upsets)
+            raise AirliftError(f"This plant has no upset '{event.upset}'. {advice}")
+
+
+def _happen(event: Happening, plant: SimulatedPlant, pilot: Pilot) -> Event:
+    if event.command is None:
+        if event.upset == "none":
+            plant.clear_upsets()
+        else:
+            plant.inject(event.upset)
+        return Event("system", "upset", getattr(event.upset, "kind", event.upset))
+    arguments = event.model_dump(include={"name", "value"}, exclude_none=True)
+    if isinstance(event.value, str):
+        kind = SETPOINTS.get(event.name or "") if event.command == "set" else None
+        try:
+            arguments["value"] = parse_quantity(event.value, kind.unit if kind else "")
+        except ValueError as error:
+            raise AirliftError(f"The value of {event.name} is unusable: {error}") from None
+    try:
+        pilot.command(event.command, **arguments)
+    except CommandRefused as refusal:
+        return Event("refusal", event.command, str(refusal))
+    return Event("command", event.command, event.name or "", new=arguments.get("value"))
+
+
+def _sample(run: Run, time: float, truth: Mapping[str, float], snapshot: Mapping[str, Any]) -> None:
+    sample: dict[str, float | None] = {"time": time}
+    sample.update((f"true.{name}", value) for name, value in truth.items())
+    sample.update((f"outputs.{name}", value) for name, value in snapshot["outputs"].items())
+    sample.update((f"setpoints.{name}", s["value"]) for name, s in snapshot["setpoints"].items())
+    for name, estimate in snapshot["estimates"].items():
+        sample[f"estimates.{name}"], sample[f"sigmas.{name}"] = estimate["value"], estimate["sigma"]
+    run.samples.append(sample)
+    run.modes.append(snapshot["mode"])
+    run.last = snapshot
