@@ -24,6 +24,7 @@ class Scan:
     flow: float | None = None  # pulp through the lift, by a vote of all that measures it
     inflow: float | None = None  # into the separator, by its discharge meter and level
     valve_inflow: float | None = None  # the same by its discharge valve's opening
+    estimates: dict[str, float] = field(default_factory=dict)  # the known ones, by name
 
     setpoints: dict[str, float] = field(default_factory=dict)
     manual: Outputs = field(default_factory=dict)
