@@ -9,15 +9,21 @@ from model.constants import ATMOSPHERE
 
 FASTEST_SLURRY = 20.0  # m/s
 STALE_SCANS = 5
+ABSURD = 1e15  # in any unit
+ANYWHERE = (-math.inf, math.inf)
 
 
 def limits_of(site: Site, signal: str) -> Limits:
     """Wide on purpose: a reading that is alarming but possible must reach the protection."""
-    limits = _physical(site).get(signal, Limits())
-    span = site.signals[signal].span(signal)
+    point = site.signals[signal]
+    limits = _physical(site).get(signal, Limits(-ABSURD, ABSURD))
+    if point.data_type == "bool":
+        limits = replace(limits, rest=ANYWHERE)
+    span = point.span(signal)
     if span is not None:
         limits = replace(limits, low=span[0], high=span[1])
-    return replace(limits, max_age=max(STALE_SCANS * site.control.scan_period, 2.0))
+    at_the_source = getattr(site.devices[point.device], "max_age", None) or 0.0
+    return replace(limits, max_age=max(STALE_SCANS * site.control.scan_period, 2.0) + at_the_source)
 
 
 def _physical(site: Site) -> dict[str, Limits]:
@@ -34,8 +40,8 @@ def _physical(site: Site) -> dict[str, Limits]:
         "discharge_flow": Limits(-flow, 10 * flow),
         "concentration_lower": concentration,
         "concentration_upper": concentration,
-        "hopper_level": Limits(-0.1, 1.2, rest=(-math.inf, math.inf)),
-        "sump_level": Limits(rest=(-math.inf, math.inf)),
+        "hopper_level": Limits(-0.1, 1.2, rest=ANYWHERE),
+        "sump_level": Limits(-ABSURD, ABSURD, rest=ANYWHERE),
     }
     if plant.air:
         limits["air_flow"] = Limits(-0.2 * plant.air.max_flow, 3 * plant.air.max_flow)

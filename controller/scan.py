@@ -18,12 +18,14 @@ class Scan:
     circulating: bool = False  # flow was proved, and the air has stayed on since
     loaded: bool = False  # solids may be in the pipe
     following: bool = False  # something else drives the plant: shadow mode or a replay
+    separator_open: bool = False  # its pulp goes down a dump line, so its loops stand idle
 
     values: dict[str, float] = field(default_factory=dict)  # usable readings only
     distrusted: frozenset[str] = frozenset()  # usable, but contradicted by other instruments
     flow: float | None = None  # pulp through the lift, by a vote of all that measures it
     inflow: float | None = None  # into the separator, by its discharge meter and level
     valve_inflow: float | None = None  # the same by its discharge valve's opening
+    fresh_air: float | None = None  # kg/s that the vent must pass, where some air is recycled
     estimates: dict[str, float] = field(default_factory=dict)  # the known ones, by name
 
     setpoints: dict[str, float] = field(default_factory=dict)
