@@ -1,0 +1,36 @@
+"""`airlift run`: control a real plant."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from airlift.examples import find_site
+from airlift.runtime.folder import DEFAULT_DATA_DIR
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(run)
+
+
+def run(
+    site: Annotated[str, typer.Argument(help="The site file.", show_default=False)],
+    port: Annotated[
+        int | None, typer.Option(help="The HMI's port, in place of the site file's.")
+    ] = None,
+    data_dir: Annotated[
+        Path, typer.Option(help="Where history, checkpoint and users are kept.")
+    ] = DEFAULT_DATA_DIR,
+    shadow: Annotated[
+        bool, typer.Option("--shadow", help="Estimate and advise, but never write to the plant.")
+    ] = False,
+) -> None:
+    """Control the plant that a site file describes, and serve its HMI."""
+    from controller import load_site
+
+    loaded = load_site(find_site(site))
+
+    from airlift.runtime.live import control
+    from airlift.runtime.process import run_until_stopped
+
+    run_until_stopped(control(loaded, data_dir, port, shadow))

@@ -1,0 +1,87 @@
+"""The running controller, as the HMI sees it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from airlift.runtime.metrics import metrics_text
+from airlift.runtime.scan import Scanner
+from airlift.runtime.workers import Worker
+from controller.events import Event
+from controller.snapshot import Forecast
+from drivers.history.reading import latest_events
+from drivers.history.trends import read_trend
+from hmi.backend import Instructor, Series, Trend
+
+QUERIES_BOUND = 32
+FORECASTS_BOUND = 4
+_STALLED_AFTER = 5.0  # scan intervals, and at least as many seconds
+
+
+class LiveBackend:
+    def __init__(self, scanner: Scanner, instructor: Instructor | None) -> None:
+        self.site = scanner.site
+        self.instructor = instructor
+        self._scanner = scanner
+        self._queries = Worker("history query", QUERIES_BOUND)
+        self._forecasts = Worker("forecast", FORECASTS_BOUND)
+
+    def state(self) -> Mapping[str, Any]:
+        scanner = self._scanner
+        timing, history = scanner.timing, scanner.historian.status()
+        diagnostics = {
+            "links": {
+                name: {"up": link.up, "detail": link.reason, "errors": link.failures}
+                for name, link in scanner.link.status().items()
+            },
+            "scan": {
+                "period": self.site.control.scan_period,
+                "last": timing.last,
+                "p99": timing.p99,
+                "missed": timing.missed,
+            },
+            "history": {
+                "backlog": history.queued + history.backlog,
+                "dropped": history.dropped + history.rejected,
+                "error": history.store_error or history.forward_error,
+            },
+        }
+        return {
+            **scanner.snapshot,
+            "scan": timing.scans,
+            "clock": scanner.tick.clock,
+            "shadow": scanner.shadow,
+            "diagnostics": diagnostics,
+        }
+
+    def healthy(self) -> bool:
+        return self._scanner.timing.idle < _STALLED_AFTER * max(self._scanner.pace.interval, 1.0)
+
+    def metrics(self) -> str:
+        return metrics_text(self._scanner)
+
+    async def command(self, user: str, command: str, arguments: Mapping[str, Any]) -> None:
+        self._scanner.command(user, command, arguments)
+
+    def journal(self, event: Event) -> None:
+        self._scanner.journal.add(event)
+
+    async def forecast(self, solids_target: float) -> Forecast:
+        return await self._forecasts.run(self._scanner.controller.core.what_if(solids_target))
+
+    async def trend(self, names: Sequence[str], start: float, end: float, points: int) -> Trend:
+        time, columns = await self._queries.run(
+            lambda: self._scanner.historian.query(read_trend, names, start, end, points)
+        )
+        series = {n: Series(mean=m, low=low, high=high) for n, (m, low, high) in columns.items()}
+        return Trend(time=time, series=series)
+
+    async def events(
+        self, start: float, end: float, kinds: Sequence[str], limit: int
+    ) -> list[tuple[float, Event]]:
+        return await self._queries.run(
+            lambda: self._scanner.historian.query(latest_events, start, end, kinds, limit)
+        )
+
+    def close(self) -> None:
+        self._queries.close()
+        self._forecasts.close()

@@ -1,0 +1,137 @@
+"""The scan: read, control, write, publish. It waits for nothing but the field link."""
+
+import asyncio
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from airlift.runtime.calls import RecordedController
+from airlift.runtime.checkpoints import Checkpoint, Checkpoints
+from airlift.runtime.journal import Journal
+from airlift.runtime.pace import Pace, Tick
+from airlift.runtime.series import series_of
+from airlift.runtime.takeover import Takeover
+from airlift.runtime.timing import Timing
+from controller import CommandRefused, Site
+from controller.events import Event
+from controller.phrases import phrase
+from controller.snapshot import Snapshot
+from drivers.field import FieldLink
+from drivers.history import Historian, Scan
+
+_MOVE_THE_PLANT = ("start", "stop", "flush", "emergency_stop", "manual", "auto")
+
+
+class Scanner:
+    snapshot: Snapshot
+
+    def __init__(
+        self,
+        site: Site,
+        controller: RecordedController,
+        link: FieldLink,
+        pace: Pace,
+        historian: Historian,
+        checkpoints: Checkpoints | None = None,
+        shadow: bool = False,
+    ) -> None:
+        self.site = site
+        self.controller = controller
+        self.link = link
+        self.pace = pace
+        self.historian = historian
+        self.shadow = shadow
+        self.journal = Journal(historian, pace)
+        self.timing = Timing()
+        self.tick = Tick(0.0, pace.now())
+        self.listeners: list[Callable[[Snapshot], None]] = []  # none may block
+        self.scanning = asyncio.Lock()
+        self._checkpoints = checkpoints
+        self._takeover = Takeover(site, controller, link)
+        self._first_time = 0.0
+        self._reported: dict[str, bool] = {}
+
+    async def scan_when_due(self) -> None:
+        tick = await self.pace.next()
+        async with self.scanning:
+            began = time.perf_counter()
+            await self._scan(tick)
+            self.timing.add(time.perf_counter() - began, tick.missed)
+
+    def command(self, user: str, command: str, arguments: Mapping[str, Any]) -> None:
+        with self.journal.command(user, command, arguments, self.snapshot):
+            if self.shadow and command in _MOVE_THE_PLANT:
+                raise CommandRefused(phrase("In shadow mode nothing is written to the plant."))
+            self.controller.call("command", command=command, arguments=dict(arguments))
+        self._publish(eventful=True)
+
+    async def hand_over(self) -> None:
+        """Leave the plant in the safe state, since a PLC may have no heartbeat to fall back on."""
+        await self.link.write(self._takeover.writable(self.controller.core.safe_outputs()))
+        self.journal.add(Event("system", "shutdown", phrase("The controller has shut down")))
+
+    def save(self) -> None:
+        if self._checkpoints:
+            state = self.controller.core.checkpoint()
+            self._checkpoints.save(Checkpoint(self.site.name, self.tick.clock, self._time, state))
+
+    @property
+    def _time(self) -> float:
+        return self._first_time + self.tick.elapsed
+
+    async def _scan(self, tick: Tick) -> None:
+        readings = await self.link.read()
+        self.tick = tick
+        self._prepare()
+        calls = self.controller.take_calls()
+        outputs = self.controller.core.scan(self._time, readings)
+        await self.link.write(self._takeover.writable(outputs))
+        self._publish()
+        values, mode = series_of(self.snapshot, outputs, self.timing), self.snapshot["mode"]
+        self.historian.record(
+            Scan(tick.clock, self._time, self.timing.scans, mode, values, readings, calls)
+        )
+
+    def _prepare(self) -> None:
+        """Tell the controller all that has happened outside it since the last scan."""
+        if self.timing.scans == 0:
+            role = "shadow" if self.shadow else "control"
+            started = phrase("The controller has started")
+            self.journal.add(Event("system", "startup", started, new=role))
+            self._first_time = self._takeover.begin(self._checkpoints, self.tick.clock)
+        elif self._takeover.adopt_latecomers():
+            self._reported.clear()
+        if step := self.tick.clock_step:
+            self.journal.add(Event("system", "clock", phrase("The clock was set"), new=step))
+        if self.shadow:
+            self.controller.call("track", outputs=self.link.read_back())
+        for alarm, active in self._conditions().items():
+            if self._reported.get(alarm) != active:
+                self.controller.call("report", alarm=alarm, active=active)
+                self._reported[alarm] = active
+        self.controller.finish_ready_jobs()
+
+    def _conditions(self) -> dict[str, bool]:
+        history = self.historian.status()
+        return self.link.conditions() | {
+            "history_store": bool(history.store_error),
+            "history_forward": bool(history.forward_error),
+            "checkpoint": bool(self._checkpoints and self._checkpoints.trouble.text),
+            "scan_late": self.timing.late,
+        }
+
+    def _publish(self, eventful: bool = False) -> None:
+        self.snapshot = self.controller.core.snapshot()
+        if self.shadow:
+            allowed = self.snapshot["commands"]
+            self.snapshot["commands"] = [name for name in allowed if name not in _MOVE_THE_PLANT]
+        events = self.controller.core.take_events()
+        for event in events:
+            self.journal.add(event)
+        if self._checkpoints:
+            if events or eventful:
+                self._checkpoints.hurry()
+            if self._checkpoints.due:
+                self.save()
+        for listener in self.listeners:
+            listener(self.snapshot)

@@ -1,0 +1,31 @@
+"""Work that browsers ask for, kept off the scan's thread."""
+
+import asyncio
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from controller.phrases import phrase
+from model.errors import AirliftError
+
+Result = TypeVar("Result")
+
+
+class Worker:
+    """One thread, and a bounded queue before it."""
+
+    def __init__(self, name: str, bound: int) -> None:
+        self._thread = ThreadPoolExecutor(1, name)
+        self._room = bound
+
+    async def run(self, function: Callable[[], Result]) -> Result:
+        if not self._room:
+            raise AirliftError(phrase("Too many requests are waiting. Try again in a moment."))
+        self._room -= 1
+        try:
+            return await asyncio.wrap_future(self._thread.submit(function))
+        finally:
+            self._room += 1
+
+    def close(self) -> None:
+        self._thread.shutdown(wait=False, cancel_futures=True)
