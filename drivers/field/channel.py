@@ -57,9 +57,9 @@ class Channel:
         self._write = write if self.connected.is_set() else None
         return self._prompt()
 
-    def take(self, oldest: float) -> Answer:
-        """Call once a scan. An answer that took over `oldest` seconds to get here is not new."""
-        age = time.monotonic() - self._sampled_at
+    def take(self, scan_began: float, oldest: float) -> Answer:
+        """Call once a scan. An answer asked for over `oldest` seconds before it is not new."""
+        age = max(scan_began - self._sampled_at, 0.0)
         is_new, self._is_new = self._is_new and age <= oldest, False
         self._missed = 0 if is_new else self._missed + 1
         return Answer(self._samples if self._missed <= HELD_SCANS else {}, age, is_new)

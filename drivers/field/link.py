@@ -1,6 +1,7 @@
 """Every signal in and every output out, each within a bounded time."""
 
 import asyncio
+import time
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import partial
@@ -29,7 +30,8 @@ class FieldLink:
         self._patience = patience or _SHARE_OF_SCAN * site.control.scan_period
         self._oldest = HELD_SCANS * site.control.scan_period + self._patience
         self._tags = tags_by_device(site)
-        self._drivers = build_drivers(site, self._tags, least_timeout=patience or 0.0)
+        self._lull = asyncio.Event()
+        self._drivers = build_drivers(site, self._tags, patience or 0.0, self._lull)
         driven = () if shadow else dict.fromkeys(point.device for point in site.outputs.values())
         self._writers = {name: Writer(self._drivers[name], self._tags[name]) for name in driven}
         self._channels: dict[str, Channel] = {}
@@ -49,12 +51,13 @@ class FieldLink:
 
     async def read(self) -> dict[str, Reading]:
         """Call once a scan: a silent device's values are uncertain twice, and then bad."""
+        began = time.monotonic()
         prompt = [channel.idle for channel in self._channels.values() if channel.ask_to_read()]
         await _wait_for_all(prompt, self._patience)
         readings: dict[str, Reading] = {}
         self._read_back = {}
         for device, channel in self._channels.items():
-            answer = channel.take(self._oldest)
+            answer = channel.take(began, self._oldest)
             for tag in self._tags[device]:
                 reading = _reading(tag, answer)
                 if tag.name in self._site.signals:
@@ -72,6 +75,8 @@ class FieldLink:
             if self._channels[device].ask_to_write(partial(writer.write, dict(outputs)))
         ]
         await _wait_for_all(prompt, self._patience)
+        self._lull.set()
+        self._lull.clear()
 
     def read_back(self) -> dict[str, float]:
         """The outputs that the devices held at the last read, 0..1. The unknown are left out."""

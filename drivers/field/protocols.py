@@ -1,5 +1,6 @@
 """Which driver serves which device."""
 
+import asyncio
 from collections.abc import Mapping, Sequence
 
 from controller.site import Site
@@ -12,7 +13,10 @@ from drivers.tags import Tag
 
 
 def build_drivers(
-    site: Site, tags: Mapping[str, Sequence[Tag]], least_timeout: float = 0.0
+    site: Site,
+    tags: Mapping[str, Sequence[Tag]],
+    least_timeout: float = 0.0,
+    lull: asyncio.Event | None = None,
 ) -> dict[str, Driver]:
     drivers: dict[str, Driver] = {}
     lines: dict[str, Bus] = {}
@@ -24,6 +28,7 @@ def build_drivers(
         else:
             # RTU ids take turns on their line. Over Modbus TCP each has its own connection,
             # so that a dead one holds up no other.
-            bus = lines.setdefault(device.link, Bus(device)) if device.is_rtu else Bus(device)
+            bus = Bus(device, lull)
+            bus = lines.setdefault(device.link, bus) if device.is_rtu else bus
             drivers[name] = ModbusDriver(device, tags[name], bus)
     return drivers

@@ -1,25 +1,28 @@
 """One connection or serial line, with one request on it at a time."""
 
 import asyncio
-import os
+from contextlib import suppress
 
-from pymodbus import FramerType, ModbusException
-from pymodbus.client import AsyncModbusSerialClient, AsyncModbusTcpClient
+from pymodbus import ModbusException
 from pymodbus.pdu import ModbusPDU
 from pymodbus.pdu.diag_message import ReturnQueryDataRequest
 
-from controller.site.wiring import ModbusNetworkDevice, ModbusSerialDevice
 from drivers.device import LinkError
+from drivers.modbus.line import Client, Line, connect, frame_gap
 
-Line = ModbusNetworkDevice | ModbusSerialDevice
-Client = AsyncModbusSerialClient | AsyncModbusTcpClient
+_LONGEST_DEFERRAL = 2.0
 
 
 class Bus:
-    def __init__(self, line: Line) -> None:
+    """`lull` is pulsed as each scan ends, when a request that will time out is least in the way."""
+
+    def __init__(self, line: Line, lull: asyncio.Event | None = None) -> None:
         self._line = line
+        self._lull = lull
         self._client: Client | None = None
         self._turn = asyncio.Lock()
+        self._deferred = asyncio.Lock()
+        self._answering: dict[int, bool] = {}  # by id, as of its last request
         self._in_step: set[int] = set()  # ids that owe no reply
         self._echoing: set[int] = set()  # ids that have ever answered the echo request
 
@@ -58,60 +61,34 @@ class Bus:
             self._echoing.add(device_id)
 
     async def _exchange(self, request: ModbusPDU, patience: float) -> ModbusPDU:
+        await self._give_way(request.dev_id)
         async with self._turn:
             try:
-                client = await self._connected(patience)
-                client.ctx.comm_params.timeout_connect = patience  # also its reply timeout
-                reply: ModbusPDU = await client.execute(False, request)
-            except ModbusException:
+                reply = await self._execute(request, patience)
+            except LinkError:
+                self._answering[request.dev_id] = False
                 self.close()  # it may be half open, or hold part of a frame
-                raise LinkError(f"no reply within {patience:g} s") from None
+                raise
+        self._answering[request.dev_id] = True
         return reply
 
-    async def _connected(self, patience: float) -> Client:
-        if self._client and self._client.connected:
-            return self._client
-        self.close()
+    async def _give_way(self, device_id: int) -> None:
+        """A silent id is tried between scans, one to a lull, so that it holds up no other."""
+        is_silent = self._answering.get(device_id) is False
+        if self._lull and is_silent and any(self._answering.values()):
+            with suppress(TimeoutError):
+                async with self._deferred, asyncio.timeout(_LONGEST_DEFERRAL):
+                    await self._lull.wait()
+
+    async def _execute(self, request: ModbusPDU, patience: float) -> ModbusPDU:
+        if gap := frame_gap(self._line):
+            await asyncio.sleep(gap)
+        if not (self._client and self._client.connected):
+            self.close()
+            self._client = await connect(self._line, patience)
+        self._client.ctx.comm_params.timeout_connect = patience  # also its reply timeout
         try:
-            self._client = client = _client(self._line, patience)
-            if await client.connect():
-                return client
-        except Exception as error:  # a serial port that refuses its settings, in many ways
-            raise LinkError(f"cannot open {self._line.link}: {error}") from None
-        if isinstance(self._line, ModbusSerialDevice):
-            raise LinkError(f"cannot open {self._line.link}: {why_shut(self._line.port)}")
-        raise LinkError(f"cannot connect to {self._line.link}")
-
-
-def why_shut(serial_port: str) -> str:
-    if not os.access(serial_port, os.F_OK):
-        return "there is no such port"
-    if not os.access(serial_port, os.R_OK | os.W_OK):
-        return "this user may not use it"
-    return "it is in use, or is not a serial port"
-
-
-def framer(line: Line) -> FramerType:
-    return FramerType.RTU if line.is_rtu else FramerType.SOCKET
-
-
-def _client(line: Line, timeout: float) -> Client:
-    # No retries, which would repeat writes, and none of pymodbus's own slow reconnecting.
-    if isinstance(line, ModbusSerialDevice):
-        return AsyncModbusSerialClient(
-            line.port,
-            baudrate=line.baudrate,
-            parity=line.parity,
-            stopbits=line.stop_bits,
-            timeout=timeout,
-            retries=0,
-            reconnect_delay=0,
-        )
-    return AsyncModbusTcpClient(
-        line.host,
-        port=line.port,
-        framer=framer(line),
-        timeout=timeout,
-        retries=0,
-        reconnect_delay=0,
-    )
+            reply: ModbusPDU = await self._client.execute(False, request)
+        except ModbusException:
+            raise LinkError(f"no reply within {patience:g} s") from None
+        return reply

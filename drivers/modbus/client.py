@@ -1,14 +1,16 @@
 """The driver for one Modbus device id."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 from pymodbus.pdu import ModbusPDU, bit_message, register_message
 
 from controller.site.wiring.points import BIT_TABLES
 from drivers.device import LinkError, Sample
 from drivers.modbus.blocks import Block, merge
-from drivers.modbus.bus import Bus, Line
+from drivers.modbus.bus import Bus
 from drivers.modbus.codec import decode, encode
+from drivers.modbus.line import Line
 from drivers.tags import Tag
 
 _READS: dict[str, type[ModbusPDU]] = {
@@ -44,6 +46,8 @@ class ModbusDriver:
         self._blocks = merge(readable, device.max_registers, device.max_bits, device.max_gap)
 
     async def read(self) -> dict[str, Sample]:
+        if not self._blocks:
+            await self._knock()
         samples: dict[str, Sample] = {}
         for block in self._blocks:
             try:
@@ -81,6 +85,12 @@ class ModbusDriver:
 
     async def close(self) -> None:
         self._bus.close()
+
+    async def _knock(self) -> None:
+        """Even a device with nothing to read must show that it is there. A refusal will do."""
+        point = next(iter(self._tags.values())).point
+        with suppress(RefusedError):
+            await self.fetch(point.table or "", point.addresses[0], 1)
 
     def _write_request(self, block: Block, raws: Mapping[str, float]) -> ModbusPDU:
         words = [word for tag in block.tags for word in encode(raws[tag.name], tag.point)]

@@ -10,8 +10,8 @@ from pymodbus.simulator import DataType, SimData, SimDevice
 from controller.site.wiring import ModbusSerialDevice
 from controller.site.wiring.points import BIT_TABLES
 from drivers.listening import require_free
-from drivers.modbus.bus import Line, framer, why_shut
 from drivers.modbus.codec import decode, encode
+from drivers.modbus.line import Line, framer, why_shut
 from drivers.tags import Tag
 from model.errors import AirliftError
 

@@ -19,12 +19,9 @@ DER = serialization.Encoding.DER
 
 
 class Identity(NamedTuple):
-    certificate: bytes  # DER
-    private_key: bytes  # DER
+    certificate: x509.Certificate
+    private_key: rsa.RSAPrivateKey
     uri: str
-
-    def __repr__(self) -> str:
-        return f"Identity({self.uri})"
 
 
 def make_certificate(stem: Path, hosts: Sequence[str], days: int) -> tuple[Path, Path]:
@@ -42,7 +39,7 @@ def make_certificate(stem: Path, hosts: Sequence[str], days: int) -> tuple[Path,
         raise AirliftError(f"Cannot make a certificate with these names: {error}.") from None
     stem.parent.mkdir(parents=True, exist_ok=True)
     with os.fdopen(os.open(paths[1], os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
-        file.write(_key_bytes(key, serialization.Encoding.PEM))
+        file.write(_as_pem(key))
     paths[0].write_bytes(certificate.public_bytes(DER))
     return paths
 
@@ -75,7 +72,7 @@ def read_identity(certificate_path: Path, key_path: Path) -> Identity:
         raise AirliftError(
             f"{certificate_path} has no application URI; `airlift cert` makes one that has."
         ) from None
-    return Identity(certificate.public_bytes(DER), _key_bytes(key, DER), uri)
+    return Identity(certificate, key, uri)
 
 
 def thumbprint(certificate: x509.Certificate) -> str:
@@ -94,9 +91,9 @@ def _is_pem(data: bytes) -> bool:
     return b"-----BEGIN" in data
 
 
-def _key_bytes(key: rsa.RSAPrivateKey, encoding: serialization.Encoding) -> bytes:
+def _as_pem(key: rsa.RSAPrivateKey) -> bytes:
     return key.private_bytes(
-        encoding, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
+        serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
     )
 
 

@@ -75,7 +75,7 @@ class OpcUaDriver:
             raise LinkError(self._explain(error, connecting)) from None
 
     async def _connect(self) -> Client:
-        self._client = client = await self._credentials.client()
+        self._client = client = self._credentials.client()
         await client.connect()
         # Anew for each session: a server may number its namespaces differently after a restart.
         namespaces = await client.get_namespace_array()

@@ -1,6 +1,7 @@
 """The read-only OPC UA server for the site's SCADA."""
 
 import asyncio
+import logging
 from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Self
@@ -14,6 +15,8 @@ from drivers.opcua.scada_items import Item, items
 from drivers.opcua.serving import Gate, listen, new_server
 from drivers.secrets import read_secret
 from model.errors import AirliftError
+
+log = logging.getLogger(__name__)
 
 NAMESPACE = "urn:airlift:scada"
 
@@ -41,6 +44,7 @@ class ScadaServer:
         self._items = items(site)
         self._stale_after = max(_STALE_SCANS * site.control.scan_period, _STALE_SECONDS)
         self._newest: asyncio.Queue[Snapshot] = asyncio.Queue(maxsize=1)
+        self._has_failed = False
         self._server: Server
         self._index: int
 
@@ -92,10 +96,19 @@ class ScadaServer:
             except TimeoutError:  # the scan has stopped: what it last said must not look live
                 await self._void(ua.StatusCodes.BadNoCommunication)
                 continue
+            await self._serve(snapshot)
+            await asyncio.sleep(_SHORTEST_UPDATE)
+
+    async def _serve(self, snapshot: Snapshot) -> None:
+        try:
             for item in self._items:
                 value, quality = item.pick(snapshot)
                 await self._set(item, value, _STATUS["bad" if value is None else quality])
-            await asyncio.sleep(_SHORTEST_UPDATE)
+        except Exception:  # were this task to die, the last values would look live for ever
+            if not self._has_failed:
+                log.exception("The SCADA server cannot serve the controller's state.")
+            self._has_failed = True
+            await self._void(ua.StatusCodes.BadInternalError)
 
     async def _void(self, status: int) -> None:
         for item in self._items:

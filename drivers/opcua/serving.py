@@ -61,8 +61,8 @@ async def new_server(what: str, url: str, gate: Gate | None) -> Server:
         return server
     server.set_security_policy([ua.SecurityPolicyType.Basic256Sha256_SignAndEncrypt])
     await server.set_application_uri(gate.identity.uri)
-    await server.load_certificate(gate.identity.certificate)
-    await server.load_private_key(gate.identity.private_key)
+    server.iserver.certificate = gate.identity.certificate
+    server.iserver.private_key = gate.identity.private_key
     # asyncua hands a live session to a new channel before it asks the gate. Clients log in afresh.
     server.iserver.lookup_external_session = lambda _token: None
     return server

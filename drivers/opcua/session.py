@@ -3,11 +3,11 @@
 import asyncio
 from contextlib import suppress
 
-from asyncua import Client
+from asyncua import Client, ua
 from asyncua.crypto.security_policies import SecurityPolicyBasic256Sha256
 
 from controller.site.wiring import OpcUaDevice
-from drivers.opcua.certificates import DER, read_certificate, read_identity
+from drivers.opcua.certificates import read_certificate, read_identity
 from drivers.secrets import read_secret
 
 _KEEP_ALIVE = 10.0
@@ -23,12 +23,12 @@ class Credentials:
         self._identity = self._pinned = self._password = None
         if device.certificate and device.private_key and device.server_certificate:
             self._identity = read_identity(device.certificate, device.private_key)
-            self._pinned = read_certificate(device.server_certificate).public_bytes(DER)
+            self._pinned = read_certificate(device.server_certificate)
         if device.user:
             what = f"the password of the device '{name}'"
             self._password = read_secret(what, device.password_env, device.password_file)
 
-    async def client(self) -> Client:
+    def client(self) -> Client:
         device = self._device
         client = Client(
             device.url, device.timeout, watchdog_intervall=max(_KEEP_ALIVE, device.timeout)
@@ -38,12 +38,14 @@ class Credentials:
         client.session_timeout = int(_SESSION_LIFE * 1000)
         if self._identity:
             client.application_uri = self._identity.uri
-            await client.set_security(
-                SecurityPolicyBasic256Sha256,
+            # Not `set_security`: it checks the key anew, and stalls the scan at every retry.
+            client.security_policy = SecurityPolicyBasic256Sha256(
+                self._pinned,
                 self._identity.certificate,
                 self._identity.private_key,
-                server_certificate=self._pinned,
+                ua.MessageSecurityMode.SignAndEncrypt,
             )
+            client.uaclient.set_security(client.security_policy)
         if self._password:
             client.set_user(device.user)
             client.set_password(self._password)

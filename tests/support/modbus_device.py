@@ -30,10 +30,12 @@ class ScriptedDevice:
         self.most_registers = 125
         self.ignores_unknown_functions = False
         self.silent_ids = set()
+        self.unanswered = 0
         self.stuck = set()  # addresses that accept a write and ignore it
         self.read_only = set()
         self.hangs_up_on_writes = False
         self.short_replies = False
+        self.garbled = False  # a byte count that the reply does not fill
         self.stall = None  # (address, n): answer its read only once n more requests have come
         self._rtu = rtu
         self._queue = []
@@ -75,6 +77,7 @@ class ScriptedDevice:
             assert frame[-2:] == crc(frame[:-2])
         body = frame[:-2] if self._rtu else frame[6:]
         if body[0] in self.silent_ids or (reply := self._answer(body[1:])) is None:
+            self.unanswered += 1
             return
         reply = body[:1] + reply
         head = frame[:4] + struct.pack(">H", len(reply))
@@ -99,7 +102,9 @@ class ScriptedDevice:
             if self.stall and self.stall[0] == address:
                 self._withheld, self.stall = self.stall[1], None
             words = [table[at] for at in addresses][: -1 if self.short_replies else None]
-            return struct.pack(f">BB{len(words)}H", function, 2 * len(words), *words)
+            return struct.pack(
+                f">BB{len(words)}H", function, 2 * len(words) + 8 * self.garbled, *words
+            )
         words = [count] if function == 6 else struct.unpack_from(f">{count}H", pdu, 6)
         table.update(
             {at: w for at, w in zip(addresses, words, strict=True) if at not in self.stuck}

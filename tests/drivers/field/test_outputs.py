@@ -120,3 +120,15 @@ async def test_the_last_write_gets_out_though_nobody_waited_for_it(device, link_
         assert device.writes == []
     await reading
     assert device.registers["holding"][0] == 5000
+
+
+async def test_a_device_with_nothing_to_read_is_still_watched(tmp_path, device):
+    output = f'air_valve = {{ {HOLDING}, address = 0, unit = "%", readback = false }}'
+    site = wired(tmp_path, f"{modbus_device('plc', device.port)}[outputs]\n{output}")
+    device.exception = 2
+    async with FieldLink(site) as link:
+        assert await link.wait_connected(PATIENT)
+        device.silent_ids = {1}
+        for _ in range(4):
+            await link.read()
+        assert link.conditions()["link_down:plc"]

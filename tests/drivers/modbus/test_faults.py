@@ -1,5 +1,6 @@
 """The Modbus driver against a device that misbehaves."""
 
+import asyncio
 import time
 from contextlib import suppress
 from types import SimpleNamespace
@@ -14,6 +15,7 @@ from drivers.plc import SimulatedPlc
 from drivers.tags import tags_by_device
 from model.errors import AirliftError
 from tests.support.field import (
+    DEADLINE,
     PATIENT,
     StillPlant,
     first_read,
@@ -81,9 +83,16 @@ async def test_an_exception_reply_is_bad_quality_at_once(tmp_path, code):
 
 
 @pytest.mark.parametrize(
-    ("fault", "value", "reason"), [("exception", 11, "gateway"), ("short_replies", True, "length")]
+    ("fault", "value", "reason"),
+    [
+        ("exception", 11, "gateway"),
+        ("short_replies", True, "length"),
+        ("garbled", True, "malformed"),
+    ],
 )
-async def test_a_reply_that_is_not_the_devices_is_a_lost_link(tmp_path, fault, value, reason):
+async def test_a_reply_that_is_not_the_devices_is_a_lost_link(
+    tmp_path, caplog, fault, value, reason
+):
     async with (
         ScriptedDevice(input={0: 1, 1: 2}) as device,
         FieldLink(site_for(tmp_path, device, words(0, 1)), patience=PATIENT) as link,
@@ -93,6 +102,7 @@ async def test_a_reply_that_is_not_the_devices_is_a_lost_link(tmp_path, fault, v
         qualities = [(await link.read())["plc_0"].quality for _ in range(3)]
         assert qualities == ["uncertain", "uncertain", "bad"]
         assert reason in link.status()["plc"].reason
+    assert "Traceback" not in caplog.text
 
 
 async def test_one_refused_block_leaves_the_others_good(tmp_path):
@@ -132,14 +142,36 @@ async def test_addresses_are_those_on_the_wire(tmp_path):
     assert set(device.requests) == {(4, 10, 2)}
 
 
+def two_rtu_ids(tmp_path, device, keys_of_a=QUICK):
+    return wired(
+        tmp_path,
+        modbus_device("a", device.port, RTU, keys_of_a)
+        + modbus_device("b", device.port, RTU, f"{QUICK}\ndevice_id = 2")
+        + f"[signals]\n{words(0, device='a')}{words(0, device='b')}",
+    )
+
+
+async def test_a_dead_rtu_id_is_tried_only_between_scans(tmp_path, monkeypatch):
+    monkeypatch.setattr("drivers.modbus.bus._LONGEST_DEFERRAL", DEADLINE)
+    monkeypatch.setattr("drivers.field.channel.RETRY_PAUSE", 0)
+    async with ScriptedDevice(rtu=True, input={0: 5}) as device:
+        device.silent_ids = {2}
+        async with FieldLink(two_rtu_ids(tmp_path, device, f'timeout = "{PATIENT} s"')) as link:
+            await until(lambda: device.unanswered and link.status()["a"].up)
+            tries = device.unanswered
+            await asyncio.sleep(0.5)
+            assert device.unanswered == tries
+
+            async def is_tried_again():
+                await link.write({})
+                return device.unanswered > tries
+
+            await until(is_tried_again)
+
+
 async def test_rtu_ids_share_one_connection_and_outlive_each_other(tmp_path):
     async with ScriptedDevice(rtu=True, input={0: 5}) as device:
-        site = wired(
-            tmp_path,
-            modbus_device("a", device.port, RTU, QUICK)
-            + modbus_device("b", device.port, RTU, f"{QUICK}\ndevice_id = 2")
-            + f"[signals]\n{words(0, device='a')}{words(0, device='b')}",
-        )
+        site = two_rtu_ids(tmp_path, device)
         async with FieldLink(site, patience=PATIENT) as link:
             await good_read(link)
         assert device.connections == 1
@@ -164,8 +196,17 @@ async def test_an_answer_that_lay_unread_is_not_served_as_live(tmp_path, monkeyp
             assert await link.wait_connected(PATIENT)
             device.silent_ids = {1}
             later = SimpleNamespace(monotonic=lambda: time.monotonic() + 60)
-            monkeypatch.setattr("drivers.field.channel.time", later)
+            monkeypatch.setattr("drivers.field.link.time", later)
             assert (await link.read())["plc_0"].quality == "bad"
+
+
+async def test_an_answer_that_the_scan_waited_for_has_no_age(tmp_path):
+    """In lockstep a busy machine may make it wait, while the plant stands still."""
+    async with (
+        ScriptedDevice(input={0: 111}) as device,
+        FieldLink(site_for(tmp_path, device, words(0)), patience=PATIENT) as link,
+    ):
+        assert (await first_read(link))["plc_0"] == (111, "good", 0.0)
 
 
 async def test_an_absent_serial_port_is_named(tmp_path):

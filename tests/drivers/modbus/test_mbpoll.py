@@ -3,6 +3,7 @@
 import asyncio
 import re
 import subprocess
+import time
 
 import pytest
 
@@ -149,6 +150,16 @@ async def test_rtu_on_a_serial_line(tmp_path, pty_pair):
         await until(lambda: "no reply" in link.status()["meter"].reason)
         async with SimulatedPlc(slave, plant):
             await good_read(link)
+
+
+async def test_a_serial_line_is_silent_between_frames(tmp_path, pty_pair):
+    link = 'protocol = "modbus-rtu"\nport = "{}"\nbaudrate = 300'
+    master, slave = (wired(tmp_path, TWO_IDS.format(link=link.format(end))) for end in pty_pair)
+    async with SimulatedPlc(slave, StillPlant()), FieldLink(master, patience=PATIENT) as link:
+        await first_read(link)
+        began = time.monotonic()
+        await link.write({"feeder_command": 0.42})
+        assert time.monotonic() - began >= 3.5 * 11 / 300
 
 
 @pytest.mark.parametrize("protocol", ["modbus-tcp", "modbus-rtu-over-tcp"])

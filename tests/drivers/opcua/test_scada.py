@@ -7,9 +7,9 @@ import pytest
 import pytest_asyncio
 from asyncua import Client, ua
 from asyncua.crypto.security_policies import SecurityPolicyBasic256Sha256
+from asyncua.crypto.uacrypto import CertProperties
 
 from drivers.opcua import scada
-from drivers.opcua.certificates import read_identity
 from drivers.opcua.scada import NAMESPACE, ScadaServer
 from model.errors import AirliftError
 from tests.support.field import PATIENT, site_from, until
@@ -76,11 +76,9 @@ async def url(keys):
 async def visit(url, keys, identity="client", login=LOGIN):
     client = Client(url, timeout=PATIENT, watchdog_intervall=PATIENT)
     if identity:
-        ours = read_identity(keys / f"{identity}.der", keys / f"{identity}.key")
+        ours = keys / f"{identity}.der", CertProperties(keys / f"{identity}.key", "pem")
         theirs = (keys / "server.der").read_bytes()
-        await client.set_security(
-            SecurityPolicyBasic256Sha256, ours.certificate, ours.private_key, None, theirs
-        )
+        await client.set_security(SecurityPolicyBasic256Sha256, *ours, None, theirs)
     if login:
         client.set_user(login[0])
         client.set_password(login[1])
@@ -160,7 +158,7 @@ async def test_a_session_cannot_move_to_an_unencrypted_channel(url, keys):
         await plain.disconnect_sessionless()
 
 
-async def test_values_go_bad_when_the_scan_stops(keys, monkeypatch):
+async def test_values_go_bad_when_the_scan_stops_or_cannot_be_served(keys, monkeypatch, caplog):
     monkeypatch.setattr(scada, "_STALE_SECONDS", 0.5)
     monkeypatch.setattr(scada, "_STALE_SCANS", 0)
     site = site_with_scada(keys, free_port())
@@ -181,6 +179,14 @@ async def test_values_go_bad_when_the_scan_stops(keys, monkeypatch):
         assert (await status()).startswith("Bad")
         await until(is_live)
         await until(is_stale)
+
+        async def is_void():
+            server.publish({})
+            return await status() == "BadInternalError"
+
+        await until(is_void)
+        await until(is_live)
+    assert caplog.text.count("cannot serve") == 1
 
 
 async def test_a_busy_port_is_one_sentence(keys):
