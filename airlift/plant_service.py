@@ -48,6 +48,7 @@ class ServedPlant:
 async def served(site: Site, seed: int, truth_log: Path | None) -> AsyncIterator[ServedPlant]:
     if not (site.signals or site.outputs):
         raise AirliftError("The site file maps no signals or outputs: there is nothing to serve.")
+    SimulatedPlant(site.plant).advance({}, 1.0)  # compiles it before any client has to wait
     plant = SimulatedPlant(site.plant, site.control.valve_stroke, seed)
     async with SimulatedPlc(site, plant, resting=plant.truth()) as plc:
         with ExitStack() as files:

@@ -32,11 +32,11 @@ def plant(
 
     async def serve() -> None:
         async with served(loaded, seed, truth_log) as service:
-            await service.advance(1e-3, now=0)  # compiles the plant before clients are invited
             links = ", ".join(f"{name} on {each.link}" for name, each in loaded.devices.items())
             typer.echo(f"Serving {loaded.name}, simulated: {links}. Ctrl-C stops it.")
             await service.run_freely(speed)
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a script's `&` has it ignored
     signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
     with suppress(KeyboardInterrupt):
         asyncio.run(serve())

@@ -6,10 +6,11 @@ from collections.abc import Mapping
 from contextlib import AsyncExitStack
 from typing import Protocol, Self
 
+from controller.safe_state import safe_outputs
 from controller.site import Site
 from controller.site.wiring import is_heartbeat
 from drivers.plc.servers import build_servers
-from drivers.plc.watchdog import Watchdog, default_timeout, safe_outputs
+from drivers.plc.watchdog import Watchdog, default_timeout
 from drivers.tags import Tag, tags_by_device
 
 log = logging.getLogger(__name__)
@@ -96,7 +97,7 @@ class SimulatedPlc:
             log.warning(
                 "The heartbeat stopped: %s fall to the safe state.", ", ".join(sorted(newly))
             )
-            safe = self.outputs | safe_outputs(dict(self.outputs))
+            safe = safe_outputs(self._site, self.outputs)
             self._fallback |= {name: safe[name] for name in newly}
         self._fallback = {name: self._fallback[name] for name in abandoned}
 

@@ -33,7 +33,8 @@ def build_servers(site: Site, tags: Mapping[str, Sequence[Tag]]) -> dict[str, Fi
         any_port = address.endswith(":0")  # each such device gets a free port of its own
         links.setdefault(name if any_port else address, []).append(name)
     servers: dict[str, FieldServer] = {}
-    for names in links.values():
+    # OPC UA first: its start takes seconds, in which a server that is open could not answer.
+    for names in sorted(links.values(), key=lambda on: site.devices[on[0]].protocol != "opcua"):
         members: list[Any] = [(site.devices[name], tags[name]) for name in names]
         kind = OpcUaFieldServer if isinstance(members[0][0], OpcUaDevice) else ModbusFieldServer
         servers |= dict.fromkeys(names, kind(f"the device '{names[0]}'", members))

@@ -19,7 +19,3 @@ class Watchdog:
         if beat != self._last:
             self._last, self._changed_at = beat, now
         return self._changed_at is not None and now - self._changed_at >= self._timeout
-
-
-def safe_outputs(held: dict[str, float]) -> dict[str, float]:
-    return held | {"feeder_command": 0.0, "vent_valve": 1.0}

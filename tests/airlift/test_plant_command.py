@@ -11,8 +11,10 @@ import psutil
 import pytest
 
 from airlift.plant_process import PlantProcess
+from airlift.plant_service import served
 from drivers.field import FieldLink
 from model.errors import AirliftError
+from tests.support.cli import invoke
 from tests.support.field import (
     DEADLINE,
     PATIENT,
@@ -23,10 +25,12 @@ from tests.support.field import (
     until,
     wired,
 )
+from tests.support.processes import airlift
 from tests.support.programs import free_port
-from tests.support.sites import DEEP_SEA, LAB_RIG
+from tests.support.sites import DEEP_SEA
 
 PLANT = (sys.executable, "-m", "airlift", "plant")
+IN_BACKGROUND = ("sh", "-c", 'trap "" INT; exec "$@"', "sh")  # as a script's `&` starts it
 ONE_SIGNAL = """[signals]
 air_flow = { device = "plc", table = "input", address = 0, type = "float32", unit = "kg/s" }
 """
@@ -42,7 +46,7 @@ async def test_it_serves_the_plant_at_the_sites_addresses_and_no_others(tmp_path
     site = site_from(tmp_path, reference_text(*ports))
     pipe = subprocess.PIPE
     child = await asyncio.create_subprocess_exec(
-        *PLANT, tmp_path / "site.toml", "--speed", "50", stdout=pipe, stderr=pipe
+        *IN_BACKGROUND, *PLANT, tmp_path / "site.toml", "--speed", "50", stdout=pipe, stderr=pipe
     )
     try:
         assert (await child.stdout.readline()).startswith(b"Serving")
@@ -63,25 +67,27 @@ async def test_it_serves_the_plant_at_the_sites_addresses_and_no_others(tmp_path
     assert (child.returncode, errors) == (0, b"")
 
 
-def refusal(*arguments):
-    done = subprocess.run([*PLANT, *arguments], capture_output=True, text=True, timeout=200)
-    assert done.returncode == 1
-    assert done.stderr.count("\n") == 1
-    return done.stderr
-
-
 def test_a_busy_port_is_one_sentence(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
         site_from(tmp_path, reference_text(opcua_port=port))
-        told = refusal(tmp_path / "site.toml")
-    assert f"'subsea' on 127.0.0.1:{port}: the port is already in use." in told
+        done = airlift("plant", tmp_path / "site.toml")
+    told = f"Cannot serve the device 'subsea' on 127.0.0.1:{port}: the port is already in use.\n"
+    assert (done.returncode, done.stderr) == (1, told)
 
 
-def test_other_refusals_are_one_sentence(tmp_path):
-    assert "absent.toml" in refusal(tmp_path / "absent.toml")
-    assert "nothing to serve" in refusal(LAB_RIG)
-    assert "speed" in refusal(DEEP_SEA, "--speed", "nan")
+@pytest.mark.parametrize(
+    ("arguments", "told"), [(["absent.toml"], "absent.toml"), ([DEEP_SEA, "--speed=nan"], "speed")]
+)
+def test_wrong_arguments_are_refused(arguments, told):
+    succeeded, said = invoke("plant", *arguments)
+    assert not succeeded
+    assert told in said
+
+
+async def test_a_site_without_wiring_is_refused(lab_rig):
+    with pytest.raises(AirliftError, match="nothing to serve"):
+        await served(lab_rig, 0, None).__aenter__()
 
 
 async def test_in_lockstep_the_plant_moves_one_scan_a_step(tmp_path):

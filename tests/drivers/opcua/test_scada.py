@@ -9,10 +9,11 @@ from asyncua import Client, ua
 from asyncua.crypto.security_policies import SecurityPolicyBasic256Sha256
 from asyncua.crypto.uacrypto import CertProperties
 
+from controller import Controller
 from drivers.opcua import scada
 from drivers.opcua.scada import NAMESPACE, ScadaServer
 from model.errors import AirliftError
-from tests.support.field import PATIENT, site_from, until
+from tests.support.field import PATIENT, WORKING, site_from, until
 from tests.support.opcua import make_certificates, node_client
 from tests.support.programs import free_port
 from tests.support.sites import DEEP_SEA
@@ -162,6 +163,8 @@ async def test_values_go_bad_when_the_scan_stops_or_cannot_be_served(keys, monke
     monkeypatch.setattr(scada, "_STALE_SECONDS", 0.5)
     monkeypatch.setattr(scada, "_STALE_SCANS", 0)
     site = site_with_scada(keys, free_port())
+    core = Controller(site)
+    core.scan(0.0, WORKING)
     async with ScadaServer(site) as server, visit(site.scada.url, keys, login=None) as client:
         index = await client.get_namespace_index(NAMESPACE)
         active = client.get_node(ua.NodeId("Alarms.Active", index))
@@ -170,7 +173,7 @@ async def test_values_go_bad_when_the_scan_stops_or_cannot_be_served(keys, monke
             return (await active.read_data_value(raise_on_bad_status=False)).StatusCode.name
 
         async def is_live():
-            server.publish(SNAPSHOT | {"alarms": []})
+            server.publish(core.snapshot())
             return await status() == "Good"
 
         async def is_stale():

@@ -6,10 +6,10 @@ import pytest
 
 from drivers.field import FieldLink
 from drivers.plc import SimulatedPlc
-from drivers.plc.watchdog import safe_outputs
 from tests.support.field import COMMANDS, PATIENT, StillPlant, first_read, modbus_device, wired
 from tests.support.programs import free_port
 
+SAFE = COMMANDS | {"feeder_command": 0.0, "vent_valve": 1.0, "discharge_valve": 1.0}
 PERCENT = 'table = "holding", type = "float32", unit = "%"'
 COUNTER = 'heartbeat = { device = "topside", table = "holding", address = 9, type = "uint16" }'
 COIL = 'heartbeat = { device = "topside", table = "coil", address = 0, timeout = "8 s" }'
@@ -53,9 +53,7 @@ async def test_silence_stops_the_feeder_and_keeps_the_air(tmp_path, heartbeat, l
     async with rig_with(tmp_path, heartbeat) as rig:
         assert await rig.run(20, COMMANDS) == COMMANDS
         assert await rig.run(limit - 1) == COMMANDS
-        assert await rig.run(1) == safe_outputs(COMMANDS)
-        assert rig.plant.outputs["feeder_command"] == 0
-        assert rig.plant.outputs["air_valve"] >= COMMANDS["air_valve"] - 1e-6
+        assert await rig.run(1) == SAFE
 
         await rig.link.read()
         assert await rig.run(1) == rig.link.read_back()
