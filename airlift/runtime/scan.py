@@ -87,7 +87,8 @@ class Scanner:
         outputs = self.controller.core.scan(self._time, readings)
         await self.link.write(self._takeover.writable(outputs))
         self._publish()
-        values, mode = series_of(self.snapshot, outputs, self.timing), self.snapshot["mode"]
+        values, mode = series_of(self.snapshot, outputs), self.snapshot["mode"]
+        values["status.previous_scan_seconds"] = self.timing.last
         self.historian.record(
             Scan(tick.clock, self._time, self.timing.scans, mode, values, readings, calls)
         )

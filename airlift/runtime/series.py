@@ -2,14 +2,11 @@
 
 from collections.abc import Mapping
 
-from airlift.runtime.timing import Timing
 from controller.snapshot import Snapshot
 from drivers.history.records import QUALITIES
 
 
-def series_of(
-    snapshot: Snapshot, outputs: Mapping[str, float], timing: Timing
-) -> dict[str, float | None]:
+def series_of(snapshot: Snapshot, outputs: Mapping[str, float]) -> dict[str, float | None]:
     values: dict[str, float | None] = {}
     for name, signal in snapshot["signals"].items():
         values[f"signals.{name}"] = signal["value"]
@@ -23,5 +20,4 @@ def series_of(
         values[f"sigmas.{name}"] = estimate["sigma"]
     values["status.producing"] = float(snapshot["mode"] == "running")
     values["status.alarms"] = sum(alarm["active"] for alarm in snapshot["alarms"])
-    values["status.previous_scan_seconds"] = timing.last
     return values
