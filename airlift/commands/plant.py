@@ -21,11 +21,8 @@ def plant(
     if not 0.1 <= speed <= 1e6:
         raise AirliftError("The speed must be between 0.1 and 1000000.")
 
-    import asyncio
-    import signal
-    from contextlib import suppress
-
     from airlift.plant_service import served
+    from airlift.runtime.process import run_until_stopped
     from controller import load_site
 
     loaded = load_site(find_site(site))
@@ -36,10 +33,7 @@ def plant(
             typer.echo(f"Serving {loaded.name}, simulated: {links}. Ctrl-C stops it.")
             await service.run_freely(speed)
 
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # a script's `&` has it ignored
-    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
-    with suppress(KeyboardInterrupt):
-        asyncio.run(serve())
+    run_until_stopped(serve())
 
 
 def register(app: typer.Typer) -> None:
