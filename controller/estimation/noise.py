@@ -5,19 +5,19 @@ import numpy as np
 from controller.estimation.belief import COLUMN
 from controller.ratings import Ratings
 from model.reduced.observation import CONCENTRATIONS, MEASURED
-from model.reduced.state import SUPPLY_CELLS, Vector, gas_of
+from model.reduced.state import HEAD_ERROR, SUPPLY_CELLS, Vector, gas_of
 
 
 def unsettledness(state: Vector, air: float) -> float:
     """The relative change of air that is still on its way to the riser's top."""
     gas = np.r_[air, gas_of(state)]
-    return float(np.ptp(gas) / max(gas.max(), 1e-9))
+    return min(float(np.ptp(gas) / max(gas.max(), 1e-9) + 4 * abs(state[HEAD_ERROR])), 1.0)
 
 
 def model_error(ratings: Ratings, shown: Vector, unsettled: float) -> Vector:
     """Standard deviations, in the order of MEASURED."""
     static, flow = ratings.lift.static_pressure, ratings.flow
-    surge = 0.5 * abs(shown[COLUMN["displaced"]]) + 0.3 * unsettled * flow
+    surge = abs(shown[COLUMN["displaced"]]) + 1.5 * unsettled * flow
     # The model smears a front of solids, so a consistometer is doubted while one passes.
     concentration = np.abs(shown[CONCENTRATIONS])
     lower_front = np.ptp(concentration[SUPPLY_CELLS - 8 : SUPPLY_CELLS])

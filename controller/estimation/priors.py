@@ -26,14 +26,15 @@ _TABLE = {
     index.SLUG_SLIP: Prior(0.4, 0.004, 0.02, 0.0, -1.5, 4.0),
     index.LINE_WEIGHT: Prior(0.08, 0.0005, 0.0005, 0.0, -0.5, 0.5),
     index.LINE_LOSS: Prior(0.4, 0.002, 0.002, 0.0, -0.95, 4.0),
-    index.HEAD_ERROR: Prior(0.02, 0.0003, 0.003, 0.03, -0.5, 0.5),
+    index.HEAD_ERROR: Prior(0.06, 0.0003, 0.003, 0.03, -0.5, 0.5),
+    index.SOLIDS_LEAD: Prior(0.35, 0.001, 0.001, 0.0, -0.8, 1.5),
     index.MIXER_OFFSET: Prior(0.003, 0.00001, 0.00001, 0.1, -1.0, 1.0),
     index.HEAD_OFFSET: Prior(0.005, 0.0002, 0.0002, 0.1, -2.0, 2.0),
     index.SLURRY_GAIN: Prior(0.015, 0.0001, 0.0001, 0.3, -2.0, 4.0),
     index.DISCHARGE_GAIN: Prior(0.02, 0.0002, 0.0002, 0.3, -2.0, 4.0),
     index.VALVE_GAIN: Prior(0.12, 0.002, 0.002, 0.3, -2.0, 4.0),
     index.LOWER_GAIN: Prior(0.06, 0.0002, 0.0002, 0.3, -2.0, 4.0),
-    index.UPPER_GAIN: Prior(0.5, 0.002, 0.002, 0.3, -2.0, 4.0),
+    index.UPPER_GAIN: Prior(0.25, 0.002, 0.002, 0.3, -2.0, 4.0),
 }
 SIGMA, WALK, FASTEST_WALK, JUMP, LOW, HIGH = np.array(
     [_TABLE[parameter] for parameter in range(index.PARAMETERS)]

@@ -22,7 +22,7 @@ _PULL_MEMORY = 0.2
 _WEIGHTS = np.concatenate(
     [
         1 / priors.SIGMA,
-        np.zeros(index.RISER_CELLS + 1),
+        np.zeros(2 * index.RISER_CELLS + 3),
         np.ones(index.CELLS),
         np.full(index.CLASSES * index.CELLS, 30.0),
     ]
@@ -36,6 +36,7 @@ class Tracker:
         self.shown = self.shown_sigma = np.empty(0)
         self.referee = Referee()
         self._flow = ratings.flow
+        self._unsettled = 0.7
         self._pull = np.zeros(PARAMETERS)  # recent corrections, in standard deviations
 
     def step(
@@ -48,7 +49,11 @@ class Tracker:
         """`inputs` are air, feed and outlet pressure. `doubts` widen parameters, by index."""
         ratings, rank = self._ratings, len(self.spread)
         self._fade(seconds)
-        unsettled = noise.unsettledness(self.state, inputs[0] * (1 + self.state[index.AIR]))
+        # A disturbed riser goes on swaying for longer than the reduced model does.
+        self._unsettled = unsettled = max(
+            noise.unsettledness(self.state, inputs[0] * (1 + self.state[index.AIR])),
+            self._unsettled * math.exp(-seconds / (2 * ratings.gas_transit)),
+        )
 
         def run_on(states: Vector) -> Vector:
             shown = advance(ratings.lift, states, *inputs, seconds, self._flow)

@@ -53,6 +53,7 @@ def _estimates(plant: Plant, belief: Belief) -> dict[str, tuple[float, float]]:
         for name in _MASSES
     }
     found["slurry_flow"] = belief["flow"], belief.sigma("flow")
+    found["phase_velocity"] = belief["phase_velocity"], belief.sigma("phase_velocity")
     for end in ("slug_bottom", "slug_top"):
         found[f"{end}_depth"] = plant.mixer.submergence - belief[end], belief.sigma(end)
     fill, settling, friction = (float(belief.state[i]) for i in (FILL, SETTLING, SUPPLY_FRICTION))

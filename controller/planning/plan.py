@@ -22,6 +22,8 @@ CUTBACK = 3.0
 LEAST_MARGIN, MOST_MARGIN = 0.005, 0.1  # of the capacity
 MARGIN_SIGMAS = 0.5
 FULL_FEEDER = 0.98
+LEAST_AIR = 0.6  # of the steady air, while the pipe fills
+SWAYING = 0.25  # of the best air: with less, riser and air line swing against each other
 _CAUTION = (0.85, 0.6, 0.3, 0.0)  # shares of the feed, for when the cheapest policy is unsafe
 
 
@@ -89,7 +91,7 @@ def course_of(ratings: Ratings, belief: Belief, state: Vector, policy: Policy) -
 
 def _steps(ratings: Ratings) -> Vector:
     """Eight transits of the pipe, finely at first."""
-    return ratings.transit / np.repeat([60.0, 30.0, 10.0], [30, 45, 60])
+    return np.repeat([ratings.transit / parts for parts in (60, 30, 10)], [30, 45, 60])
 
 
 def _uncertainty(
@@ -116,7 +118,7 @@ def _policies(duty: Duty, envelope: Envelope, wanted: float) -> Iterator[Policy]
         most = min(wanted, 1.1 * duty.feed)
         yield Policy(duty.flow, best, best, duty.flow, duty.feed, CUTBACK, most)
     else:
-        least = float(envelope.airs[0])
+        least = min(max(LEAST_AIR * duty.air, SWAYING * best), best)
         yield Policy(duty.flow, least, best, 0.94 * duty.flow, duty.feed, CUTBACK, duty.feed)
     for share in _CAUTION:
         feed = share * duty.feed

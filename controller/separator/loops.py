@@ -111,7 +111,10 @@ class SeparatorLoops(Part):
                 aim = LOW_LEVEL * vessel.max_level if signal == "separator_level" else wanted
             else:
                 aim = value if valve in scan.manual else self._aims.get(signal, value)
-                aim = towards(aim, wanted, span * scan.dt / (20 * self._response))
+                step = span * scan.dt / (20 * self._response)
+                # A ramp waits for a vessel that cannot fill as fast.
+                if not value + self._band(signal, aim) / 3 < aim < wanted:
+                    aim = towards(aim, wanted, step)
             self._aims[signal] = aim
             if abs(value - (wanted if valve in scan.manual else aim)) > self._band(signal, aim):
                 scan.conditions.add(f"{signal}_off")
@@ -134,8 +137,8 @@ class SeparatorLoops(Part):
         travel = self._vent.update(
             scan,
             pressure - aim,
-            gain + self_regulation / 2,
-            (gain / 5 + self_regulation / 2) / self._response,
+            1.3 * (gain + self_regulation),
+            (gain / 4 + 1.5 * self_regulation) / self._response,
             feed_forward=air if scan.circulating else 0.0,
             scale=1 / vent_capacity(plant, ATMOSPHERE + gauge),
         )

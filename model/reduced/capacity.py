@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from model.compiled import kernel
-from model.reduced.hydraulics import PACKED, riser_pressure, slip_factor, surplus
+from model.reduced.hydraulics import PACKED, riser_pressure, surplus
 from model.reduced.layout import Layout
 from model.reduced.state import (
     CELLS,
@@ -16,9 +16,9 @@ from model.reduced.state import (
     Vector,
     coarseness_of,
     gas_of,
-    solids_in,
     solids_of,
 )
+from model.reduced.transport import motion_in
 
 GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -50,9 +50,7 @@ def _load_cell(
     lift: Layout, state: Vector, cell: int, feed: float, flow: float, void: float
 ) -> None:
     solids, pulp = solids_of(state), 1 - void
-    carrier = flow / (lift.area[cell] * pulp)
-    lag = slip_factor(lift, state, void, solids_in(state, cell) / pulp)
-    lag *= max(1 + state[SETTLING], 0.1)
+    carrier, lag = motion_in(lift, state, cell, flow, void)
     for kind in range(CLASSES):
         flux = lift.share[kind] * feed / (lift.solids_density * lift.area[cell])
         speed = max(carrier - lag * lift.settling[kind], 0.02 * carrier)

@@ -4,12 +4,13 @@ import numpy as np
 
 from model.closures import air_density
 from model.compiled import kernel
-from model.constants import GRAVITY
+from model.constants import AIR_GAS_CONSTANT, GRAVITY
 from model.reduced import state as index
+from model.reduced.air import carry_air
 from model.reduced.hydraulics import SLUG_END, SLUG_ONSET, balanced_flow, supply_pressure
 from model.reduced.layout import Layout
 from model.reduced.state import CELLS, SUPPLY_CELLS, Vector, gas_of, solids_in
-from model.reduced.transport import carry_air, carry_solids
+from model.reduced.transport import carry_solids, motion_in
 
 # Columns of what `advance` returns: first the measurements, then what no instrument shows.
 MEASURED = (
@@ -33,6 +34,7 @@ INFERRED = (
     "slug_bottom",  # heights above the mixer
     "slug_top",
     "head_pressure",  # of the air line
+    "phase_velocity",  # of the coarsest solids, where they are slowest in the riser
 )
 _FIRST_CELL = len(MEASURED) + len(INFERRED)
 CONCENTRATIONS = slice(_FIRST_CELL, _FIRST_CELL + CELLS)
@@ -60,7 +62,7 @@ def advance(
         displaced = carry_air(lift, state, air * (1 + state[index.AIR]), mixer, void, seconds)
         carry_solids(lift, state, flow, fed, void, seconds, outflow)
         flow = balanced_flow(lift, state, flow, outlet, void)
-        _describe(lift, state, flow, displaced, fed, outflow, shown[row])
+        _describe(lift, state, flow, displaced / seconds, fed, outlet, outflow, shown[row])
     return shown
 
 
@@ -84,6 +86,7 @@ def _describe(
     flow: float,
     displaced: float,
     fed: float,
+    outlet: float,
     outflow: Vector,
     shown: Vector,
 ) -> None:
@@ -99,6 +102,8 @@ def _describe(
         in_slug += mass * max(min(cell + 1.0, above) - max(float(cell), below), 0.0)
     mixer = max(supply_pressure(lift, state, flow), 0.01 * lift.static_pressure)
     head = head_pressure(lift, state, mixer)
+    top_air = gas_of(state)[-1] * AIR_GAS_CONSTANT * lift.temperature / outlet
+    lead = max(top_air / max(10 * flow, lift.area[0]), 1.0) ** (0.35 + state[index.SOLIDS_LEAD])
     values = (
         mixer + state[index.MIXER_OFFSET] * lift.static_pressure,
         head + state[index.HEAD_OFFSET] * lift.static_pressure,
@@ -106,7 +111,7 @@ def _describe(
         (flow + displaced) * (1 + state[index.DISCHARGE_GAIN]),
         (flow + displaced) * (1 + state[index.VALVE_GAIN]),
         concentration[SUPPLY_CELLS - 1] * (1 + state[index.LOWER_GAIN]),
-        concentration[CELLS - 1] * (1 + state[index.UPPER_GAIN]),
+        concentration[CELLS - 1] / lead * (1 + state[index.UPPER_GAIN]),
         flow,
         displaced,
         fed,
@@ -118,6 +123,7 @@ def _describe(
         bottom,
         top,
         head,
+        _slowest(lift, state, flow, void),
     )
     for column, value in enumerate(values):
         shown[column] = value
@@ -136,6 +142,15 @@ def _height_of(lift: Layout, void: Vector, level: float) -> tuple[float, float]:
             return height + part * lift.length[cell], cell + part
         height += lift.length[cell]
     return height, float(CELLS)
+
+
+@kernel
+def _slowest(lift: Layout, state: Vector, flow: float, void: Vector) -> float:
+    slowest = np.inf
+    for cell in range(SUPPLY_CELLS, CELLS):
+        carrier, lag = motion_in(lift, state, cell, flow, void[cell])
+        slowest = min(slowest, carrier - lag * lift.settling[-1])
+    return slowest
 
 
 @kernel

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from model.compiled import kernel
+from model.reduced.air import carry_air
 from model.reduced.hydraulics import balanced_flow, supply_pressure, surplus
 from model.reduced.layout import Layout
 from model.reduced.state import CELLS, HEAD_ERROR, Vector, gas_of, solids_in
-from model.reduced.transport import carry_air, carry_solids
+from model.reduced.transport import carry_solids
 
 AIR_FLOW, FEED, SLURRY_FLOW, DELIVERED, PEAK = range(5)
 

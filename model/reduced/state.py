@@ -23,18 +23,20 @@ SLUG_SLIP = 6  # added to the share of the slug effect that applies
 LINE_WEIGHT = 7  # of the air in the air line, relative
 LINE_LOSS = 8  # in the air line and nozzle, relative
 HEAD_ERROR = 9  # passing imbalance of the riser, as a share of the static pressure
+SOLIDS_LEAD = 10  # how far the air drags solids ahead of the water at the riser's top
 # The rest are the instruments' errors, in the order of `observation.MEASURED`.
-MIXER_OFFSET = 10  # this and the next: shares of the static pressure
-HEAD_OFFSET = 11
-SLURRY_GAIN = 12  # this and the next four: relative
-DISCHARGE_GAIN = 13
-VALVE_GAIN = 14
-LOWER_GAIN = 15
-UPPER_GAIN = 16
-PARAMETERS = 17
+MIXER_OFFSET = 11  # this and the next: shares of the static pressure
+HEAD_OFFSET = 12
+SLURRY_GAIN = 13  # this and the next four: relative
+DISCHARGE_GAIN = 14
+VALVE_GAIN = 15
+LOWER_GAIN = 16
+UPPER_GAIN = 17
+PARAMETERS = 18
 
 _GAS = PARAMETERS
-_COARSENESS = _GAS + RISER_CELLS + 1
+_STORED = _GAS + RISER_CELLS + 1
+_COARSENESS = _STORED + RISER_CELLS + 2
 _SOLIDS = _COARSENESS + CELLS
 SIZE = _SOLIDS + CLASSES * CELLS
 
@@ -42,7 +44,13 @@ SIZE = _SOLIDS + CLASSES * CELLS
 @kernel
 def gas_of(state: Vector) -> Vector:
     """Air flow at the mixer, then in each riser cell, in kg/s."""
-    return state[_GAS:_COARSENESS]
+    return state[_GAS:_STORED]
+
+
+@kernel
+def stored_of(state: Vector) -> Vector:
+    """After the last step: kg of air in the line, then in each riser cell; then the riser's m³."""
+    return state[_STORED:_COARSENESS]
 
 
 @kernel

@@ -1,21 +1,27 @@
-"""The travel of solids and air through the reduced model."""
+"""The travel of solids through the reduced model."""
 
 from model.compiled import kernel
-from model.constants import AIR_GAS_CONSTANT
 from model.reduced.hydraulics import slip_factor
 from model.reduced.layout import Layout
 from model.reduced.state import (
     CELLS,
     CLASSES,
-    LINE_LOSS,
     SETTLING,
-    SUPPLY_CELLS,
     Vector,
     coarseness_of,
-    gas_of,
     solids_in,
     solids_of,
 )
+
+
+@kernel
+def motion_in(
+    lift: Layout, state: Vector, cell: int, flow: float, void: float
+) -> tuple[float, float]:
+    """(carrier, lag): a class moves at carrier - lag * its settling velocity."""
+    pulp = 1 - void
+    lag = slip_factor(lift, state, void, solids_in(state, cell) / pulp)
+    return flow / (lift.area[cell] * pulp), lag * max(1 + coarseness_of(state)[cell], 0.1)
 
 
 @kernel
@@ -33,10 +39,7 @@ def carry_solids(
     arriving = lift.share * (feed / lift.solids_density * seconds)
     upstream = state[SETTLING]
     for cell in range(CELLS):
-        pulp = 1 - void[cell]
-        carrier = flow / (lift.area[cell] * pulp)
-        lag = slip_factor(lift, state, void[cell], solids_in(state, cell) / pulp)
-        lag *= max(1 + coarseness[cell], 0.1)
+        carrier, lag = motion_in(lift, state, cell, flow, void[cell])
         per_speed = seconds / lift.length[cell]
         volume = lift.area[cell] * lift.length[cell]
         left = mean_courant = 0.0
@@ -60,40 +63,3 @@ def _leaving(held: float, arriving: float, courant: float) -> float:
     if courant <= 1:
         return held * courant
     return held + arriving * (1 - 1 / courant)
-
-
-@kernel
-def carry_air(
-    lift: Layout, state: Vector, air: float, mixer: float, void: Vector, seconds: float
-) -> float:
-    """Let the air flow spread down the line and up the riser. Returns the pulp it displaces."""
-    gas = gas_of(state)
-    gas[0] += (air - gas[0]) * seconds / (seconds + _line_lag(lift, state, mixer))
-    pressure, displaced = mixer, 0.0
-    per_metre = mixer / _pulp_height(lift, void)
-    for cell in range(SUPPLY_CELLS, CELLS):
-        index = cell - SUPPLY_CELLS + 1
-        drop = per_metre * lift.length[cell] * (1 - void[cell])
-        density = (pressure - drop / 2) / (AIR_GAS_CONSTANT * lift.temperature)
-        pressure -= drop
-        # The volume that the air takes up grows more slowly than its flow, as it speeds up.
-        swell = lift.area[cell] * lift.length[cell] * max(void[cell], 1e-3) * (1 - void[cell])
-        swell /= max(gas[index], 1e-3 * abs(air), 1e-9)
-        change = (gas[index - 1] - gas[index]) * seconds / (seconds + swell * density)
-        gas[index] += change
-        displaced += swell * change
-    return displaced / seconds
-
-
-@kernel
-def _line_lag(lift: Layout, state: Vector, mixer: float) -> float:
-    loss_per_flow = max(1 + state[LINE_LOSS], 0.0) * lift.line_resistance * gas_of(state)[0]
-    return max(loss_per_flow * lift.line_volume / mixer, 0.0)
-
-
-@kernel
-def _pulp_height(lift: Layout, void: Vector) -> float:
-    height = 0.0
-    for cell in range(SUPPLY_CELLS, CELLS):
-        height += lift.length[cell] * (1 - void[cell])
-    return height
