@@ -133,6 +133,7 @@ ESTIMATES = {
     "slug_holdup": "kg",
     "slug_bottom_depth": "m",
     "slug_top_depth": "m",
+    "phase_velocity": "m/s",  # of the coarsest solids, where they are slowest in the riser
     "slurry_flow": "m^3/s",
     "feeder_fill": "",
     "particle_size": "m",

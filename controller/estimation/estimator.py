@@ -32,7 +32,7 @@ class Estimator(Part):
     def __init__(self, site: Site, ratings: Ratings) -> None:
         assert site.plant.feeder is not None
         self._site, self._ratings = site, ratings
-        self.period = min(max(ratings.lift.length[0] / 5.0, 8.0), 30.0)
+        self.period = float(min(max(ratings.lift.length[0] / 6.5, 8.0), 30.0))
         self._air = Drive("air_flow", "air_valve", AIR, ratings.full_air)
         self._feed = Drive("feeder_speed", "feeder_command", FILL, site.plant.feeder.max_speed)
         self._window = Window()
@@ -69,6 +69,8 @@ class Estimator(Part):
                 _log.exception("The estimator failed, and starts afresh.")
                 self._tracker = self.belief = None
                 self._conditions = {alarms.FAILED.id}
+            found = views.estimates_of(self._site.plant, self.belief) if self.belief else {}
+            scan.estimates = {name: value for name, (value, _) in found.items()}
         scan.conditions |= self._conditions
 
     def describe(self, scan: Scan, snapshot: Snapshot) -> None:

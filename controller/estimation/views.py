@@ -35,7 +35,7 @@ def describe(
     estimates.update({name: EstimateView(value=None, sigma=None) for name in ESTIMATES})
     air, head = scan.trusted("air_flow"), scan.trusted("air_pressure")
     if belief is not None:
-        for name, (value, sigma) in _estimates(plant, belief).items():
+        for name, (value, sigma) in estimates_of(plant, belief).items():
             estimates[name] = EstimateView(value=value, sigma=sigma)
         snapshot["profile"] = _profile(plant, ratings, belief)
         air = belief.air / (1 + float(belief.state[AIR])) if air is None else air
@@ -46,7 +46,8 @@ def describe(
         estimates["air_power"] = EstimateView(value=power, sigma=MODEL_ERROR * power)
 
 
-def _estimates(plant: Plant, belief: Belief) -> dict[str, tuple[float, float]]:
+def estimates_of(plant: Plant, belief: Belief) -> dict[str, tuple[float, float]]:
+    """Value and standard deviation, by name."""
     assert plant.solids is not None
     found = {
         name: (max(belief[name], 0.0), math.hypot(belief.sigma(name), MODEL_ERROR * belief[name]))

@@ -40,7 +40,7 @@ class SeparatorLoops(Part):
         self._vent, self._discharge = Pi("vent_valve"), Pi("discharge_valve")
         self._air, self._inflow = Lag(30 * self._response), Lag(3 * self._response)
         self._pressure, self._level = Lag(self._response / 8), Lag(self._response / 3)
-        self._aims: dict[str, float] = {}  # the setpoints, as far as their ramps have come
+        self.aims: dict[str, float] = {}  # the setpoints, as far as their ramps have come
 
     def setpoints(self) -> Mapping[str, Setpoint]:
         vessel, given = self._vessel, self._given
@@ -74,9 +74,9 @@ class SeparatorLoops(Part):
     def regulate(self, scan: Scan, outputs: Outputs) -> None:
         pressure = scan.values.get("separator_pressure")
         level = scan.values.get("separator_level")
-        if scan.mode in ("stopped", "emergency") or scan.tripped:
+        if scan.mode in ("stopped", "emergency") or scan.tripped or scan.separator_open:
             outputs["vent_valve"] = outputs["discharge_valve"] = 1.0
-            self._aims.clear()
+            self.aims.clear()
             self._vent, self._discharge = Pi("vent_valve"), Pi("discharge_valve")
         elif pressure is not None and level is not None:
             pressure = self._pressure.update(pressure, scan.dt)
@@ -86,12 +86,12 @@ class SeparatorLoops(Part):
             outputs["discharge_valve"] = self._hold_level(scan, pressure, level)
 
     def describe(self, scan: Scan, snapshot: Snapshot) -> None:
-        for signal, aim in self._aims.items():
+        for signal, aim in self.aims.items():
             band = self._band(signal, aim)
             snapshot["signals"][signal]["normal"] = [aim - band, aim + band]
 
     def restore(self, saved: Mapping[str, Any], scan: Scan) -> None:
-        self._aims.clear()
+        self.aims.clear()
 
     def _band(self, signal: str, aim: float) -> float:
         is_level = signal == "separator_level"
@@ -110,12 +110,12 @@ class SeparatorLoops(Part):
             if surge_ahead:
                 aim = LOW_LEVEL * vessel.max_level if signal == "separator_level" else wanted
             else:
-                aim = value if valve in scan.manual else self._aims.get(signal, value)
+                aim = value if valve in scan.manual else self.aims.get(signal, value)
                 step = span * scan.dt / (20 * self._response)
                 # A ramp waits for a vessel that cannot fill as fast.
                 if not value + self._band(signal, aim) / 3 < aim < wanted:
                     aim = towards(aim, wanted, step)
-            self._aims[signal] = aim
+            self.aims[signal] = aim
             if abs(value - (wanted if valve in scan.manual else aim)) > self._band(signal, aim):
                 scan.conditions.add(f"{signal}_off")
 
@@ -125,11 +125,15 @@ class SeparatorLoops(Part):
         high = (scan.setpoints["separator_level"] + vessel.max_level) / 2
         help_level = 20 * plant.liquid.density * GRAVITY * max(level - high, 0.0)
         ceiling = ATMOSPHERE + 0.8 * (vessel.max_pressure - ATMOSPHERE)
-        aim = self._aims["separator_pressure"]
+        aim = self.aims["separator_pressure"]
         aim = min(aim + help_level, max(ceiling, aim))
 
         gauge = max(aim - ATMOSPHERE, (vessel.max_pressure - ATMOSPHERE) / 20)
         air = self._air.update(scan.applied["air_valve"] * self._most_air, scan.dt)
+        if scan.fresh_air is not None:
+            air = scan.fresh_air
+        elif not scan.circulating:
+            air = 0.0  # it is still filling the line and the riser
         gas_space = vessel.area * max(vessel.height - level, 0.1 * vessel.height)
         gain = gas_space / (AIR_GAS_CONSTANT * plant.liquid.temperature * self._response)
         self_regulation = scan.applied["vent_valve"] * vent_capacity(plant, ATMOSPHERE + gauge)
@@ -139,7 +143,7 @@ class SeparatorLoops(Part):
             pressure - aim,
             1.3 * (gain + self_regulation),
             (gain / 4 + 1.5 * self_regulation) / self._response,
-            feed_forward=air if scan.circulating else 0.0,
+            feed_forward=air,
             scale=1 / vent_capacity(plant, ATMOSPHERE + gauge),
         )
         relief = (pressure - ceiling) / (vessel.max_pressure - ceiling) * 2
@@ -149,13 +153,15 @@ class SeparatorLoops(Part):
         flow = scan.trusted("slurry_flow")
         if flow is not None:
             self._inflow.update(max(flow, 0.0), scan.dt)
-        # Slow in production, to leave the pressure in peace. Quick where a surge is due.
-        response = self._response * (6 if scan.circulating else 2)
+        error = level - self.aims["separator_level"]
+        # Slow near the setpoint, to leave the pressure in peace, and quick in a surge.
+        urgency = min(abs(error) / (0.06 * self._vessel.max_level), 1.0)
+        response = self._response * (6 - 4 * urgency)
         gain = self._vessel.area / response
         least_capacity = 0.2 * discharge_capacity(self._plant, self._vessel.max_pressure, 0.0)
         return self._discharge.update(
             scan,
-            level - self._aims["separator_level"],
+            error,
             gain,
             gain / (4 * response),
             feed_forward=self._inflow.value or 0.0,

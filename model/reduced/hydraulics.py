@@ -29,7 +29,7 @@ def slip_factor(lift: Layout, state: Vector, void: float, concentration: float) 
     """How far a particle lags the pulp, in units of its settling velocity."""
     clear = 1 - min(max(concentration, 0.0), PACKED)
     hindered = clear * clear * (0.6 + 0.4 * clear)
-    if void < SLUG_ONSET - 0.05:
+    if void <= 0:
         return hindered
     bubbles = void * ramp(void, SLUG_ONSET - 0.05, SLUG_ONSET + 0.05)
     bubbles *= 1 - ramp(void, SLUG_END - 0.15, SLUG_END + 0.05)
@@ -37,7 +37,7 @@ def slip_factor(lift: Layout, state: Vector, void: float, concentration: float) 
         lift.solids_density - lift.liquid_density
     )
     extra = math.sqrt(1 + bubbles / (1 - bubbles) * heavy) - 1
-    return hindered * (1 + (0.5 + state[SLUG_SLIP]) * extra)
+    return hindered * (1 + 0.5 * extra + state[SLUG_SLIP] * ramp(void, 0.0, SLUG_ONSET))
 
 
 @kernel

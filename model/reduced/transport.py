@@ -6,7 +6,9 @@ from model.reduced.layout import Layout
 from model.reduced.state import (
     CELLS,
     CLASSES,
+    DISPERSION,
     SETTLING,
+    SUPPLY_CELLS,
     Vector,
     coarseness_of,
     solids_in,
@@ -47,6 +49,9 @@ def carry_solids(
             index = CLASSES * cell + kind
             courant = max(carrier - lag * lift.settling[kind], 0.0) * per_speed
             leaving = _leaving(solids[index] * volume, arriving[kind], courant)
+            if cell < SUPPLY_CELLS - 1:
+                exchange = min((0.25 + state[DISPERSION]) * courant, 0.5 * max(1 - courant, 0.0))
+                leaving += exchange * (solids[index] - solids[index + CLASSES]) * volume
             solids[index] += (arriving[kind] - leaving) / volume
             arriving[kind] = leaving
             left += leaving
