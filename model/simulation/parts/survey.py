@@ -8,10 +8,6 @@ class PipeSurvey(Part):
     def __init__(self, rig: Rig) -> None:
         self._plant, self._pipe = rig.plant, rig.pipe
         self._density = float(rig.pipe.setting["solid_density"])
-        self._fed = 0.0
-
-    def after_step(self, seconds: float) -> None:
-        self._fed += float(self._pipe.mouth["solids_flow"]) * seconds
 
     def instruments(self) -> dict[str, Instrument]:
         pipe = self._pipe
@@ -29,7 +25,7 @@ class PipeSurvey(Part):
             "solids_fed": float(pipe.mouth["solids_flow"]) * density,
             "solids_before_slug": float(pipe.faces[pipe.mixer]["solids_flow"]) * density,
             "solids_after_slug": float(pipe.outlet["solids_flow"]) * density,
-            "total_fed": self._fed * density,
+            "total_fed": float(pipe.mouth["solids_total"]) * density,
             "hold_up": float(pipe.solids.sum()) * density,
             "peak_concentration": float(pipe.cells["concentration"].max()),
             "plugged": float(pipe.cells["jam"].max() > 0.5),

@@ -67,6 +67,10 @@ FACE = _record(
     "gas_flow",  # m³/s
     "liquid_flow",
     "solids_flow",
+    # Since the start
+    "air_total",
+    "liquid_total",
+    "solids_total",
     # Momentum, linearised: flow = free_flow + conductance * (rise below - rise above)
     "free_flow",
     "conductance",

@@ -67,6 +67,10 @@ def move(
             face.gas_flow += gas * share
             face.liquid_flow += liquid * share
             face.solids_flow += solid * share
+    for face in faces:
+        face.air_total += face.air_flow * step
+        face.liquid_total += face.liquid_flow * step
+        face.solids_total += face.solids_flow * step
 
 
 @kernel
