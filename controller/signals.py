@@ -23,6 +23,16 @@ SIGNALS = {
     "discharge_flow": Kind(phrase("Discharge flow"), "m^3/s"),
     "hopper_level": Kind(phrase("Hopper level"), ""),
     "sump_level": Kind(phrase("Sump level"), "m"),
+    "suction_pressure": Kind(phrase("Suction pressure"), "Pa"),
+    "blower_flow": Kind(phrase("Blower flow"), "kg/s"),
+    "blower_speed": Kind(phrase("Blower speed"), "1/s"),
+    "working_air_flow": Kind(phrase("Working air flow"), "kg/s"),
+    "vacuum_pressure": Kind(phrase("Vacuum head pressure"), "Pa"),
+    "injection_flow": Kind(phrase("Injection flow"), "m^3/s"),
+    "wheel_speed": Kind(phrase("Paddle wheel speed"), "1/s"),
+    "bleed_flow": Kind(phrase("Bleed air flow"), "kg/s"),
+    "bleed_level": Kind(phrase("Bleed vessel level"), "m"),
+    "riser_pressure": Kind(phrase("Riser top pressure"), "Pa"),
 }
 
 OUTPUTS = {
@@ -30,6 +40,20 @@ OUTPUTS = {
     "feeder_command": Kind(phrase("Feeder"), ""),
     "vent_valve": Kind(phrase("Vent valve"), ""),
     "discharge_valve": Kind(phrase("Discharge valve"), ""),
+    "inlet_valve": Kind(phrase("Start-up inlet"), ""),
+    "recycle_valve": Kind(phrase("Recycle valve"), ""),
+    "bypass_valve": Kind(phrase("Blower bypass"), ""),
+    "makeup_valve": Kind(phrase("Make-up air valve"), ""),
+    "dump_valve": Kind(phrase("Dump valve"), ""),
+    "vacuum_valve": Kind(phrase("Vacuum ejector valve"), ""),
+    "injection_pump": Kind(phrase("Injection pump"), ""),
+    "jet_cock": Kind(phrase("Jet cock"), ""),
+    "bleed_valve": Kind(phrase("Bleed valve"), ""),
+    "bleed_drain_valve": Kind(phrase("Bleed drain valve"), ""),
+    "riser_gate": Kind(phrase("Riser gate"), ""),
+    "supply_cock": Kind(phrase("Supply cock"), ""),
+    "riser_air_valve": Kind(phrase("Riser air valve"), ""),
+    "riser_vent_valve": Kind(phrase("Riser vent valve"), ""),
 }
 
 SETPOINTS = {

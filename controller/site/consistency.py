@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Iterable, Mapping
 
-from controller.site import plausibility, wiring
+from controller.site import fit, plausibility, wiring
 from controller.site.problems import Problem
 
 # A check's parameters name the tables that it needs; `site` is the whole. It runs whenever those
@@ -14,6 +14,7 @@ CHECKS: tuple[Callable[..., Iterable[Problem]], ...] = (
     plausibility.solids_sink,
     plausibility.solids_pass,
     plausibility.separator_holds_setpoints,
+    *fit.CHECKS,
     wiring.wiring_problems,
 )
 

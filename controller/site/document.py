@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from controller.site import parts
+from controller.site import equipment, parts
 from controller.site.history import HistorySection
 from controller.site.hmi import HmiSection
 from controller.site.log import LogSection
@@ -33,6 +33,11 @@ class Site(Section):
         parts.OpenSeparatorSection(), discriminator="kind"
     )
     calibration: parts.CalibrationSection = parts.CalibrationSection()
+    intake: equipment.IntakeSection | None = None
+    vacuum: equipment.VacuumSection | None = None
+    injection: equipment.InjectionSection | None = None
+    bleed: equipment.BleedSection | None = None
+    gates: equipment.GatesSection | None = None
 
     control: ControlSection = ControlSection()
     setpoints: SetpointsSection = SetpointsSection()
@@ -58,4 +63,9 @@ class Site(Section):
             air=self.air.build() if self.air else None,
             separator=self.separator.build(),
             calibration=self.calibration.build(),
+            intake=self.intake.build() if self.intake else None,
+            vacuum=self.vacuum.build() if self.vacuum else None,
+            injection=self.injection.build() if self.injection else None,
+            bleed=self.bleed.build() if self.bleed else None,
+            gates=self.gates.build() if self.gates else None,
         )

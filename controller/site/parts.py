@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from controller.site import quantities as q
+from controller.site.equipment import BlowerSection, EjectorSection, SuctionSection
 from controller.site.section import Section
 from model import plant
 
@@ -70,18 +71,30 @@ class FeederSection(Section):
 class MixerSection(Section):
     submergence: q.Length
     nozzle_area: q.Area | None = None
+    jet: bool = False
 
     def build(self) -> plant.Mixer:
         return plant.Mixer(**dict(self))
 
 
 class AirSection(Section):
-    source: Literal["compressor"] = "compressor"
+    source: Literal["compressor", "blower", "ejector"] = "compressor"
     max_flow: q.MassFlow
     line: PipeSection | None = None
+    max_pressure: q.Pressure | None = None
+    blower: BlowerSection | None = None
+    ejector: EjectorSection | None = None
+    suction: SuctionSection | None = None
 
     def build(self) -> plant.AirSupply:
-        return plant.AirSupply(self.max_flow, self.line.build() if self.line else None)
+        return plant.AirSupply(
+            max_flow=self.max_flow,
+            line=self.line.build() if self.line else None,
+            max_pressure=self.max_pressure,
+            blower=self.blower.build() if self.blower else None,
+            ejector=self.ejector.build() if self.ejector else None,
+            suction=self.suction.build() if self.suction else None,
+        )
 
 
 class OpenSeparatorSection(Section):
@@ -100,6 +113,8 @@ class ClosedSeparatorSection(Section):
     discharge_head: q.LengthOrZero = 0.0
     max_pressure: q.Pressure
     max_level: q.Length
+    dump_area: q.AreaOrZero = 0.0
+    makeup_flow: q.MassFlowOrZero = 0.0
 
     def build(self) -> plant.Separator:
         return plant.Separator(**self.model_dump(exclude={"kind"}))

@@ -1,22 +1,54 @@
 """Choosing the parts that a plant is made of."""
 
 from model.errors import AirliftError
+from model.plant import AirSupply
 from model.simulation.parts.air_line import AirLine
+from model.simulation.parts.bleed import AirBleed
+from model.simulation.parts.blower import RadialBlower
 from model.simulation.parts.compressor import Compressor
-from model.simulation.parts.intake import OpenWater, ScrewFeeder
+from model.simulation.parts.gates import StartingGates
+from model.simulation.parts.injection import InjectionPump
+from model.simulation.parts.intake import OpenWater, Reservoir, ScrewFeeder
+from model.simulation.parts.jet_compressor import JetCompressor
+from model.simulation.parts.outlet import Exhauster, OpenOutlet
 from model.simulation.parts.part import Part, Rig
-from model.simulation.parts.separator import ClosedSeparator, OpenOutlet
+from model.simulation.parts.separator import ClosedSeparator, MakeupAir
+from model.simulation.parts.suction import SuctionLines
 from model.simulation.parts.survey import PipeSurvey
 
 
 def assemble(rig: Rig) -> list[Part]:
-    """In the order in which they act."""
+    """In the order in which they act: the air line comes after all that feed it or draw on it."""
     plant = rig.plant
     if plant.air is None:
         raise AirliftError("This plant cannot be simulated: its site file has no [air] table.")
     line = AirLine(rig, plant.air)
-    parts = [OpenWater(rig), Compressor(rig, plant.air, line), line, PipeSurvey(rig)]
+    reservoir = Reservoir(rig, plant.intake) if plant.intake else None
+    separator = ClosedSeparator(rig, plant.separator, reservoir) if plant.separator else None
+    parts = _air_source(rig, plant.air, line, separator)
+    if plant.gates:
+        parts.append(StartingGates(rig, plant.gates, line))
+    parts += [line, PipeSurvey(rig), separator or OpenOutlet(rig), reservoir or OpenWater(rig)]
     if plant.feeder and plant.solids:
         parts.append(ScrewFeeder(rig, plant.feeder, plant.solids))
-    parts.append(ClosedSeparator(rig, plant.separator) if plant.separator else OpenOutlet(rig))
+    if separator and plant.separator and plant.separator.makeup_flow:
+        parts.append(MakeupAir(rig, plant.separator.makeup_flow, separator))
+    if plant.vacuum:
+        parts.append(Exhauster(rig, plant.vacuum))
+    if plant.injection:
+        parts.append(InjectionPump(rig, plant.injection))
+    if plant.bleed:
+        parts.append(AirBleed(rig, plant.bleed))
     return parts
+
+
+def _air_source(
+    rig: Rig, air: AirSupply, line: AirLine, separator: ClosedSeparator | None
+) -> list[Part]:
+    if air.suction and air.blower:
+        suction = SuctionLines(rig, air.suction, separator)
+        return [RadialBlower(rig, air, air.blower, line, suction), suction]
+    if air.suction and air.ejector:
+        suction = SuctionLines(rig, air.suction, separator)
+        return [JetCompressor(rig, air, air.ejector, line, suction), suction]
+    return [Compressor(rig, air, line)]

@@ -12,5 +12,9 @@ class Conditions:
     feeder_fill: float = 1.0
     air_capacity: float = 1.0
     air_kept: float = 1.0  # the share of metered air that does not leak
+    inflow: float = 1.0
+    silt: float = 1.0
+    clogging: float = 1.0
+    bleed_wetness: float = 1.0
     stiction: dict[str, float] = field(default_factory=dict)
     distortions: dict[str, Callable[[float], float]] = field(default_factory=dict)

@@ -69,7 +69,8 @@ class SimulatedPlant:
         values = {name: one.read() for name, one in self._instruments.fitted.items()}
         values.update((name, one.position) for name, one in self._rig.actuators.fitted.items())
         for part in self._parts:
-            values.update(part.truth())
+            for name, value in part.truth().items():
+                values[name] = values.get(name, 0.0) + value  # several parts may spend air power
         return values
 
     def profiles(self) -> dict[str, Floats]:

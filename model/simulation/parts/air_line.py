@@ -8,14 +8,16 @@ from model.constants import AIR_GAS_CONSTANT, ATMOSPHERE, GRAVITY
 from model.plant import AirSupply, Pipe
 from model.simulation.instruments import Instrument
 from model.simulation.parts.part import Part, Rig
+from model.simulation.parts.roots import rising_root
 
-_FREE_AIR_SPEED = 15.0  # m/s at the mixer's pressure, in a line that the site does not describe
+_SONIC_SPEED = 315.0  # m/s, in a choked nozzle
+_USUAL_SPEED = 15.0  # m/s at the mixer's pressure, in a line that the site does not describe
 
 
 class AirLine(Part):
     """One volume, with half its friction and half its weight on either side.
 
-    The source sets `inflow`. A check valve at the mixer keeps water out.
+    The source sets `inflow`, and a branch at its head `diverted`. A check valve at the mixer keeps water out.
     """
 
     def __init__(self, rig: Rig, air: AirSupply) -> None:
@@ -34,51 +36,77 @@ class AirLine(Part):
         self._slope = closures.air_density_slope(self._density, self._temperature)
         self._resistance = self._half_resistance(air.max_flow)
         self.inflow = self.outflow = self.diverted = 0.0
+        self._mixer_pressure = self._pressure_at_nozzle()
 
     @property
     def head_pressure(self) -> float:
-        friction = 2 * self._pressure * self._resistance * self.inflow**2
-        return math.sqrt(self._pressure**2 + friction) - self._density * self._half_fall
+        return self._head_over(self._pressure, self.inflow)
+
+    def head_pressure_after(self, seconds: float, inflow: float) -> float:
+        """What a source would be working against at the end of the step."""
+        kept = self._kept(inflow)
+        outflow, _ = self._nozzle_flow(seconds, kept)
+        middle = self._pressure + (kept - outflow) * seconds / self.capacitance
+        return self._head_over(max(middle, 0.0), inflow)
+
+    def accepts(self, offered: float, reach: float, seconds: float) -> float:
+        """How much of an offered flow goes in, from a source that reaches only so high."""
+        return rising_root(lambda flow: self.head_pressure_after(seconds, flow) - reach, 0, offered)
 
     @property
     def capacitance(self) -> float:
         """kg of air stored for each Pa."""
         return self._volume * self._slope
 
-    def mixer_pressure(self) -> float:
-        return float(self._port["pressure"] + self._port["drop"] / 2)
-
     def before_step(self, seconds: float) -> None:
-        # Solve drive = sag * flow + resistance * flow² for the flow at the end of the step.
-        sag = seconds / self.capacitance
-        drive = self._pressure + self._density * self._half_fall - self.mixer_pressure()
-        drive += sag * (self.inflow * self._rig.conditions.air_kept - self.diverted)
-        flow = conductance = 0.0
-        if drive > 0:
-            resistance = self._resistance + 1 / (2 * self._density * self._nozzle_area**2)
-            root = math.sqrt(sag * sag + 4 * resistance * drive)
-            flow, conductance = 2 * drive / (sag + root), 1 / root
+        flow, conductance = self._nozzle_flow(seconds, self._kept(self.inflow))
         self._port["air_source"], self._port["air_conductance"] = flow, conductance
+        plant, pipe = self._rig.plant, self._rig.pipe
+        if plant.mixer.jet:
+            speed = min(flow / (self._port["air_density"] * self._nozzle_area), _SONIC_SPEED)
+            pipe.faces[pipe.mixer]["thrust"] = flow * speed / plant.riser[0].area
 
     def after_step(self, seconds: float) -> None:
         self.outflow = float(self._port["air_added"])
-        gain = self.inflow * self._rig.conditions.air_kept - self.outflow - self.diverted
+        gain = self._kept(self.inflow) - self.outflow
         self._density = max(self._density + gain * seconds / self._volume, 0.01)
         held = closures.air_density(self._pressure, self._temperature)
         self._pressure += (self._density - held) / self._slope  # one Newton step keeps up
         self._slope = closures.air_density_slope(self._density, self._temperature)
-        self._resistance = self._half_resistance(max(self.outflow, self.inflow))
+        self._resistance = self._half_resistance(max(self.outflow, self.inflow - self.diverted))
+        self._mixer_pressure = self._pressure_at_nozzle()
 
     def instruments(self) -> dict[str, Instrument]:
         static = self._rig.plant.static_mixer_pressure
         return {
             "air_flow": Instrument(lambda: self.inflow, 1e-3 * self._max_flow, 0.007),
             "air_pressure": Instrument(lambda: self.head_pressure, 5e-4 * static),
-            "mixer_pressure": Instrument(self.mixer_pressure, 5e-4 * static),
+            "mixer_pressure": Instrument(lambda: self._mixer_pressure, 5e-4 * static),
         }
 
     def truth(self) -> dict[str, float]:
         return {"mixer_air_flow": self.outflow, "line_air": self._density * self._volume}
+
+    def _pressure_at_nozzle(self) -> float:
+        return float(self._port["pressure"]) + float(self._port["drop"]) / 2
+
+    def _kept(self, inflow: float) -> float:
+        return inflow * self._rig.conditions.air_kept - self.diverted
+
+    def _head_over(self, middle: float, inflow: float) -> float:
+        friction = 2 * middle * self._resistance * max(inflow - self.diverted, 0.0) ** 2
+        return math.sqrt(middle * middle + friction) - self._density * self._half_fall
+
+    def _nozzle_flow(self, seconds: float, kept: float) -> tuple[float, float]:
+        """The flow at the end of the step, and its fall with the mixer's pressure."""
+        sag = seconds / self.capacitance
+        drive = self._pressure + self._density * self._half_fall + sag * kept - self._mixer_pressure
+        if drive <= 0:
+            return 0.0, 0.0
+        # drive = sag * flow + resistance * flow²
+        resistance = self._resistance + 1 / (2 * self._density * self._nozzle_area**2)
+        root = math.sqrt(sag * sag + 4 * resistance * drive)
+        return 2 * drive / (sag + root), 1 / root
 
     def _half_resistance(self, flow: float) -> float:
         line = self._line
@@ -90,5 +118,5 @@ class AirLine(Part):
     def _usual_line(self, air: AirSupply) -> Pipe:
         plant = self._rig.plant
         density = closures.air_density(plant.static_mixer_pressure, self._temperature)
-        area = air.max_flow / (density * _FREE_AIR_SPEED)
+        area = air.max_flow / (density * _USUAL_SPEED)
         return Pipe(plant.riser_length, math.sqrt(4 * area / math.pi))

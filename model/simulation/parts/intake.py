@@ -1,7 +1,7 @@
 """The mouth of the supply pipe, and the feeder in front of it."""
 
-from model.constants import GRAVITY
-from model.plant import Feeder, Solids
+from model.constants import ATMOSPHERE, GRAVITY
+from model.plant import Feeder, Intake, Solids
 from model.simulation.instruments import Instrument
 from model.simulation.parts.part import Part, Rig
 
@@ -16,6 +16,39 @@ class OpenWater(Part):
         plant = rig.plant
         head = plant.liquid.density * GRAVITY * plant.supply.length
         rig.pipe.setting["mouth_pressure"] = plant.static_mixer_pressure + head
+
+
+class Reservoir(Part):
+    """A sump or a well, whose level answers to what is drawn. Other parts add to `returned`."""
+
+    def __init__(self, rig: Rig, intake: Intake) -> None:
+        self._rig, self._intake = rig, intake
+        self._level = self._rest_level = rig.plant.supply.length + rig.plant.mixer.submergence
+        self._weight = rig.plant.liquid.density * GRAVITY
+        self._inflow = 0.0
+        self.returned = 0.0  # m³
+        rig.pipe.setting["mouth_open"] = rig.plant.feeder is None
+
+    def before_step(self, seconds: float) -> None:
+        setting = self._rig.pipe.setting
+        setting["mouth_pressure"] = ATMOSPHERE + self._weight * self._level
+        setting["mouth_concentration"] = min(self._intake.silt * self._rig.conditions.silt, 0.4)
+
+    def after_step(self, seconds: float) -> None:
+        intake, factor = self._intake, self._rig.conditions.inflow
+        drawn = float(self._rig.pipe.mouth["flow"]) * seconds - self.returned
+        self.returned = 0.0
+        seepage = intake.productivity * factor
+        inflow = intake.inflow * factor + seepage * (self._rest_level - self._level)
+        rise = (inflow * seconds - drawn) / (intake.area + seepage * seconds)
+        self._inflow = inflow - seepage * rise
+        self._level = max(self._level + rise, 0.0)
+
+    def instruments(self) -> dict[str, Instrument]:
+        return {"sump_level": Instrument(lambda: self._level, 5e-4 * self._rest_level)}
+
+    def truth(self) -> dict[str, float]:
+        return {"inflow": self._inflow}
 
 
 class ScrewFeeder(Part):

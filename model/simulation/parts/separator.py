@@ -1,55 +1,39 @@
-"""The top of the riser."""
+"""The closed separator on the riser's top."""
 
 from model.compiled import kernel
 from model.constants import AIR_GAS_CONSTANT, ATMOSPHERE, GRAVITY
 from model.plant import Separator
 from model.simulation.instruments import Instrument
+from model.simulation.parts.intake import Reservoir
 from model.simulation.parts.orifice import air_through, liquid_through
 from model.simulation.parts.part import Part, Rig
+from model.simulation.parts.work import AirWork
 
 _DOME = 0.08  # gas space above the overflow, as a share of the vessel
+_ENTRAINED = 0.02  # bubbles that leave with the pulp, as a share of its volume
 _SEAL = 0.02  # of the height: at a lower level, air blows through the discharge valve
 
 
-class OpenOutlet(Part):
-    def __init__(self, rig: Rig) -> None:
-        self._rig = rig
-        self._solids_density = float(rig.pipe.setting["solid_density"])
-        self._discharge = self._solids = self._delivered = self._volume = 0.0
-
-    def after_step(self, seconds: float) -> None:
-        outlet = self._rig.pipe.outlet
-        solids = float(outlet["solids_flow"])
-        self._discharge = float(outlet["liquid_flow"]) + solids
-        self._solids = solids * self._solids_density
-        self._delivered += self._solids * seconds
-        self._volume += self._discharge * seconds
-
-    def instruments(self) -> dict[str, Instrument]:
-        floor = 0.003 * self._rig.plant.supply.area
-        return {"discharge_flow": Instrument(lambda: self._discharge, floor, 0.01)}
-
-    def truth(self) -> dict[str, float]:
-        return {
-            "solids_delivered": self._solids,
-            "total_delivered": self._delivered,
-            "total_discharged": self._volume,
-        }
-
-
 class ClosedSeparator(Part):
-    """A well-mixed vessel with a vent and a discharge valve. Pulp above its height overflows."""
+    """A well-mixed vessel with a vent and a discharge valve. Pulp above its height overflows.
 
-    def __init__(self, rig: Rig, vessel: Separator) -> None:
-        self._rig, self._vessel = rig, vessel
+    Parts that draw its air or return some add to `air_gained` before each step.
+    """
+
+    def __init__(self, rig: Rig, vessel: Separator, reservoir: Reservoir | None) -> None:
+        self._rig, self._vessel, self._reservoir = rig, vessel, reservoir
+        self._dump = rig.actuators.add("dump_valve", at_rest=1.0) if vessel.dump_area else None
         self._vent = rig.actuators.add("vent_valve", at_rest=1.0)
         self._valve = rig.actuators.add("discharge_valve")
         self._temperature = rig.plant.liquid.temperature
+        self._gas_work = AIR_GAS_CONSTANT * self._temperature
         self._liquid_density = rig.plant.liquid.density
         self._solids_density = float(rig.pipe.setting["solid_density"])
         self._brim = vessel.area * vessel.height
         self._space = self._brim * (1 + _DOME)
         self.pressure = ATMOSPHERE
+        self.air_gained = 0.0  # kg/s
+        self.spilt = 0.0  # m³, in the last step
         self._pulp = self._solids = 0.0  # m³
         self._discharge = self._solids_out = 0.0
         self._delivered = self._discharged = self._overflow = 0.0
@@ -65,38 +49,43 @@ class ClosedSeparator(Part):
 
     def after_step(self, seconds: float) -> None:
         vessel, outlet = self._vessel, self._rig.pipe.outlet
-        gas_work = AIR_GAS_CONSTANT * self._temperature
-        air = self.pressure * (self._space - self._pulp) / gas_work
-        air += float(outlet["air_flow"]) * seconds
+        air = self.pressure * (self._space - self._pulp) / self._gas_work
+        air += (float(outlet["air_flow"]) + self.air_gained) * seconds
+        air -= _ENTRAINED * self._discharge * seconds * self.pressure / self._gas_work
+        self.air_gained = 0.0
         solids = float(outlet["solids_flow"]) * seconds
         self._solids += solids
         self._pulp += float(outlet["liquid_flow"]) * seconds + solids
         share = self._solids / self._pulp if self._pulp > 0 else 0.0
-        spilt = max(self._pulp - self._brim, 0.0)
-        self._overflow += spilt
-        self._pulp -= spilt
+        self.spilt = max(self._pulp - self._brim, 0.0)
+        self._overflow += self.spilt
+        self._pulp -= self.spilt
 
         density = self._liquid_density + share * (self._solids_density - self._liquid_density)
-        back_pressure = ATMOSPHERE + density * GRAVITY * (vessel.discharge_head - self.level)
-        opening = self._valve.position * vessel.discharge_area
+        dump_back = ATMOSPHERE - density * GRAVITY * self.level
+        discharge_back = dump_back + density * GRAVITY * vessel.discharge_head
+        discharge = self._valve.position * vessel.discharge_area * seconds
+        dump = self._dump.position * vessel.dump_area * seconds if self._dump else 0.0
         sealed = min(self.level / (_SEAL * vessel.height), 1.0)
-        blow_by = opening * (1 - sealed) if self.pressure > back_pressure else 0.0
-        self.pressure, drained = _settle(
-            air * gas_work,
+        blow_by = (dump + (discharge if self.pressure > discharge_back else 0.0)) * (1 - sealed)
+        self.pressure, drained, dumped = _settle(
+            air * self._gas_work,
             self._space,
             self._pulp,
-            (self._vent.position * vessel.vent_area + blow_by) * seconds,
-            opening * sealed * seconds,
-            back_pressure,
+            self._vent.position * vessel.vent_area * seconds + blow_by,
+            (discharge * sealed, discharge_back),
+            (dump * sealed, dump_back),
             density,
             self._temperature,
         )
-        self._pulp -= drained
+        self._pulp = max(self._pulp - drained - dumped, 0.0)
         self._solids = share * self._pulp
         self._discharge = drained / seconds
         self._solids_out = share * self._discharge * self._solids_density
         self._delivered += self._solids_out * seconds
         self._discharged += drained
+        if self._reservoir:
+            self._reservoir.returned += dumped
 
     def instruments(self) -> dict[str, Instrument]:
         vessel = self._vessel
@@ -119,30 +108,51 @@ class ClosedSeparator(Part):
         }
 
 
+class MakeupAir(Part):
+    """A small second source that replaces the air that a closed loop loses."""
+
+    def __init__(self, rig: Rig, max_flow: float, separator: ClosedSeparator) -> None:
+        self._max_flow, self._separator = max_flow, separator
+        self._valve = rig.actuators.add("makeup_valve")
+        self._work = AirWork(rig.plant)
+
+    def before_step(self, seconds: float) -> None:
+        self._separator.air_gained += self._valve.position * self._max_flow
+
+    def after_step(self, seconds: float) -> None:
+        self._work.spend(self._valve.position * self._max_flow, self._separator.pressure, seconds)
+
+    def truth(self) -> dict[str, float]:
+        return self._work.truth()
+
+
 @kernel
 def _settle(
     charge: float,
     space: float,
     pulp: float,
     vent: float,
-    drain: float,
-    back_pressure: float,
+    discharge: tuple[float, float],
+    dump: tuple[float, float],
     density: float,
     temperature: float,
-) -> tuple[float, float]:
-    """The pressure at the end of a step, and the pulp drained in it, both implicit.
+) -> tuple[float, float, float]:
+    """The pressure at the end of a step, and the pulp discharged and dumped in it, all implicit.
 
-    `charge` is the gas's pressure times its volume; `vent` and `drain` are area times time.
+    `charge` is the gas's pressure times its volume. Openings are area times time, and each drain
+    is an opening and a back pressure.
     """
     unvented = max(charge / (space - pulp), 1e3)
     low, high = min(max(charge / space, 1e3), ATMOSPHERE), max(unvented, ATMOSPHERE)
-    pressure = drained = 0.0
+    pressure = drained = dumped = 0.0
     for _ in range(32):
         pressure = (low + high) / 2
-        drained = min(liquid_through(drain, pressure - back_pressure, density), pulp)
+        dumped = min(liquid_through(dump[0], pressure - dump[1], density), pulp)
+        drained = min(liquid_through(discharge[0], pressure - discharge[1], density), pulp - dumped)
         vented = air_through(vent, pressure, ATMOSPHERE, temperature)
-        if pressure * (space - pulp + drained) + vented * AIR_GAS_CONSTANT * temperature > charge:
+        held = pressure * (space - pulp + drained + dumped)
+        if held + vented * AIR_GAS_CONSTANT * temperature > charge:
             high = pressure
         else:
             low = pressure
-    return pressure, drained
+    return pressure, drained, dumped

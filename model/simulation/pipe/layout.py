@@ -62,6 +62,7 @@ CELL = _record(
 FACE = _record(
     "flow",  # m³/s of all three phases
     "throttle",  # a gate's loss: pressure drop = throttle * density * flow²
+    "thrust",  # a jet's push, Pa
     # Means over the last step
     "air_flow",  # kg/s
     "gas_flow",  # m³/s

@@ -68,9 +68,16 @@ class Pipeline:
             self.cells, self.faces, self.solids, self._classes, self._settings, seconds
         )
 
-    def cell_at(self, height: float) -> int:
-        """The index of the cell nearest to a height above the mixer."""
-        return int(np.abs(self.heights - height).argmin())
+    def port_at(self, height: float) -> int:
+        """The riser cell nearest to a height, leaving those at the ends to the mixer and gates."""
+        nearest = int(np.abs(self.heights - height).argmin())
+        return min(max(nearest, self.mixer + 1), len(self.cells) - 3)
+
+    def swap_liquid_for_solids(self, index: int, volume: float) -> None:
+        """Of the finest class. The cell stays as full as it was."""
+        self.solids[index, 0] += volume
+        self.cells[index]["solids"] += volume
+        self.cells[index]["liquid"] -= volume
 
     def _set_constants(self) -> None:
         plant, setting = self._plant, self.setting

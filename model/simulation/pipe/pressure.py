@@ -56,7 +56,7 @@ def _momentum(cells: Records, faces: Records, setting: Any, step: float) -> None
     count = len(cells)
     for f in range(count + 1):
         face = faces[f]
-        push, resistance = -face.acceleration_drop, 0.0
+        push, resistance = face.thrust - face.acceleration_drop, 0.0
         for i in range(max(f - 1, 0), min(f + 1, count)):  # half of each neighbour
             cell = cells[i]
             push += (cell.pressure if i < f else -cell.pressure) - cell.drop / 2

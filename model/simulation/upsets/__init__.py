@@ -3,29 +3,35 @@
 from model.simulation.upsets.kinds import (
     AirLeak,
     Biased,
+    Clogging,
     Coarser,
     Dead,
     FeederFill,
     Frozen,
+    Inflow,
     Lumps,
+    Silting,
     Sticking,
     Upset,
     WeakAirSource,
+    WetBleed,
     upset_from,
 )
-from model.simulation.upsets.named import NamedUpset
 
 __all__ = [
     "AirLeak",
     "Biased",
+    "Clogging",
     "Coarser",
     "Dead",
     "FeederFill",
     "Frozen",
+    "Inflow",
     "Lumps",
-    "NamedUpset",
+    "Silting",
     "Sticking",
     "Upset",
     "WeakAirSource",
+    "WetBleed",
     "upset_from",
 ]

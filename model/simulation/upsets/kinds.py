@@ -75,6 +75,50 @@ class AirLeak:
 
 
 @dataclass(frozen=True, config=_STRICT)
+class Inflow:
+    """A sump's inflow, or a well's yield, is multiplied."""
+
+    factor: Factor
+    kind: Literal["inflow"] = "inflow"
+
+    def apply(self, now: Conditions) -> None:
+        now.inflow = self.factor
+
+
+@dataclass(frozen=True, config=_STRICT)
+class Silting:
+    """The silt in a sump's water is multiplied."""
+
+    factor: Factor
+    kind: Literal["silting"] = "silting"
+
+    def apply(self, now: Conditions) -> None:
+        now.silt = self.factor
+
+
+@dataclass(frozen=True, config=_STRICT)
+class Clogging:
+    """Sticky solids take this many times longer to leave the settling vessel."""
+
+    factor: Annotated[float, Field(ge=1, le=100)]
+    kind: Literal["clogging"] = "clogging"
+
+    def apply(self, now: Conditions) -> None:
+        now.clogging = self.factor
+
+
+@dataclass(frozen=True, config=_STRICT)
+class WetBleed:
+    """The water that comes off with the bled air is multiplied."""
+
+    factor: Factor
+    kind: Literal["wet_bleed"] = "wet_bleed"
+
+    def apply(self, now: Conditions) -> None:
+        now.bleed_wetness = self.factor
+
+
+@dataclass(frozen=True, config=_STRICT)
 class Sticking:
     """A valve moves only when its command is `band` away, and then jumps. At 1 it is seized."""
 
@@ -120,7 +164,9 @@ class Dead:
         now.distortions[self.signal] = lambda _: math.nan
 
 
-Upset = Coarser | Lumps | FeederFill | WeakAirSource | AirLeak | Sticking | Frozen | Biased | Dead
+_OfSolids = Coarser | Lumps | FeederFill | Silting | Clogging
+_OfFluids = WeakAirSource | AirLeak | Inflow | WetBleed
+Upset = _OfSolids | _OfFluids | Sticking | Frozen | Biased | Dead
 _UPSET: TypeAdapter[Upset] = TypeAdapter(Annotated[Upset, Field(discriminator="kind")])
 
 

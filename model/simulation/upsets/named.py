@@ -36,5 +36,18 @@ def _of_the_process(plant: Plant) -> Iterator[tuple[str, str, kinds.Upset]]:
         yield "lumps", "A fifth of the feed is 200 mm lumps", kinds.Lumps(0.2, 0.2)
         yield "overfull_feeder", "Feeder 40 % overfull", kinds.FeederFill(1.4)
         yield "empty_hopper", "Hopper empty", kinds.FeederFill(0.0)
+    if plant.intake and plant.intake.inflow:
+        yield "more_inflow", "Inflow up by 30 %", kinds.Inflow(1.3)
+        yield "less_inflow", "Inflow down by 30 %", kinds.Inflow(0.7)
+    if plant.intake and plant.intake.productivity:
+        yield "poor_yield", "The well yields 30 % less", kinds.Inflow(0.7)
+    if plant.intake:
+        yield "no_inflow", "Inflow stops", kinds.Inflow(0.0)
+    if plant.intake and plant.intake.silt:
+        yield "heavy_silt", "Three times the silt", kinds.Silting(3.0)
+    if plant.injection:
+        yield "vessel_jam", "Sticky solids clog the settling vessel", kinds.Clogging(20.0)
+    if plant.bleed:
+        yield "wet_bleed", "Twice the water comes off with the bled air", kinds.WetBleed(2.0)
     yield "weak_air_source", "Air source 45 % weaker", kinds.WeakAirSource(0.45)
     yield "air_leak", "45 % of the air leaks after the flowmeter", kinds.AirLeak(0.45)

@@ -1,0 +1,92 @@
+"""The tables of the parts that only some plants have."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from controller.site import quantities as q
+from controller.site.section import Section
+from model import plant
+
+
+class BlowerSection(Section):
+    pressure_ratio: float = Field(gt=1, le=10, description="At rated speed and flow.")
+    rated_speed: q.RotationSpeed
+    bypass_area: q.Area
+    surge_flow: float = Field(
+        plant.Blower.surge_flow, gt=0, lt=1, description="As a share of the rated flow."
+    )
+
+    def build(self) -> plant.Blower:
+        return plant.Blower(**dict(self))
+
+
+class EjectorSection(Section):
+    working_pressure: q.Pressure
+    throat_area: q.Area
+
+    def build(self) -> plant.Ejector:
+        return plant.Ejector(**dict(self))
+
+
+class SuctionSection(Section):
+    inlet_area: q.Area
+    recycle_area: q.AreaOrZero = 0.0
+
+    def build(self) -> plant.Suction:
+        return plant.Suction(**dict(self))
+
+
+class IntakeSection(Section):
+    """A sump or a well. Levels are heights of water above the supply pipe's mouth."""
+
+    area: q.Area
+    min_level: q.Length
+    max_level: q.Length | None = None
+    inflow: q.VolumeFlowOrZero = 0.0
+    productivity: Annotated[float, Field(ge=0), q.in_unit("m^2/s")] = 0.0
+    silt: float = Field(0.0, ge=0, le=0.3, description="Solids' share of the volume drawn in.")
+    carrying_velocity: q.SpeedOrZero = 0.0
+
+    def build(self) -> plant.Intake:
+        return plant.Intake(**dict(self))
+
+
+class VacuumSection(Section):
+    volume: q.Volume
+    leg: q.Length
+    max_flow: q.MassFlow
+    ejector: EjectorSection
+
+    def build(self) -> plant.VacuumHead:
+        return plant.VacuumHead(self.volume, self.leg, self.max_flow, self.ejector.build())
+
+
+class InjectionSection(Section):
+    height: q.Length
+    max_flow: q.VolumeFlow
+    vessel_capacity: q.Volume
+    wheel_speed: q.RotationSpeed
+
+    def build(self) -> plant.Injection:
+        return plant.Injection(**dict(self))
+
+
+class BleedSection(Section):
+    height: q.Length
+    valve_area: q.Area
+    return_pressure: q.Pressure
+    vessel_area: q.Area
+    vessel_height: q.Length
+    drain_area: q.Area
+
+    def build(self) -> plant.Bleed:
+        return plant.Bleed(**dict(self))
+
+
+class GatesSection(Section):
+    charge_area: q.Area
+    vent_area: q.Area
+
+    def build(self) -> plant.Gates:
+        return plant.Gates(**dict(self))

@@ -1,0 +1,151 @@
+"""Parts that do not fit together."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+
+from controller.site import equipment, parts
+from controller.site.plausibility import Riser
+from controller.site.problems import Problem
+from model.closures import air_density
+from model.constants import ATMOSPHERE, GRAVITY
+from model.machines import blower_ratio
+
+Air = parts.AirSection | None
+
+
+def source_has_its_tables(air: Air) -> Iterator[Problem]:
+    if air is None:
+        return
+    machine = air.source != "compressor"
+    wanted = {"blower": air.source == "blower", "ejector": air.source == "ejector"}
+    for table, needed in (wanted | {"suction": machine}).items():
+        if needed and getattr(air, table) is None:
+            cause = f"the source '{air.source}' is not fully described"
+            yield Problem(("air", "source"), cause, f"Add an [air.{table}] table.")
+        elif not needed and getattr(air, table) is not None:
+            cause = f"the source '{air.source}' has no such part"
+            yield Problem(("air", table), cause, "Remove it, or change air.source.")
+    if machine and air.max_pressure is not None:
+        cause = f"the reach of the source '{air.source}' follows from its own table"
+        yield Problem(("air", "max_pressure"), cause, "Remove it.")
+
+
+def returns_have_a_separator(air: Air, separator: object) -> Iterator[Problem]:
+    closed = isinstance(separator, parts.ClosedSeparatorSection)
+    if air and air.suction and air.suction.recycle_area and not closed:
+        cause = "an open separator has no air to recycle"
+        yield Problem(("air", "suction", "recycle_area"), cause, 'Make its kind "pressurised".')
+
+
+def source_can_start(
+    air: Air,
+    mixer: parts.MixerSection,
+    liquid: parts.LiquidSection,
+    gates: equipment.GatesSection | None,
+) -> Iterator[Problem]:
+    if air is None:
+        return
+    key: tuple[str, ...]
+    if air.blower:
+        key = ("air", "blower", "pressure_ratio")
+        reach = ATMOSPHERE * blower_ratio(air.blower.build(), 1.0, air.blower.surge_flow)
+    elif air.ejector:
+        key, reach = ("air", "ejector", "working_pressure"), air.ejector.working_pressure
+    else:
+        key, reach = ("air", "max_pressure"), air.max_pressure or math.inf
+    static = ATMOSPHERE + liquid.density * GRAVITY * mixer.submergence
+    needed = static
+    for _ in range(4):  # the air column's own weight helps
+        middle = air_density((static + needed) / 2, liquid.temperature)
+        needed = static - middle * GRAVITY * mixer.submergence
+    if reach < needed and gates is None:
+        cause = (
+            f"the source reaches {reach / 1e3:.0f} kPa abs, "
+            f"but it takes {needed / 1e3:.0f} kPa abs to start the mixer"
+        )
+        yield Problem(key, cause, "Raise the mixer, choose a stronger source, or add [gates].")
+
+
+def solids_have_a_way_in(
+    solids: parts.SolidsSection | None,
+    feeder: parts.FeederSection | None,
+    intake: equipment.IntakeSection | None,
+    injection: equipment.InjectionSection | None,
+) -> Iterator[Problem]:
+    if solids is None:
+        advice = "Add a [solids] table, or remove this."
+        if feeder:
+            yield Problem(("feeder",), "there are no solids to feed", advice)
+        if intake and intake.silt:
+            yield Problem(("intake", "silt"), "the silt is not described", advice)
+        if injection:
+            yield Problem(("injection",), "injection is there to carry solids", advice)
+
+
+def intake_holds_the_mixer(
+    intake: equipment.IntakeSection | None, supply: parts.PipeSection, mixer: parts.MixerSection
+) -> Iterator[Problem]:
+    if intake is None:
+        return
+    at_rest = supply.length + mixer.submergence
+    advice = "Levels are measured up from the supply pipe's mouth."
+    if intake.min_level <= supply.length:
+        cause = f"the mixer, {supply.length:g} m above the mouth, would be dry at this level"
+        yield Problem(("intake", "min_level"), cause, advice)
+    if intake.min_level >= at_rest:
+        cause = f"the limit is not below the level at rest, {at_rest:g} m"
+        yield Problem(("intake", "min_level"), cause, advice)
+    if intake.max_level is not None and intake.max_level <= at_rest:
+        cause = f"the limit is not above the level at rest, {at_rest:g} m"
+        yield Problem(("intake", "max_level"), cause, advice)
+    if not intake.inflow and not intake.productivity:
+        advice = "Give a sump's inflow or a well's productivity."
+        yield Problem(("intake",), "no water comes in", advice)
+
+
+def ports_are_on_the_riser(
+    riser: Riser,
+    injection: equipment.InjectionSection | None,
+    bleed: equipment.BleedSection | None,
+) -> Iterator[Problem]:
+    length = sum(step.length for step in riser)
+    for name, port in (("injection", injection), ("bleed", bleed)):
+        if port and port.height >= length:
+            cause = f"{port.height:g} m is beyond the riser, which is {length:g} m long"
+            yield Problem((name, "height"), cause, "Measure it up from the mixer.")
+
+
+def vacuum_head_fits(
+    vacuum: equipment.VacuumSection | None,
+    separator: object,
+    air: Air,
+    riser: Riser,
+    mixer: parts.MixerSection,
+    liquid: parts.LiquidSection,
+) -> Iterator[Problem]:
+    if vacuum is None:
+        return
+    if isinstance(separator, parts.ClosedSeparatorSection):
+        cause = "the riser cannot end in both a vacuum head and a pressurised separator"
+        yield Problem(("vacuum",), cause, "Remove one.")
+    if air and air.source != "compressor":
+        yield Problem(("vacuum",), f"the source '{air.source}' has no working air to spare for it")
+    if vacuum.ejector.working_pressure <= ATMOSPHERE:
+        cause = "working air must be above atmospheric pressure"
+        yield Problem(("vacuum", "ejector", "working_pressure"), cause, "Is it gauge, not abs?")
+    lift = sum(step.length for step in riser) - mixer.submergence
+    longest = min(lift, 0.9 * ATMOSPHERE / (liquid.density * GRAVITY))
+    if vacuum.leg >= longest:
+        cause = "the leg must end above the water, and be shorter than a vacuum can hold full"
+        yield Problem(("vacuum", "leg"), cause, f"Keep it under {max(longest, 0):.1f} m.")
+
+
+CHECKS: tuple[Callable[..., Iterable[Problem]], ...] = (
+    source_has_its_tables,
+    returns_have_a_separator,
+    source_can_start,
+    solids_have_a_way_in,
+    intake_holds_the_mixer,
+    ports_are_on_the_riser,
+    vacuum_head_fits,
+)
