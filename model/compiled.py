@@ -41,7 +41,9 @@ def _sources(function: Callable[..., Any]) -> frozenset[Path]:
         found = {Path(inspect.getfile(function)), _PACKAGE / "constants.py"}
         for value in function.__globals__.values():
             home = value.__name__ if inspect.ismodule(value) else getattr(value, "__module__", "")
-            found |= _sources_of.get(home, frozenset())
+            for module, sources in _sources_of.items():
+                if module == home or module.startswith(f"{home}."):  # a package hands on kernels
+                    found |= sources
         _sources_of[function.__module__] = frozenset(found)
     return _sources_of[function.__module__]
 
