@@ -17,7 +17,7 @@ _USUAL_SPEED = 15.0  # m/s at the mixer's pressure, in a line that the site does
 class AirLine(Part):
     """One volume, with half its friction and half its weight on either side.
 
-    The source sets `inflow`, and a branch at its head `diverted`. A check valve at the mixer keeps water out.
+    The source sets `inflow`, and a branch at its head `diverted`. The mixer has a check valve.
     """
 
     def __init__(self, rig: Rig, air: AirSupply) -> None:

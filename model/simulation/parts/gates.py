@@ -4,6 +4,7 @@ from model.simulation.instruments import Instrument
 from model.simulation.parts.air_line import AirLine
 from model.simulation.parts.orifice import air_through
 from model.simulation.parts.part import Part, Rig
+from model.simulation.parts.roots import rising_root
 
 _SEEPAGE = 1e-6  # the share of its bore that a shut gate leaves open
 
@@ -31,28 +32,26 @@ class StartingGates(Part):
             opening = max(valve.position**2, _SEEPAGE)
             face["throttle"] = (1 / opening - 1) ** 2 / (2 * area**2)
 
-        head, riser = self._line.head_pressure, float(self._below_top["pressure"])
-        conductance = self._conductance(
-            self._charge.position * self._gates.charge_area, head, riser
-        )
-        conductance /= 1 + conductance * seconds / self._line.capacitance
-        self._below_top["air_source"] = conductance * (head - riser)
-        self._below_top["air_conductance"] = conductance
+        line, riser = self._line, float(self._below_top["pressure"])
+        opening = self._charge.position * self._gates.charge_area
+        flow = 0.0
+        if opening:
+
+            def through_valve(diverted: float) -> float:
+                line.diverted = diverted
+                head = line.head_pressure_after(seconds, line.inflow)
+                return air_through(opening, max(head, riser), riser, self._temperature)
+
+            flow = rising_root(lambda flow: flow - through_valve(flow), 0.0, through_valve(0.0))
+        line.diverted = flow
+        self._below_top["air_source"] = flow
 
         top = float(self._top["pressure"])
         opening = self._vent.position * self._gates.vent_area * float(self._top["void"])
-        conductance = self._conductance(opening, top, ATMOSPHERE)
-        self._top["air_source"] = conductance * (ATMOSPHERE - top)
-        self._top["air_conductance"] = conductance
-
-    def after_step(self, seconds: float) -> None:
-        self._line.diverted = float(self._below_top["air_added"])
+        vented = air_through(opening, max(top, ATMOSPHERE), ATMOSPHERE, self._temperature)
+        self._top["air_source"] = -vented
+        self._top["air_conductance"] = vented / (top - ATMOSPHERE) if vented else 0.0
 
     def instruments(self) -> dict[str, Instrument]:
         read = Instrument(lambda: float(self._top["pressure"]), 1e-4 * self._static)
         return {"riser_pressure": read}
-
-    def _conductance(self, area: float, upstream: float, downstream: float) -> float:
-        if upstream <= downstream:
-            return 0.0
-        return air_through(area, upstream, downstream, self._temperature) / (upstream - downstream)

@@ -12,9 +12,9 @@ _GRADING = 12.0  # air expands fastest near the outlet, so cells shorten towards
 
 
 def usual_cell_count(plant: Plant) -> int:
-    """Cells much shorter than the bore would resolve nothing that the closures know."""
+    """The closures average over bubbles and slugs, so a cell need be no shorter than those."""
     bores = (plant.supply.length + plant.riser_length) / plant.riser[0].hydraulic_diameter
-    return int(np.clip(bores / 2, FEWEST_CELLS, USUAL_CELLS))
+    return int(np.clip(bores / 10, FEWEST_CELLS, USUAL_CELLS))
 
 
 def divide(plant: Plant, count: int) -> tuple[Records, int]:

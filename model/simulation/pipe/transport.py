@@ -42,7 +42,7 @@ def move(
                 out = part * _rising(cell, face, classes[k]) * solids[i, k]
                 if not at_outlet:
                     out *= _room(upper)
-                    sinking = _sinking(upper, face, classes[k]) * _room(cell)
+                    sinking = _sinking(upper, faces[i + 2], classes[k]) * _room(cell)
                     out -= min(part * sinking, 1.0) * solids[i + 1, k]
                 out = min(out, solids[i, k] + moved[k])
                 solids[i, k] += moved[k] - out
