@@ -1,0 +1,1 @@
+"""Simulated plants worked by script, without the controller, for tests and benchmarks."""
