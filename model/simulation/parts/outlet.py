@@ -69,7 +69,7 @@ class Exhauster(Part):
             rise = ejector_rise(head.ejector, self._working, drawn, pressure, self._temperature)
             return pressure + rise - ATMOSPHERE
 
-        self._pressure = rising_root(surplus, self._deepest, ATMOSPHERE)
+        self._pressure = rising_root(surplus, self._deepest, ATMOSPHERE, near=before)
         self._work.spend(self._working, head.ejector.working_pressure, seconds)
 
     def instruments(self) -> dict[str, Instrument]:

@@ -24,7 +24,7 @@ class SuctionLines(Part):
         self._recycle = rig.actuators.add("recycle_valve") if suction.recycle_area else None
         self._temperature = rig.plant.liquid.temperature
         self.pressure = ATMOSPHERE
-        self._recycled = self._water = 0.0
+        self._root = self._recycled = self._water = 0.0
 
     def draw(self, surplus: Callable[[float, float], float]) -> float:
         """The flow at which the machine has no surplus of pressure, given (flow, suction)."""
@@ -38,10 +38,11 @@ class SuctionLines(Part):
             return [max(air_through(a, p, pressure, self._temperature), 0.0) for a, p in sources]
 
         # Flow goes as the root of the depression, so that is what is solved for.
-        root = rising_root(
+        self._root = root = rising_root(
             lambda root: -surplus(sum(flows(still - root * root)), still - root * root),
             0.0,
             math.sqrt(max(still - _DEEPEST, 1.0)),
+            near=self._root,
         )
         self.pressure = still - root * root
         fresh, self._recycled = flows(self.pressure)

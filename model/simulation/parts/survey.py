@@ -1,5 +1,6 @@
 """The instruments on the pipe, and the account of what is in it."""
 
+from model.reduced.hydraulics import SLUG_END, SLUG_ONSET
 from model.simulation.instruments import Instrument
 from model.simulation.parts.part import Part, Rig
 
@@ -23,11 +24,18 @@ class PipeSurvey(Part):
         pipe, density = self._pipe, self._density
         return {
             "solids_fed": float(pipe.mouth["solids_flow"]) * density,
-            "solids_before_slug": float(pipe.faces[pipe.mixer]["solids_flow"]) * density,
-            "solids_after_slug": float(pipe.outlet["solids_flow"]) * density,
+            "solids_before_slug": self._solids_at(SLUG_ONSET, otherwise=pipe.mixer),
+            "solids_after_slug": self._solids_at(SLUG_END, otherwise=len(pipe.cells)),
             "total_fed": float(pipe.mouth["solids_total"]) * density,
             "hold_up": float(pipe.solids.sum()) * density,
             "peak_concentration": float(pipe.cells["concentration"].max()),
             "plugged": float(pipe.cells["jam"].max() > 0.5),
             "liquid_flow": float(pipe.faces[pipe.mixer]["liquid_flow"]),
         }
+
+    def _solids_at(self, void: float, otherwise: int) -> float:
+        """kg/s into the first cell of the riser that has this void, or else through that face."""
+        pipe = self._pipe
+        reached = pipe.cells["void"][pipe.mixer :] >= void
+        face = pipe.mixer + int(reached.argmax()) if reached.any() else otherwise
+        return float(pipe.faces[face]["solids_flow"]) * self._density
