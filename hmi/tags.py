@@ -7,6 +7,7 @@ from controller.phrases import phrase
 from controller.signals import OUTPUTS, SETPOINTS, SIGNALS, Kind
 from controller.site import Site
 from controller.snapshot import ESTIMATES
+from model.plant import Plant
 
 ESTIMATE_LABELS = {
     "solids_fed": phrase("Solids fed"),
@@ -49,9 +50,10 @@ class Tag(TypedDict):
 
 def describe_tags(site: Site, state: Mapping[str, Any]) -> dict[str, Tag]:
     tags = {}
+    signals, outputs = _standard_kinds(site.plant)
     for group, points, standard in (
-        ("signals", site.signals, SIGNALS),
-        ("outputs", site.outputs, OUTPUTS),
+        ("signals", site.signals, signals),
+        ("outputs", site.outputs, outputs),
     ):
         for name in filter(points.__contains__, state[group]):
             is_si = name in standard or group == "outputs"
@@ -69,6 +71,16 @@ def describe_tags(site: Site, state: Mapping[str, Any]) -> dict[str, Tag]:
         kind = Kind(ESTIMATE_LABELS.get(name, name), ESTIMATES.get(name, ""))
         tags[f"estimates.{name}"] = _tag(name, kind, name in ESTIMATES)
     return tags
+
+
+def _standard_kinds(plant: Plant) -> tuple[dict[str, Kind], dict[str, Kind]]:
+    """Two names mean something else on some plants."""
+    signals, outputs = dict(SIGNALS), dict(OUTPUTS)
+    if plant.intake and plant.intake.productivity:
+        signals["sump_level"] = Kind(phrase("Well level"), "m")
+    if plant.air and plant.air.blower:
+        outputs["air_valve"] = Kind(phrase("Blower drive"), "")
+    return signals, outputs
 
 
 def _tag(name: str, kind: Kind, is_si: bool, device: str | None = None) -> Tag:

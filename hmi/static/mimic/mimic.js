@@ -6,11 +6,15 @@ import { app } from "../core/store.js";
 import { tag, tagsIn } from "../core/tags.js";
 import { openFaceplate } from "../widgets/faceplate.js";
 import { flags, gauge, panel, reading } from "../widgets/parts.js";
-import { feeder, FLOOR, pipes, water } from "./lift.js";
+import { airSupply } from "./air.js";
+import { bleed, gates, injection } from "./auxiliaries.js";
+import { feeder, water } from "./intake.js";
+import { FLOOR, heights } from "./layout.js";
+import { pipes } from "./lift.js";
 import { Sketch } from "./sketch.js";
-import { airSupply, separator } from "./topside.js";
+import { topside } from "./topside.js";
 
-const PARTS = [water, pipes, feeder, airSupply, separator];
+const PARTS = [water, pipes, feeder, airSupply, topside, injection, bleed, gates];
 const WIDTH = 760;
 const [TAG_WIDTH, TAG_HEIGHT, PITCH] = [178, 62, 68];
 
@@ -37,7 +41,7 @@ function tagBox(id, style) {
 
 export function mimic() {
   const sketch = new Sketch();
-  for (const part of PARTS) part(sketch, app.plant.parts);
+  for (const part of PARTS) part(sketch, app.plant.parts, heights(app.plant.parts));
   const ids = [...tagsIn("signals"), ...tagsIn("outputs")];
   const sides = ["left", "right"].map((side) =>
     ids.map((id) => ({ id, ...sketch.anchors.get(id) })).filter((anchor) => anchor.side === side).sort((a, b) => a.y - b.y));

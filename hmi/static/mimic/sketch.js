@@ -1,8 +1,11 @@
 // A drawing in progress: its shapes in layers, and where each instrument and output sits on it.
 
 import { h } from "../core/dom.js";
-import { t } from "../core/language.js";
 import { app } from "../core/store.js";
+import { VALVE } from "./symbols.js";
+
+const STEM = 20; // from a valve's centre to the top of its actuator
+const STEM_ANGLES = { up: 0, right: 90, left: -90 };
 
 export class Sketch {
   ground = [];
@@ -29,26 +32,39 @@ export class Sketch {
     this.symbols.push(h("path.arrow", { d: "M-5 -6L7 0L-5 6z", transform: `translate(${x} ${y}) rotate(${angle})` }));
   }
 
-  label(x, y, english, align = "middle") {
-    this.symbols.push(h("text", { x, y, class: align }, t(english)));
+  label(x, y, words, align = "middle") {
+    this.symbols.push(h("text", { x, y, class: align }, words));
   }
 
   /** A shape that is light while its output works and dark while it is off. */
-  machine(output, x, y, d, side, angle = 0) {
+  machine(output, x, y, d, angle = 0) {
     const state = app.state.outputs[output] > 0.005 ? "on" : "off";
     this.symbols.push(h("path.machine", { class: state, d, transform: `translate(${x} ${y}) rotate(${angle})` }));
-    if (side) this.anchor(`outputs.${output}`, x, y, side);
   }
 
-  valve(output, x, y, side, angle = 0) {
-    if (output in app.state.outputs) this.machine(output, x, y, "M-13 -9L13 9V-9L-13 9zM0 0V-14M-7 -14a7 6 0 0 1 14 0z", side, angle);
+  valve(output, x, y, side, stem = "up") {
+    if (!(output in app.state.outputs)) return;
+    this.machine(output, x, y, VALVE, STEM_ANGLES[stem]);
+    this.anchor(`outputs.${output}`, x + (STEM * STEM_ANGLES[stem]) / 90, stem === "up" ? y - STEM : y, side);
   }
 
-  /** A tank filled to `share`; null leaves it empty and unknown. */
+  /** A tank filled to `share`; null leaves it empty. */
   vessel(x, y, width, height, share, radius = 12) {
     const filled = Math.min(1, Math.max(0, share ?? 0)) * (height - 8);
     this.bodies.push(
       h("rect.vessel", { x, y, width, height, rx: radius }),
       h("rect.liquid", { x: x + 4, y: y + height - 4 - filled, width: width - 8, height: filled, rx: radius / 2 }));
   }
+
+  limit(left, right, y) {
+    this.symbols.push(h("path.limit", { d: `M${left} ${y}H${right}` }));
+  }
 }
+
+/** A reading that can be drawn: a bad one must not move a level. */
+export function level(signal) {
+  const { value, quality } = app.state.signals[signal] ?? {};
+  return quality === "bad" ? null : (value ?? null);
+}
+
+export const shareOf = (signal, full) => (level(signal) == null ? null : level(signal) / full);
