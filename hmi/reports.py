@@ -12,7 +12,7 @@ REPORT_POINTS = 3000
 TEN_MINUTES = 600.0  # ISA-18.2 counts alarms in this window
 
 SOLIDS = "estimates.solids_delivered"
-SLURRY = "estimates.slurry_flow"
+VOLUMES = ("estimates.slurry_flow", "signals.discharge_flow", "signals.slurry_flow")  # best first
 POWER = "estimates.air_power"
 PRODUCING = "status.producing"
 
@@ -28,13 +28,14 @@ class Total(NamedTuple):
 
 
 async def shift_report(backend: Backend, period: Period) -> dict[str, Any]:
-    names = (SOLIDS, SLURRY, POWER, PRODUCING)
+    names = (SOLIDS, POWER, PRODUCING, *VOLUMES)
     trend, trips, alarms = await asyncio.gather(
         backend.trend(names, *period, REPORT_POINTS),
         backend.events(*period, ["trip"], MOST_EVENTS),
         alarm_statistics(backend, period),
     )
-    solids, slurry, energy, producing = (_total(trend, name, period) for name in names)
+    solids, energy, producing, *volumes = (_total(trend, name, period) for name in names)
+    slurry = next((volume for volume in volumes if volume.seconds), volumes[0])
     return {
         **period._asdict(),
         "recorded": producing.seconds,

@@ -1,8 +1,15 @@
 import { h } from "../core/dom.js";
+import { exists } from "../core/tags.js";
 import { mimic } from "../mimic/mimic.js";
 import { answers } from "../overview/answers.js";
 import { capacityCurve } from "../overview/capacity.js";
+import { lately } from "../overview/lately.js";
 import { operation } from "../overview/operation.js";
 import { insideThePipe } from "../overview/pipe.js";
 
-export const overviewPage = () => [answers(), mimic(), insideThePipe(), h("div.side", operation(), capacityCurve())];
+export const overviewPage = () => [
+  answers(),
+  mimic(),
+  exists("estimates.solids_holdup") ? insideThePipe() : lately(),
+  h("div.side", operation(), capacityCurve()),
+];

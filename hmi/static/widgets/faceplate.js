@@ -1,20 +1,16 @@
 // A loop's measurement, setpoint and output, with the means to change them.
 
-import { query, remote, request } from "../core/api.js";
 import { form, h } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { app, hasRole, mayCommand } from "../core/store.js";
 import { tag } from "../core/tags.js";
-import { duration } from "../core/time.js";
 import { amount, number, parse, range, unitOf } from "../core/units.js";
 import { showInTrends } from "../trends/selection.js";
 import { command, confirm, notify, openDialog } from "./dialogs.js";
 import { flags, gauge, reading, toggle } from "./parts.js";
-import { plot, scale, text, through, yAxis } from "./plot.js";
+import { recentTrend } from "./recent.js";
 
-const RECENT = 1800;
 const LARGE_STEP = 0.2; // of a setpoint's range
-const histories = new Map();
 
 export const loopTags = (loop) => [loop.measured, loop.setpoint, loop.output].filter(Boolean);
 export const loopTitle = (loop) => tag(loopTags(loop)[0]).label;
@@ -30,7 +26,7 @@ export function openFaceplate(id) {
 export function faceplate(loop, place) {
   return h("div.faceplate",
     loop.measured && measurement(tag(loop.measured)),
-    recent(loop, place),
+    recentTrend(loop.measured ? [loop.measured, loop.setpoint].filter(Boolean) : loopTags(loop).slice(0, 1), place),
     loop.setpoint && setpoint(tag(loop.setpoint)),
     loop.output && output(tag(loop.output)),
     loopTags(loop).at(-1) !== loop.measured && !hasRole("operator") && h("p.hint", t("Log in as an operator to make changes.")));
@@ -43,29 +39,6 @@ function measurement(item) {
     line(item.group === "estimates" ? t("Estimated") : t("Measured"), item),
     gauge(item),
     h("p.hint", item.reason ? t(item.reason) : item.normal && `${t("Normal band")}: ${range(...item.normal, item)}`));
-}
-
-function recent(loop, place) {
-  const ids = loop.measured ? [loop.measured, loop.setpoint].filter(Boolean) : loopTags(loop).slice(0, 1);
-  if (!histories.has(ids[0])) histories.set(ids[0], remote(3000));
-  const end = app.state.clock;
-  const { data } = histories.get(ids[0])("", () => request(query("/api/trend", { name: ids, start: end - RECENT, end, points: 120 })));
-  const unit = unitOf(tag(ids[0]));
-  return plot(`recent-${place}-${ids[0]}`, t("Recent trend"), (width, height) => {
-    const curves = ids.map((id) => data?.series[id].mean.map(unit.fromSi) ?? []);
-    const known = curves.flat().filter((value) => value != null);
-    if (known.length === 0) return text(".middle", width / 2, height / 2, t("No data"));
-    const [low, high] = [Math.min(...known), Math.max(...known)];
-    const room = 0.1 * (high - low) + 0.01 * Math.abs(high) || 1;
-    const x = scale(data.time[0], data.time.at(-1), 48, width);
-    const y = scale(low - room, high + room, height - 18, 6, 3);
-    const points = (curve) => curve.map((value, i) => [x(data.time[i]), value == null ? NaN : y(value)]);
-    return [
-      yAxis(x, y, ""),
-      curves.map((curve, i) => h(i ? "path.curve.dashed" : "path.curve", { d: through(points(curve)) })),
-      text("", x.from, height - 2, `−${duration(RECENT)}`), text(".end", width, height - 2, t("now")),
-    ];
-  });
 }
 
 /** The typed value in SI, or null once the operator has been told what is wrong with it. */

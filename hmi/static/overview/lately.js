@@ -1,0 +1,22 @@
+// For a plant with no model of its pipe: where its main values have been going.
+
+import { h } from "../core/dom.js";
+import { t } from "../core/language.js";
+import { app } from "../core/store.js";
+import { exists, tag } from "../core/tags.js";
+import { panel, reading } from "../widgets/parts.js";
+import { recentTrend } from "../widgets/recent.js";
+
+const MAIN = ["signals.sump_level", "signals.separator_pressure", "signals.separator_level", "signals.vacuum_pressure", "signals.air_flow"];
+
+function trend(id) {
+  const setpoint = app.plant.loops.find(({ measured }) => measured === id)?.setpoint;
+  return h("div.block", { key: id },
+    h("div.line", h("span.grow", tag(id).label), reading(tag(id))),
+    recentTrend([id, setpoint].filter(Boolean), "overview"));
+}
+
+export function lately() {
+  const ids = [app.plant.production.measured, ...MAIN].filter((id) => id && exists(id));
+  return panel(".lately", [t("Recent trend"), h("span.hint", `╌╌ ${t("setpoint")}`)], ids.slice(0, 4).map(trend));
+}

@@ -1,0 +1,38 @@
+// A small trend of the last half hour.
+
+import { query, remote, request } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { t } from "../core/language.js";
+import { app } from "../core/store.js";
+import { tag } from "../core/tags.js";
+import { duration } from "../core/time.js";
+import { unitOf } from "../core/units.js";
+import { plot, scale, text, through, yAxis } from "./plot.js";
+
+const SPAN = 1800;
+const histories = new Map();
+
+/** `ids` are a tag and, if it has one, its setpoint. `place` tells two plots of one tag apart. */
+export function recentTrend(ids, place) {
+  const key = String(ids);
+  if (!histories.has(key)) histories.set(key, remote(3000));
+  const end = app.state.clock;
+  const { data } = histories.get(key)("", () => request(query("/api/trend", { name: ids, start: end - SPAN, end, points: 120 })));
+  const unit = unitOf(tag(ids[0]));
+  return plot(`recent-${place}-${ids[0]}`, `${t("Recent trend")}: ${tag(ids[0]).label}`, (width, height) => {
+    const curves = ids.map((id) => data?.series[id].mean.map(unit.fromSi) ?? []);
+    const known = curves.flat().filter((value) => value != null);
+    if (known.length === 0) return text(".middle", width / 2, height / 2, t("No data"));
+    const [low, high] = [Math.min(...known), Math.max(...known)];
+    // A steady value must look steady, not like its noise under a microscope.
+    const room = 0.1 * (high - low) + 0.03 * Math.abs(high) || 1;
+    const x = scale(data.time[0], data.time.at(-1), 48, width);
+    const y = scale(low < 0 ? low - room : Math.max(0, low - room), high + room, height - 18, 6, 3);
+    const points = (curve) => curve.map((value, i) => [x(data.time[i]), value == null ? NaN : y(value)]);
+    return [
+      yAxis(x, y, ""),
+      curves.map((curve, i) => h(i ? "path.curve.dashed" : "path.curve", { d: through(points(curve)) })),
+      text("", x.from, height - 2, `−${duration(SPAN)}`), text(".end", width, height - 2, t("now")),
+    ];
+  });
+}
