@@ -1,6 +1,6 @@
 """The web application: its routes, behind the gate."""
 
-from fastapi import FastAPI, Request, Response
+from fastapi import APIRouter, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
@@ -17,12 +17,19 @@ def create_app(backend: Backend, doorkeeper: Doorkeeper) -> FastAPI:
     app.add_middleware(Gate, doorkeeper=doorkeeper)
     for kind in (HTTPException, RequestValidationError, AirliftError):
         app.add_exception_handler(kind, _explain)
-    app.include_router(status.routes(backend, doorkeeper))
-    app.include_router(login.routes(backend, doorkeeper))
-    app.include_router(commands.routes(backend))
-    app.include_router(history.routes(backend))
-    app.include_router(pages.routes())
+    for router in routers(backend, doorkeeper):
+        app.include_router(router)
     return app
+
+
+def routers(backend: Backend, doorkeeper: Doorkeeper) -> list[APIRouter]:
+    return [
+        status.routes(backend, doorkeeper),
+        login.routes(backend, doorkeeper),
+        commands.routes(backend),
+        history.routes(backend),
+        pages.routes(),
+    ]
 
 
 async def _explain(_: Request, error: Exception) -> Response:
