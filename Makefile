@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 PEERS_READY := tests/peers/node_modules/.ready
 
-.PHONY: demo test lint install peers lock
+.PHONY: demo test lint install peers lock phrases
 
 demo: $(READY)
 	$(BIN)/airlift demo $(ARGS)
@@ -36,3 +36,7 @@ $(READY): requirements.lock pyproject.toml
 lock:
 	uv pip compile --quiet --universal --generate-hashes --python-version 3.11 --extra dev \
 		--no-header --no-annotate pyproject.toml -o requirements.lock
+
+# Lists what the HMI's catalogues lack, ready to paste into them.
+phrases: $(READY)
+	$(BIN)/python -m tests.support.phrases
