@@ -9,6 +9,7 @@ from hmi.backend import Backend, Trend
 
 MOST_EVENTS = 5000
 REPORT_POINTS = 3000
+RATE_POINTS = 300
 TEN_MINUTES = 600.0  # ISA-18.2 counts alarms in this window
 
 SOLIDS = "estimates.solids_delivered"
@@ -55,6 +56,8 @@ async def alarm_statistics(backend: Backend, period: Period) -> dict[str, Any]:
     events = await backend.events(*period, ["alarm"], MOST_EVENTS)
     # In a flood the newest events fill the limit, and the rate is that of their stretch.
     start = events[-1][0] if len(events) == MOST_EVENTS else period.start
+    stretch = Period(start, period.end)
+    watched = _total(await backend.trend([PRODUCING], *stretch, RATE_POINTS), PRODUCING, stretch)
     raised = [(time, event) for time, event in events if event.new == "raised"]
     times = sorted(time for time, _ in raised)
     windows = (bisect_left(times, time + TEN_MINUTES) - i for i, time in enumerate(times))
@@ -63,7 +66,7 @@ async def alarm_statistics(backend: Backend, period: Period) -> dict[str, Any]:
         "start": start,
         "end": period.end,
         "raised": len(raised),
-        "mean_rate": len(raised) * TEN_MINUTES / max(period.end - start, TEN_MINUTES),
+        "mean_rate": len(raised) * TEN_MINUTES / max(watched.seconds, TEN_MINUTES),
         "peak_rate": max(windows, default=0),
         "last_rate": len(times) - bisect_left(times, period.end - TEN_MINUTES),
         "worst": [

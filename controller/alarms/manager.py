@@ -87,9 +87,12 @@ class AlarmManager:
             self._raise(alarm)
 
     def annunciated(self) -> list[AlarmView]:
-        """Unacknowledged first, then by priority, then newest first."""
+        """Unacknowledged first, then active, then by priority, then newest first."""
         views = [self._view(a, s) for a, s in self._raised.items() if a not in self._shelves]
-        return sorted(views, key=lambda v: (v["acknowledged"], RANK[v["priority"]], -v["since"]))
+        return sorted(
+            views,
+            key=lambda v: (v["acknowledged"], not v["active"], RANK[v["priority"]], -v["since"]),
+        )
 
     def shelved(self) -> list[ShelvedView]:
         return [

@@ -52,7 +52,7 @@ async def test_no_history_gives_unknown_totals_and_not_zeros():
 async def test_alarm_rates_count_only_raisings():
     burst = [alarm(time, "level") for time in (100, 300, 650)]
     events = [*burst, alarm(200, "level", "cleared"), alarm(750, "air"), alarm(14_000, "link")]
-    found = await alarm_statistics(History(events=events), SHIFT)
+    found = await alarm_statistics(History({"status.producing": [1, None, 0, 1]}, events), SHIFT)
     assert (found["raised"], found["peak_rate"], found["last_rate"]) == (5, 3, 1)
-    assert found["mean_rate"] == pytest.approx(5 / 24)
+    assert found["mean_rate"] == pytest.approx(5 / 18)  # three of the hours were recorded
     assert found["worst"][0] == {"id": "level", "title": "Level", "count": 3}

@@ -15,8 +15,14 @@ export async function request(path, body, patience = PATIENCE) {
   } catch {
     throw new Error(body ? t("No answer from the server. Check whether the action took effect.") : t("No answer from the server."));
   }
-  if (!response.ok) throw new Error(t(content.reason) + content.error.slice(content.reason.length));
+  if (!response.ok) throw new Error(translated(content));
   return content;
+}
+
+/** A refusal's detail is left out where it would be English within another language. */
+function translated({ error, reason }) {
+  const detail = error.slice(reason.length).trim();
+  return t(reason) === reason ? error : `${t(reason)} ${t(detail) === detail ? "" : t(detail)}`.trim();
 }
 
 export function query(path, fields) {

@@ -24,7 +24,8 @@ export function onRedraw(drawPage) {
 export function redraw() {
   if (scheduled) return;
   scheduled = true;
-  requestAnimationFrame(() => {
+  // A hidden tab gets no frames, but its title must still count the alarms.
+  (document.hidden ? setTimeout : requestAnimationFrame)(() => {
     scheduled = false;
     draw();
   });

@@ -32,3 +32,9 @@ export function alarmTitle({ id, title }) {
   const label = tagCalled(about)?.label ?? (about !== "" && app.plant.devices.includes(about) ? about : null);
   return label ? `${t(title)}: ${label}` : t(title);
 }
+
+/** An upset of one instrument or valve is named like "dead:air_flow". */
+export function upsetName(name) {
+  const about = tagCalled(name.split(":")[1] ?? "");
+  return about ? `${about.label}: ${t(app.plant.upsets[name])}` : t(app.plant.upsets[name]);
+}

@@ -19,7 +19,7 @@ export const QUANTITIES = {
   },
   air_flow: {
     label: phrase("Air flow"),
-    units: [unit(phrase("kg/s"), 1, 3), unit(phrase("kg/h"), 1 / 3600, 1), unit(phrase("Nm³/h"), NORMAL_AIR / 3600, 1)],
+    units: [unit(phrase("kg/s"), 1, 4), unit(phrase("kg/h"), 1 / 3600, 1), unit(phrase("Nm³/h"), NORMAL_AIR / 3600, 1)],
   },
   flow: {
     label: phrase("Liquid flow"),

@@ -5,7 +5,7 @@ import { t } from "../core/language.js";
 import { app } from "../core/store.js";
 import { tag, tagsIn } from "../core/tags.js";
 import { openFaceplate } from "../widgets/faceplate.js";
-import { flags, gauge, panel, reading } from "../widgets/parts.js";
+import { flags, gauge, panel, reading, worstOf } from "../widgets/parts.js";
 import { airSupply } from "./air.js";
 import { bleed, gates, injection } from "./auxiliaries.js";
 import { feeder, water } from "./intake.js";
@@ -34,9 +34,9 @@ function leader({ x, y, side, top }) {
 
 function tagBox(id, style) {
   const item = tag(id);
-  const alarm = app.state.alarms.find(({ signal, active }) => active && signal === item.name);
+  const alarm = worstOf(app.state.alarms.filter(({ signal }) => signal === item.name));
   return h("button.tag", { key: id, "data-tag": id, title: item.label, class: [item.quality, alarm?.priority], style, onclick: () => openFaceplate(id) },
-    h("span.name", item.label), h("span.line", reading(item), flags(item)), gauge(item));
+    h("span.name", item.label), reading(item), flags(item), gauge(item));
 }
 
 export function mimic() {

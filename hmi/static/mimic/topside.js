@@ -19,7 +19,7 @@ function closedSeparator(sketch, { separator, air }, { roof, top, surface }) {
   const [height, vent] = [top - roof, Math.min(44, roof - 26)];
   sketch.vessel(TANK_LEFT, roof, WIDTH, height, shareOf("separator_level", separator.height), 14);
   sketch.limit(TANK_LEFT + 4, TANK_RIGHT - 4, top - 4 - ((height - 8) * separator.max_level) / separator.height);
-  sketch.label(MIDDLE, roof + 0.2 * height + 16, t("Separator"));
+  sketch.label(MIDDLE, top - 14, t("Separator"));
   discharge(sketch, top - 16);
   sketch.airLine(`M${TANK_RIGHT - 26} ${roof}V${vent}H${END}`);
   sketch.valve("vent_valve", VALVE_X, vent, "right");

@@ -7,7 +7,10 @@ import { alarmTitle, exists, tag, tagCalled } from "../core/tags.js";
 import { duration } from "../core/time.js";
 import { amount } from "../core/units.js";
 import { modeName } from "../core/words.js";
-import { priorityMark, reading } from "../widgets/parts.js";
+import { priorityMark, reading, worstOf } from "../widgets/parts.js";
+
+/** Each remark stays whole when the line breaks. */
+const listed = (remarks) => h("span.remarks.live", remarks.filter(Boolean).map((remark) => h("span", remark)));
 
 const answer = (question, main, detail, tone) => h("section.panel.answer", { class: tone }, h("h2", question), h("div.main", main), h("p", detail));
 
@@ -16,18 +19,13 @@ function safety() {
   const question = t("Is it safe?");
   const verdict = (priority, words, detail) => answer(question, [priorityMark(priority), words], detail, priority);
   if (!isLive()) return answer(question, t("Unknown"), t("No live data"), "bad");
-  if (trip) {
-    const title = trip.title ?? alarms.find(({ id }) => id === trip.cause)?.title;
-    return verdict("high", modeName(mode), title && `${t("First cause")}: ${alarmTitle({ id: trip.cause, title })}`);
-  }
-  if (mode === "emergency") return verdict("high", modeName(mode), t("The air is cut."));
-  const active = alarms.filter((alarm) => alarm.active);
-  const [worst] = ["high", "medium", "low"].flatMap((priority) => active.filter((alarm) => alarm.priority === priority));
+  if (trip) return verdict("high", modeName(mode === "emergency" ? mode : "safe"), `${t("First cause")}: ${alarmTitle({ id: trip.cause, title: trip.title })}`);
+  const worst = worstOf(alarms);
   if (worst) return verdict(worst.priority, worst.priority === "high" ? t("Act now") : t("Needs attention"), alarmTitle(worst));
   const byHand = manual.map((name) => tag(`outputs.${name}`).label).join(", ");
   const shelved = app.state.shelved.length;
   const remarks = [modeName(mode), byHand && `${t("Manual")}: ${byHand}`, shelved && `${t("Shelved")}: ${shelved}`];
-  return answer(question, t("No active alarms"), remarks.filter(Boolean).join(" · "));
+  return answer(question, t("No active alarms"), listed(remarks));
 }
 
 function production() {
@@ -35,7 +33,7 @@ function production() {
   const target = setpoint && `${t("Target")} ${amount(tag(setpoint).value, tag(setpoint))}`;
   const power = exists("estimates.air_power") && tag("estimates.air_power");
   const remarks = [target || (measured && tag(measured).label), power && `${power.label} ${amount(power.value, power)}`];
-  return answer(t("How much is it lifting?"), measured && reading(tag(measured)), h("span.live", remarks.filter(Boolean).join(" · ")));
+  return answer(t("How much is it lifting?"), measured && reading(tag(measured)), listed(remarks));
 }
 
 function limit() {
@@ -45,12 +43,15 @@ function limit() {
     margin?.value != null && `${margin.label} ${amount(margin.value, margin)}`,
     blockage?.value != null && `${blockage.label} ${duration(blockage.value)}`,
   ];
-  return answer(t("What limits it?"), h("span.sentence.live", t(app.state.plan.limit)), h("span.live", remarks.filter(Boolean).join(" · ")));
+  return answer(t("What limits it?"), h("span.sentence.live", t(app.state.plan.limit)), listed(remarks));
 }
 
 function advice() {
-  const words = isLive() ? t(app.state.plan.advice) : t("Check the controller, and watch the plant by its own instruments.");
-  return answer(t("What should I do?"), h("span.sentence", words));
+  const say = (words, about) => answer(t("What should I do?"), h("span.sentence", words), about);
+  if (!isLive()) return say(t("Check the controller, and watch the plant by its own instruments."));
+  const { alarms, trip, plan } = app.state;
+  const alarm = alarms.find(({ id }) => id === trip?.cause) ?? worstOf(alarms);
+  return alarm ? say(t(alarm.action), alarmTitle(alarm)) : say(t(plan.advice));
 }
 
 export const answers = () => h("div.answers", safety(), production(), limit(), advice());

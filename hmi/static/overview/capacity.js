@@ -5,7 +5,7 @@ import { t } from "../core/language.js";
 import { app } from "../core/store.js";
 import { tagCalled } from "../core/tags.js";
 import { amount, unitOf } from "../core/units.js";
-import { empty, panel } from "../widgets/parts.js";
+import { awaitingEstimate, panel } from "../widgets/parts.js";
 import { plot, scale, text, through, xAxis, yAxis } from "../widgets/plot.js";
 
 function draw({ capacity, ...plan }, now, width, height) {
@@ -21,7 +21,7 @@ function draw({ capacity, ...plan }, now, width, height) {
     yAxis(x, y, `${t("Solids fed")}, ${solids.label}`),
     h("path.curve", { d: through(curve) }),
     text("", x.from + 8, y.to + 16, t("Plugs in time")),
-    text(".end", x.to - 6, y.from - 8, t("Can be held")),
+    text(".end", x.to - 6, y.from - 18, t("Can be held")),
     aim && h("circle.aim", { cx: aim[0], cy: aim[1], r: 9 }),
     point && h("circle.point", { cx: point[0], cy: point[1], r: 5 }),
   ];
@@ -33,5 +33,5 @@ export function capacityCurve() {
   const now = [tagCalled("air_flow")?.value, tagCalled("solids_fed")?.value];
   const label = `${t("Operating point")}: ${amount(now[0], "air_flow")}, ${amount(now[1], "solids_flow")}`;
   return panel(".capacity", [t("Capacity"), h("span.hint", `● ${t("now")}   ○ ${t("planned")}`)],
-    plan.capacity?.air_flow.length ? plot("capacity", label, (width, height) => draw(plan, now, width, height)) : empty(t("There is no estimate yet.")));
+    plan.capacity?.air_flow.length ? plot("capacity", label, (width, height) => draw(plan, now, width, height)) : awaitingEstimate());
 }

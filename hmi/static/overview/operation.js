@@ -29,7 +29,7 @@ export function plantCommand(name) {
 
 function sequence({ steps, step, waiting_for: waitingFor, elapsed, timeout }) {
   return h("ol.steps.live", steps.map((name, index) =>
-    h("li", { class: index < step && "done", "aria-current": index === step && "step" },
+    h("li", { class: index < step && "done", "aria-current": index === step ? "step" : null },
       h("span.bullet", index < step ? "✓" : index + 1),
       h("div.grow", t(name), index === step && h("div.waiting",
         h("p", `${t("Waiting for")}: ${t(waitingFor)}`),

@@ -7,7 +7,7 @@ import { exists, tag, tagCalled } from "../core/tags.js";
 import { duration } from "../core/time.js";
 import { amount, unitOf } from "../core/units.js";
 import { regimeName } from "../core/words.js";
-import { empty, facts, panel, reading } from "../widgets/parts.js";
+import { awaitingEstimate, facts, panel, reading } from "../widgets/parts.js";
 import { plot, scale, text, through, xAxis, yAxis } from "../widgets/plot.js";
 
 const AXIS = 46;
@@ -78,7 +78,7 @@ function legend(profile) {
 
 function figure(name) {
   const item = tag(`estimates.${name}`);
-  if (name !== "time_to_blockage") return [item.label, reading(item)];
+  if (name !== "time_to_blockage" || tagCalled("margin")?.value == null) return [item.label, reading(item)];
   return [item.label, h("span.reading.live", item.value == null ? t("none foreseen") : h("b", duration(item.value)))];
 }
 
@@ -87,6 +87,6 @@ export function insideThePipe() {
   const { submergence } = app.plant.parts.mixer;
   const label = `${t("Solids, air and flow regime against depth")}. ${t("Mixer")}: ${amount(submergence, "length")}`;
   return panel(".pipe", [t("Inside the pipe"), h("span.hint", t("Estimated, with a 95 % band"))],
-    profile ? [plot("pipe", label, (width, height) => draw(profile, width, height)), legend(profile)] : empty(t("There is no estimate yet.")),
+    profile ? [plot("pipe", label, (width, height) => draw(profile, width, height)), legend(profile)] : awaitingEstimate(),
     facts(FIGURES.filter((name) => exists(`estimates.${name}`)).map(figure)));
 }

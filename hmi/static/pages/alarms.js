@@ -7,13 +7,13 @@ import { dayAndTime, duration } from "../core/time.js";
 import { decimal } from "../core/units.js";
 import { priorityName } from "../core/words.js";
 import { command, openDialog } from "../widgets/dialogs.js";
-import { eventTable, worded } from "../widgets/events.js";
 import { alarmTime } from "../widgets/frame.js";
+import { latestEvents } from "../widgets/latest.js";
 import { alarmMark, empty, facts, field, panel, pending, reading, select, table } from "../widgets/parts.js";
 import { DAY, HOUR } from "../widgets/period.js";
 
 const SHELF_TIMES = [HOUR / 4, HOUR, 4 * HOUR, 8 * HOUR, 12 * HOUR];
-const [statistics, history] = [remote(3000), remote(2000)];
+const statistics = remote(3000);
 
 function askToShelve(alarm) {
   openDialog(() => `${t("Shelve")}: ${alarmTitle(alarm)}`, (close) => form("form.stack",
@@ -34,9 +34,9 @@ function card(alarm) {
       h("div.grow",
         h("h3", alarmTitle(alarm), alarm.first_out && h("span.badge.first", t("First out"))),
         h("p.hint.live", [dayAndTime(alarmTime(alarm)), ...status].join(" · "))),
-      about && reading(about),
+      about && [h("span.hint", about.label), reading(about)],
       h("button", { disabled: !mayCommand() || alarm.acknowledged, onclick: () => command("acknowledge", { alarm: alarm.id }) }, t("Acknowledge")),
-      alarm.shelvable !== false && h("button", {
+      alarm.shelvable && h("button", {
         disabled: !mayCommand() || needsEngineer,
         title: needsEngineer && t("Only an engineer may shelve a high-priority alarm."),
         onclick: () => askToShelve(alarm),
@@ -62,8 +62,8 @@ function shelved() {
 
 export const worstOffenders = (worst) => table([t("Alarm"), t("Times raised")], worst.map((alarm) => [alarmTitle(alarm), alarm.count]));
 
-function rate(lastDay) {
-  const source = statistics("", () => request(query("/api/alarm-statistics", lastDay)));
+function rate() {
+  const source = statistics("", () => request(query("/api/alarm-statistics", { start: app.state.clock - DAY })));
   const { data } = source;
   return panel(".rate", [t("Alarm rate"), h("span.hint", t("Last 24 hours"))], !data ? pending(source) : [
     facts([
@@ -77,12 +77,6 @@ function rate(lastDay) {
   ]);
 }
 
-function recent(lastDay) {
-  const source = history("", () => request(query("/api/events", { ...lastDay, kind: ["alarm", "trip"], limit: 30 })));
-  return panel(".recent", t("Latest alarm events"), source.data ? eventTable(worded(source.data)) : pending(source));
-}
-
 export function alarmsPage() {
-  const lastDay = { start: app.state.clock - DAY };
-  return [h("div.column", present(), shelved(), recent(lastDay)), h("div.column", rate(lastDay))];
+  return [h("div.column", present(), shelved()), h("div.column", rate(), latestEvents(t("Latest alarm events"), ["alarm"], 10))];
 }

@@ -3,7 +3,7 @@
 import { form, h } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { app, hasRole } from "../core/store.js";
-import { tag, tagCalled, tagsIn } from "../core/tags.js";
+import { tag, tagsIn, upsetName } from "../core/tags.js";
 import { duration } from "../core/time.js";
 import { amount, range } from "../core/units.js";
 import { qualityName } from "../core/words.js";
@@ -47,12 +47,6 @@ function instruments() {
 function estimates() {
   const shown = (item) => (item.quantity === "time" ? live(duration(item.value)) : reading(item));
   return panel(".estimates", [t("Estimates"), h("span.hint", t("Estimated, with a 95 % band"))], facts(tagsIn("estimates").map(tag).map((item) => [item.label, shown(item)])));
-}
-
-/** An upset of one instrument or valve is named like "dead:air_flow". */
-export function upsetName(name) {
-  const about = tagCalled(name.split(":")[1] ?? "");
-  return about ? `${about.label}: ${t(app.plant.upsets[name])}` : t(app.plant.upsets[name]);
 }
 
 function instructor() {

@@ -1,4 +1,5 @@
 import { h } from "../core/dom.js";
+import { t } from "../core/language.js";
 import { exists } from "../core/tags.js";
 import { mimic } from "../mimic/mimic.js";
 import { answers } from "../overview/answers.js";
@@ -6,10 +7,11 @@ import { capacityCurve } from "../overview/capacity.js";
 import { lately } from "../overview/lately.js";
 import { operation } from "../overview/operation.js";
 import { insideThePipe } from "../overview/pipe.js";
+import { latestEvents } from "../widgets/latest.js";
 
 export const overviewPage = () => [
   answers(),
   mimic(),
   exists("estimates.solids_holdup") ? insideThePipe() : lately(),
-  h("div.side", operation(), capacityCurve()),
+  h("div.side", operation(), capacityCurve() ?? latestEvents(t("Latest events"), ["command", "mode", "trip", "alarm"], 6)),
 ];

@@ -20,7 +20,8 @@ function columns(item, series) {
   const { fromSi } = unitOf(item);
   const { mean, low, high } = series[item.id];
   const sigma = series[sigmaOf(item)]?.mean;
-  const edge = (extremes, sign) => mean.map((value, i) => (value != null && sigma?.[i] != null ? value + sign * 2 * sigma[i] : extremes[i]));
+  const floor = ["solids_flow", "mass"].includes(item.quantity) ? 0 : -Infinity;
+  const edge = (extremes, sign) => mean.map((value, i) => (value != null && sigma?.[i] != null ? Math.max(floor, value + sign * 2 * sigma[i]) : extremes[i]));
   return [mean, edge(high, 1), edge(low, -1)].map((values) => values.map(fromSi));
 }
 

@@ -3,7 +3,7 @@
 import { h } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { app } from "../core/store.js";
-import { alarmTitle, spelledOut, tagCalled } from "../core/tags.js";
+import { alarmTitle, spelledOut, tagCalled, upsetName } from "../core/tags.js";
 import { dayAndTime, duration } from "../core/time.js";
 import { amount } from "../core/units.js";
 import { alarmChangeName, commandName, kindName, modeName } from "../core/words.js";
@@ -12,13 +12,13 @@ import { empty, table } from "./parts.js";
 const titles = new Map(); // of alarms, by id: a command names an alarm by its id alone
 
 function commandWords({ subject, text, old, new: now }) {
-  if (subject === text) return [commandName(text), old && modeName(old), now && modeName(now)];
+  if (subject === text) return [text === "acknowledge" ? t("Acknowledge all") : commandName(text)];
   const item = tagCalled(subject, text === "set" ? ["setpoints"] : ["outputs"]);
   if (!item) {
     const alarm = titles.has(subject) ? alarmTitle({ id: subject, title: titles.get(subject) }) : spelledOut(subject);
-    return [`${commandName(text)}: ${alarm}`, old, typeof now === "number" ? duration(now) : now];
+    return [`${commandName(text)}: ${alarm}`, old, now];
   }
-  const value = (raw) => (typeof raw === "number" ? amount(raw, item) : raw && commandName(raw));
+  const value = (raw) => (raw == null ? null : amount(raw, item));
   return [`${commandName(text)}: ${item.label}`, value(old), value(now)];
 }
 
@@ -29,17 +29,21 @@ const WORDS = {
   step: ({ text }) => [t(text)],
   trip: ({ subject, text }) => [alarmTitle({ id: subject, title: text || spelledOut(subject) })],
   alarm: (event) => [alarmTitle({ id: event.subject, title: event.text }), null, alarmChangeName(event.new)],
+  login: ({ subject, text }) => [`${t(text)} (${subject})`],
+  system: systemWords,
 };
 
-function otherWords({ subject, text, old, new: now }) {
-  return [text ? `${t(text)} (${subject})` : spelledOut(subject), old, now];
+function systemWords({ subject, text, new: now }) {
+  if (Object.hasOwn(app.plant.upsets ?? {}, subject)) return [`${t(text)}: ${upsetName(subject)}`];
+  if (subject === "startup") return [t(text), null, now === "shadow" ? t("Shadow mode: nothing is written") : null];
+  return [t(text), null, subject === "clock" ? `${now < 0 ? "−" : "+"}${duration(Math.abs(now))}` : now];
 }
 
 export function worded(events) {
   for (const { id, title } of [...app.state.alarms, ...app.state.shelved]) titles.set(id, title);
   for (const { kind, subject, text } of events) if (kind === "alarm") titles.set(subject, text);
   return events.map((event) => {
-    const [what, old, now] = (WORDS[event.kind] ?? otherWords)(event);
+    const [what, old, now] = (WORDS[event.kind] ?? systemWords)(event);
     return { time: event.time, kind: event.kind, user: event.user ?? "", what, old: old ?? "", now: now ?? "" };
   });
 }

@@ -10,7 +10,7 @@ import { command, confirm, notify, openDialog } from "./dialogs.js";
 import { flags, gauge, reading, toggle } from "./parts.js";
 import { recentTrend } from "./recent.js";
 
-const LARGE_STEP = 0.2; // of a setpoint's range
+const LARGE_STEP = 0.2; // of an output's travel, and of a setpoint's range or its value, whichever is less
 
 export const loopTags = (loop) => [loop.measured, loop.setpoint, loop.output].filter(Boolean);
 export const loopTitle = (loop) => tag(loopTags(loop)[0]).label;
@@ -65,7 +65,7 @@ export function entry(label, item, button, action, disabled = !mayCommand()) {
 const fromTo = (item, value) => `${item.label}: ${amount(item.value, item)} → ${amount(value, item)}`;
 
 export async function changeSetpoint(item, value) {
-  const isLarge = Math.abs(value - item.value) > LARGE_STEP * (item.high - item.low);
+  const isLarge = Math.abs(value - item.value) > LARGE_STEP * Math.min(item.high - item.low, Math.abs(item.value));
   if (isLarge && !(await confirm(t("Change the setpoint"), `${fromTo(item, value)}. ${t("This is a large step.")}`))) return false;
   return command("set", { name: item.name, value }, fromTo(item, value));
 }

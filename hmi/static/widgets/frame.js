@@ -22,7 +22,7 @@ export function frame(pages, current) {
       app.plant.upsets && h("span.badge", t("Simulated")),
       app.state.shadow && h("span.badge.manual", t("Shadow mode: nothing is written")),
       h("nav", { "aria-label": t("Pages") }, Object.entries(pages).map(([name, { title }], index) =>
-        h("a", { href: `#${name}`, "aria-current": name === current && "page", "aria-keyshortcuts": `Alt+${index + 1}` }, t(title)))),
+        h("a", { href: `#${name}`, "aria-current": name === current ? "page" : null, "aria-keyshortcuts": `Alt+${index + 1}` }, t(title)))),
       h("time.live", dayAndTime(app.state.clock)),
       userButtons(),
       h("button", { onclick: openSettings }, t("Settings"))),

@@ -13,6 +13,7 @@ export function panel(selector, title, ...content) {
 }
 
 export const empty = (text) => h("p.empty", text);
+export const awaitingEstimate = () => h("p.empty.vacant", t("There is an estimate only while water flows in the pipe."));
 export const pending = ({ error }) => (error ? h("p.empty.problem", { role: "alert" }, error) : empty(t("Loading…")));
 
 /** Rows of [label, value]. */
@@ -37,13 +38,13 @@ export function toggle(label, pressed, onclick, disabled = false) {
 // A priority has its own shape and numeral as well as its colour.
 const SHAPES = { high: ["M1 1h22v22H1z", 1], medium: ["M12 0l12 23H0z", 2], low: ["M12 0l12 12-12 12L0 12z", 3] };
 
-export function priorityMark(priority, flashing = false) {
+export function priorityMark(priority, flashing = false, cleared = false) {
   const [d, numeral] = SHAPES[priority];
-  return h("svg.mark", { class: [priority, flashing && "flashing"], viewBox: "-1 -1 26 26", role: "img", "aria-label": priorityName(priority) },
+  return h("svg.mark", { class: [priority, flashing && "flashing", cleared && "cleared"], viewBox: "-1 -1 26 26", role: "img", "aria-label": priorityName(priority) },
     h("path", { d }), h("text", { x: 12, y: priority === "medium" ? 20.5 : 17 }, numeral));
 }
 
-export const alarmMark = (alarm) => priorityMark(alarm.priority, !alarm.acknowledged);
+export const alarmMark = (alarm) => priorityMark(alarm.priority, !alarm.acknowledged, !alarm.active);
 
 export function reading(item) {
   return h("span.reading.live",
@@ -51,10 +52,19 @@ export function reading(item) {
     item.value != null && h("small", uncertainty(item.value, item.sigma, item), " ", unitOf(item).label));
 }
 
-export const isOutOfBand = ({ value, normal }) => value != null && normal && (value < normal[0] || value > normal[1]);
+/** Bands describe production. The slack keeps noise at a band's edge from drawing the eye. */
+function isOutOfBand({ value, normal }) {
+  if (value == null || !normal || app.state.mode !== "running") return false;
+  const slack = 0.02 * (normal[1] - normal[0]);
+  return value < normal[0] - slack || value > normal[1] + slack;
+}
+
+/** Of the active alarms, the first of the highest priority. */
+export const worstOf = (alarms) => Object.keys(SHAPES).flatMap((priority) => alarms.filter((alarm) => alarm.active && alarm.priority === priority))[0];
 
 export function flags(item) {
-  const alarm = app.state.alarms.find(({ signal }) => signal === item.name);
+  const own = app.state.alarms.filter(({ signal }) => signal === item.name);
+  const alarm = worstOf(own) ?? own[0];
   const shelved = app.state.shelved.some(({ signal }) => signal === item.name);
   return h("span.flags",
     item.quality && item.quality !== "good" && h("span.badge", { class: item.quality }, qualityName(item.quality)),

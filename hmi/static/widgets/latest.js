@@ -1,0 +1,22 @@
+// The newest entries of the journal, in brief.
+
+import { query, remote, request } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { t } from "../core/language.js";
+import { app } from "../core/store.js";
+import { clockTime } from "../core/time.js";
+import { worded } from "./events.js";
+import { empty, panel, pending } from "./parts.js";
+import { DAY } from "./period.js";
+
+const source = remote(2000);
+
+function entry({ time, kind, what, now }) {
+  return h("li", h("time", clockTime(time)), h("span.grow", kind === "trip" ? h("b", what) : what), kind !== "mode" && h("span.hint", now));
+}
+
+export function latestEvents(title, kind, limit) {
+  const found = source(String(kind), () => request(query("/api/events", { start: app.state.clock - DAY, kind, limit })));
+  return panel(".latest", [title, h("a.hint", { href: "#journal" }, t("Journal"))],
+    !found.data ? pending(found) : found.data.length ? h("ul", worded(found.data).map(entry)) : empty(t("None")));
+}
