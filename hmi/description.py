@@ -5,15 +5,15 @@ from dataclasses import asdict
 from typing import Any
 
 from hmi.backend import Backend
-from hmi.tags import Tag, describe_tags
+from hmi.tags import Tag, describe_tags, measured_tag
 
 # What is measured, its setpoint, and the output that moves it. Each joins the first that fits.
 LOOPS = (
     ("estimates.solids_delivered", "setpoints.solids_target", "outputs.feeder_command"),
-    ("signals.air_flow", None, "outputs.air_valve"),
     ("signals.separator_pressure", "setpoints.separator_pressure", "outputs.vent_valve"),
     ("signals.separator_level", "setpoints.separator_level", "outputs.discharge_valve"),
 )
+AIR = ("signals.air_flow", None, "outputs.air_valve")  # unless a setpoint claims the valve
 PRODUCTS = ("estimates.solids_delivered", "signals.discharge_flow", "signals.slurry_flow")
 
 Loop = dict[str, str | None]
@@ -39,14 +39,14 @@ def describe(backend: Backend) -> dict[str, Any]:
 def _loops(tags: Mapping[str, Tag], state: Mapping[str, Any]) -> Iterator[Loop]:
     """Every setpoint and every output is on exactly one faceplate."""
     declared = [
-        (f"signals.{view['measured']}", f"setpoints.{name}", f"outputs.{view.get('output')}")
+        (measured_tag(view["measured"], tags), f"setpoints.{name}", f"outputs.{view.get('output')}")
         for name, view in state["setpoints"].items()
         if "measured" in view
     ]
     setpoints = [(f"signals.{name}", f"setpoints.{name}", None) for name in state["setpoints"]]
     outputs = [(None, None, f"outputs.{name}") for name in state["outputs"]]
     free: set[str | None] = {tag for tag in tags if tag.startswith(("setpoints.", "outputs."))}
-    for measured, setpoint, output in (*LOOPS, *declared, *setpoints, *outputs):
+    for measured, setpoint, output in (*declared, *LOOPS, AIR, *setpoints, *outputs):
         if free & {setpoint, output}:
             yield {
                 "measured": measured if measured in tags else None,

@@ -22,6 +22,7 @@ ESTIMATE_LABELS = {
     "feeder_fill": phrase("Feeder fill"),
     "particle_size": phrase("Particle size"),
     "friction": phrase("Friction against design"),
+    "phase_velocity": phrase("Phase velocity"),
     "capacity": phrase("Capacity"),
     "margin": phrase("Margin"),
     "time_to_blockage": phrase("Time to blockage"),
@@ -36,6 +37,7 @@ QUANTITIES = {
     "W": "power",
     "kg": "mass",
     "m": "length",
+    "m/s": "velocity",
     "m^3/s": "flow",
     "s": "time",
 }
@@ -59,18 +61,23 @@ def describe_tags(site: Site, state: Mapping[str, Any]) -> dict[str, Tag]:
             is_si = name in standard or group == "outputs"
             kind = points[name].kind(name, standard)
             tags[f"{group}.{name}"] = _tag(name, kind, is_si, points[name].device)
-    for name, view in state["setpoints"].items():
-        measured = tags.get(f"signals.{view.get('measured', name)}")
-        if name in SETPOINTS or measured is None:
-            kind = SETPOINTS.get(name, Kind(view.get("label", name), view.get("unit", "")))
-            tags[f"setpoints.{name}"] = _tag(name, kind, name in SETPOINTS)
-        else:
-            label = view.get("label", measured["label"])
-            tags[f"setpoints.{name}"] = {**measured, "label": label, "device": None}
     for name in state["estimates"]:
         kind = Kind(ESTIMATE_LABELS.get(name, name), ESTIMATES.get(name, ""))
         tags[f"estimates.{name}"] = _tag(name, kind, name in ESTIMATES)
+    for name, view in state["setpoints"].items():
+        measured = tags.get(measured_tag(view.get("measured", name), tags))
+        if measured is None or (name in SETPOINTS and name not in SIGNALS):
+            kind = SETPOINTS.get(name, Kind(view.get("label") or name, ""))
+            tags[f"setpoints.{name}"] = _tag(name, kind, name in SETPOINTS)
+        else:
+            label = view.get("label") or measured["label"]
+            tags[f"setpoints.{name}"] = {**measured, "label": label, "device": None}
     return tags
+
+
+def measured_tag(name: str, tags: Mapping[str, Tag]) -> str:
+    """A loop acts on a signal if there is one of that name, and else on an estimate."""
+    return f"signals.{name}" if f"signals.{name}" in tags else f"estimates.{name}"
 
 
 def _standard_kinds(plant: Plant) -> tuple[dict[str, Kind], dict[str, Kind]]:

@@ -39,6 +39,7 @@ export const QUANTITIES = {
   mass: { label: phrase("Mass"), units: [unit(phrase("t"), 1e3, 2), unit(phrase("kg"), 1, 1), unit(phrase("lb"), POUND, 0)] },
   power: { label: phrase("Power"), units: [unit(phrase("kW"), 1e3, 1), unit(phrase("hp"), 745.7, 1)] },
   speed: { units: [unit(phrase("rpm"), 1 / 60, 1)] },
+  velocity: { units: [unit(phrase("m/s"), 1, 2)] },
   fraction: { units: [unit("%", 0.01, 1)] },
   time: { units: [unit(phrase("min"), 60, 0)] },
   brief_time: { units: [unit(phrase("ms"), 1e-3, 1)] },

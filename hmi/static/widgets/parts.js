@@ -14,7 +14,7 @@ export function panel(selector, title, ...content) {
 
 export const empty = (text) => h("p.empty", text);
 export const awaitingEstimate = () => h("p.empty.vacant", t("There is an estimate only while water flows in the pipe."));
-export const pending = ({ error }) => (error ? h("p.empty.problem", { role: "alert" }, error) : empty(t("Loading…")));
+export const pending = ({ error }) => (error ? h("p.empty.problem", { role: "alert" }, error) : h("p.empty.loading", t("Loading…")));
 
 /** Rows of [label, value]. */
 export const facts = (rows) => h("dl.facts", rows.filter(Boolean).map(([label, value]) => h("div", h("dt", label), h("dd", value))));
