@@ -3,6 +3,7 @@
 from controller.estimation.estimator import Estimator
 from controller.flow_vote import FlowVote
 from controller.jobs import Jobs
+from controller.lift.bands import NormalBands
 from controller.lift.guard import LiftGuard
 from controller.lift.solids_lift import SolidsLift
 from controller.part import Part
@@ -32,7 +33,8 @@ def _solids_lift(site: Site, jobs: Jobs) -> list[Part]:
     ratings = rate(site)
     estimator = Estimator(site, ratings)
     planner = Planner(ratings, estimator, jobs)
-    return [estimator, planner, SolidsLift(site, ratings, estimator, planner), LiftGuard(ratings)]
+    lift = SolidsLift(site, ratings, estimator, planner)
+    return [estimator, planner, lift, LiftGuard(ratings), NormalBands(site.plant, ratings)]
 
 
 def _require(
