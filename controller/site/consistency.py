@@ -14,6 +14,7 @@ CHECKS: tuple[Callable[..., Iterable[Problem]], ...] = (
     plausibility.solids_sink,
     plausibility.solids_pass,
     plausibility.separator_holds_setpoints,
+    plausibility.intake_holds_setpoint,
     *fit.CHECKS,
     wiring.wiring_problems,
 )

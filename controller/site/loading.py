@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,6 +14,7 @@ from controller.site.explanation import explain
 from controller.site.problems import Problem, SiteError, closest
 from controller.site.syntax import key_lines, parse_toml
 from controller.site.text import CODE_PAGES, decode_site_file
+from model.plant import Plant
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Inspection:
     site: Site | None  # None if any problem is more than a warning
     problems: list[Problem]
     text: str
+    draft: Site | None = None  # the valid tables alone, if all of the physical plant's are valid
 
 
 def load_site(path: str | Path) -> Site:
@@ -41,15 +43,17 @@ def inspect_site(path: str | Path) -> Inspection:
     site: Site | None
     try:
         site = Site.model_validate(data, context=context)
-        problems = inconsistencies(dict(site) | {"site": site})
+        tables = dict(site)
+        problems = inconsistencies(tables | {"site": site})
     except ValidationError as error:
-        problems = explain(error, Site) + inconsistencies(_valid_tables(data, context))
-        site = None
+        site, tables = None, _valid_tables(data, context)
+        problems = explain(error, Site) + inconsistencies(tables)
     if encoding in CODE_PAGES:
         cause = f"the file is not in UTF-8, and was read as {CODE_PAGES[encoding]}"
         problems.append(Problem((), cause, "Save it as UTF-8.", warning=True))
     usable = all(problem.warning for problem in problems)
-    return Inspection(site if usable else None, located(problems, text), text)
+    draft = _draft(tables, problems)
+    return Inspection(site if usable else None, located(problems, text), text, draft)
 
 
 def located(problems: Iterable[Problem], text: str) -> list[Problem]:
@@ -74,11 +78,17 @@ def _not_for_this_release(data: dict[str, Any]) -> list[Problem]:
     return []
 
 
+def _draft(tables: dict[str, Any], problems: list[Problem]) -> Site | None:
+    physical = {part.name for part in fields(Plant)} & Site.model_fields.keys()
+    faulty = {problem.key[0] for problem in problems if problem.key and not problem.warning}
+    return None if physical - (tables.keys() - faulty) else Site.model_construct(**tables)
+
+
 def _valid_tables(data: dict[str, Any], context: dict[str, Path]) -> dict[str, object]:
-    fields = Site.model_fields
-    misspelt = {closest(name, fields) for name in data if name not in fields}
+    known = Site.model_fields
+    misspelt = {closest(name, known) for name in data if name not in known}
     tables: dict[str, object] = {}
-    for name, field in fields.items():
+    for name, field in known.items():
         if name in data:
             annotation: Any = Annotated[field.annotation, field]
             with suppress(ValidationError):

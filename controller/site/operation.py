@@ -25,3 +25,5 @@ class SetpointsSection(Section):
     solids_target: q.MassFlowOrZero | None = None
     separator_pressure: q.Pressure | None = None
     separator_level: q.Length | None = None
+    delivery_target: q.VolumeFlowOrZero | None = None
+    sump_level: q.Length | None = None

@@ -1,8 +1,9 @@
 """Tables that are each well formed, but cannot belong to one real plant."""
 
+import math
 from collections.abc import Iterator
 
-from controller.site import parts
+from controller.site import equipment, parts
 from controller.site.operation import SetpointsSection
 from controller.site.problems import Key, Problem
 from model.constants import ATMOSPHERE
@@ -81,3 +82,14 @@ def separator_holds_setpoints(separator: object, setpoints: SetpointsSection) ->
     if pressure is not None and pressure < ATMOSPHERE:
         cause = "a vented separator cannot hold less than atmospheric pressure"
         yield Problem(("setpoints", "separator_pressure"), cause, "Is it gauge, not abs?")
+
+
+def intake_holds_setpoint(
+    intake: equipment.IntakeSection | None, setpoints: SetpointsSection
+) -> Iterator[Problem]:
+    key, level = ("setpoints", "sump_level"), setpoints.sump_level
+    if level is not None and intake is None:
+        yield Problem(key, "there is no [intake] to hold it in", "Remove it.", warning=True)
+    elif level and intake and not intake.min_level < level < (intake.max_level or math.inf):
+        cause = f"{level:g} m is not between the intake's min_level and max_level"
+        yield Problem(key, cause, "Levels are measured up from the supply pipe's mouth.")

@@ -1,0 +1,89 @@
+"""Whether the plant can do what its site file asks of it."""
+
+import math
+from collections.abc import Iterator
+
+from airlift.checking.envelope import Envelope
+from controller.site import Site
+from controller.site.problems import Problem
+from model import OperatingPoint
+from model.constants import ATMOSPHERE, GRAVITY
+from model.steady.air_line import nozzle_mass_flux
+
+
+def duty_problems(site: Site, envelope: Envelope) -> Iterator[Problem]:
+    if envelope.best is None:
+        yield _cannot_lift(site, envelope.needs)
+        return
+    yield from _solids_target(site, envelope.capacity)
+    yield from _liquid_duties(site, envelope.delivery)
+    yield from _separator_outlets(site, envelope.best)
+
+
+def _cannot_lift(site: Site, needs: float | None) -> Problem:
+    plant, air = site.plant, site.plant.air
+    if needs is None or air is None:
+        cause = (
+            f"no flow of air can lift {plant.lift:.4g} m "
+            f"from a mixer {plant.mixer.submergence:g} m down"
+        )
+        also = ", or lower the separator's pressure" if plant.separator else ""
+        return Problem(("mixer", "submergence"), cause, f"Sink the mixer, or lift less{also}.")
+    if needs <= air.max_flow:
+        cause = "the compressor cannot keep the lift going at this pressure"
+        return Problem(("air", "max_pressure"), cause, "Raise it, or widen the line or nozzle.")
+    return Problem(
+        ("air", "max_flow"),
+        f"{air.max_flow:.3g} kg/s of air cannot start the lift: it takes about {needs:.2g} kg/s",
+        "Check the number and its unit, or choose a larger source.",
+        warning=air.suction is not None,  # what it draws in may make up the difference
+    )
+
+
+def _solids_target(site: Site, capacity: float) -> Iterator[Problem]:
+    plant, target = site.plant, site.setpoints.solids_target
+    if not target or plant.feeder is None:
+        return
+    fed = plant.feeder.max_flow * plant.calibration.feeder_fill
+    most, limit = min((capacity, "the lift's"), (fed, "the feeder's"))
+    if target > most:
+        cause = f"{3.6 * target:.4g} t/h is above {limit} capacity, {3.6 * most:.3g} t/h"
+        advice = "The controller will lift as much as is safe."
+        yield Problem(("setpoints", "solids_target"), cause, advice, warning=True)
+
+
+def _liquid_duties(site: Site, delivery: float) -> Iterator[Problem]:
+    duties = (
+        (("intake", "inflow"), site.intake.inflow if site.intake else 0, "The level will rise."),
+        (("setpoints", "delivery_target"), site.setpoints.delivery_target, "It will not be met."),
+    )
+    for key, flow, advice in duties:
+        if flow and flow > delivery:
+            cause = f"{3600 * flow:.4g} m3/h is above the capacity, {3600 * delivery:.4g} m3/h"
+            yield Problem(key, cause, advice, warning=True)
+
+
+def _separator_outlets(site: Site, best: OperatingPoint) -> Iterator[Problem]:
+    """Generous: only outlets that fail at half of the best flows are named."""
+    plant, separator = site.plant, site.plant.separator
+    if separator is None:
+        return
+    vented = nozzle_mass_flux(separator.max_pressure, ATMOSPHERE, plant.liquid.temperature)
+    if (passed := separator.vent_area * vented) < best.air_flow / 2:
+        cause = f"at max_pressure the open vent passes only {passed:.2g} kg/s of air"
+        advice = f"The lift uses up to {best.air_flow:.2g} kg/s. Check the area and its unit."
+        yield Problem(("separator", "vent_area"), cause, advice, warning=True)
+
+    weight = plant.liquid.density * GRAVITY
+    level = site.setpoints.separator_level or separator.max_level
+    head = (best.separator_pressure - ATMOSPHERE) / weight + level
+    if head <= separator.discharge_head:
+        cause = f"at its setpoints the separator can push liquid only {head:.3g} m up"
+        advice = "Raise setpoints.separator_pressure."
+        yield Problem(("separator", "discharge_head"), cause, advice, warning=True)
+        return
+    speed = math.sqrt(2 * GRAVITY * (head - separator.discharge_head))
+    if (passed := 3600 * separator.discharge_area * speed) < 3600 * best.liquid_flow / 2:
+        cause = f"at its setpoints the open discharge passes only {passed:.3g} m3/h"
+        advice = f"The lift gives up to {3600 * best.liquid_flow:.3g} m3/h. Check the area."
+        yield Problem(("separator", "discharge_area"), cause, advice, warning=True)

@@ -1,0 +1,99 @@
+"""The most that a plant can do, by the steady model."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import brentq
+
+from controller.site import Site
+from model import OperatingPoint, solids_capacity, solve_steady
+from model.closures import air_density
+from model.constants import ATMOSPHERE, GRAVITY
+from model.plant import Plant
+
+# Free air's superficial velocity at the riser's top, in m/s. Airlifts work well inside this.
+_AIR_SPEEDS = np.geomspace(0.005, 200, 40)
+
+
+@dataclass(frozen=True)
+class Envelope:
+    needs: float | None  # the least air that lifts, whatever the source; None if none does
+    best: OperatingPoint | None  # the most clear liquid within the source's reach
+    delivery: float  # m³/s: that of `best`, unless the well yields less
+    capacity: float  # kg/s of fed solids within the source's reach, on the verge of blockage
+
+    def summary(self) -> list[str]:
+        if self.best is None:
+            return []
+        lines = [
+            f"By the model, it lifts at most {3600 * self.delivery:.4g} m3/h of clear liquid "
+            f"by {self.best.plant.lift:.3g} m, on {self.best.air_flow:.3g} kg/s of air."
+        ]
+        if self.best.plant.feeder:
+            lines.append(f"It blocks above {3.6 * self.capacity:.3g} t/h of solids.")
+        return lines
+
+
+def envelope_of(site: Site) -> Envelope:
+    pressure = _outlet_pressure(site)
+    drawdown, yielded = _drawdown(site.plant, pressure)
+    lifting = _lifting(site.plant, drawdown, pressure)
+    within = [point for point in lifting if _is_within_reach(point)]
+    best = max(within, key=lambda point: point.liquid_flow, default=None)
+    fed = [point for point in within if point.plant.feeder]
+    return Envelope(
+        needs=lifting[0].air_flow if lifting else None,
+        best=best,
+        delivery=min(best.liquid_flow, yielded) if best else 0.0,
+        capacity=max((solids_capacity(p.plant, p.air_flow, pressure) for p in fed), default=0.0),
+    )
+
+
+def _outlet_pressure(site: Site) -> float:
+    plant = site.plant
+    if plant.vacuum:
+        return ATMOSPHERE - plant.liquid.density * GRAVITY * plant.vacuum.leg
+    if plant.separator and site.setpoints.separator_pressure:
+        return min(max(site.setpoints.separator_pressure, ATMOSPHERE), plant.separator.max_pressure)
+    return ATMOSPHERE
+
+
+def _drawdown(plant: Plant, pressure: float) -> tuple[float, float]:
+    """Of the level at the greatest lasting delivery, and what a well then yields."""
+    intake, at_rest = plant.intake, plant.supply.length + plant.mixer.submergence
+    if intake is None:
+        return 0.0, math.inf
+    if not intake.productivity:
+        return max(at_rest - (intake.max_level or at_rest), -plant.lift), math.inf
+
+    def yielded(drawdown: float) -> float:
+        return intake.inflow + intake.productivity * drawdown
+
+    def excess(drawdown: float) -> float:
+        points = filter(_is_within_reach, _lifting(plant, drawdown, pressure))
+        return max((point.liquid_flow for point in points), default=0.0) - yielded(drawdown)
+
+    deepest = at_rest - intake.min_level
+    if excess(0.0) <= 0:
+        return 0.0, math.inf
+    drawdown = deepest if excess(deepest) >= 0 else float(brentq(excess, 0, deepest, rtol=1e-3))
+    return drawdown, yielded(drawdown)
+
+
+def _lifting(plant: Plant, drawdown: float, pressure: float) -> list[OperatingPoint]:
+    """In order of air flow."""
+    mixer = replace(plant.mixer, submergence=plant.mixer.submergence - drawdown)
+    free_air = plant.riser[-1].area * air_density(ATMOSPHERE, plant.liquid.temperature)
+    flows = sorted(
+        [*(free_air * _AIR_SPEEDS).tolist(), *([plant.air.max_flow] if plant.air else [])]
+    )
+    points = (solve_steady(replace(plant, mixer=mixer), flow, 0.0, pressure) for flow in flows)
+    return [point for point in points if point.lifts]
+
+
+def _is_within_reach(point: OperatingPoint) -> bool:
+    air = point.plant.air
+    return air is None or (
+        point.air_flow <= air.max_flow and point.air_pressure <= (air.max_pressure or math.inf)
+    )

@@ -1,0 +1,63 @@
+"""Gathering every finding, and telling them in the file's order."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from airlift.checking.duty import duty_problems
+from airlift.checking.envelope import envelope_of
+from airlift.checking.readiness import control_problems, missing_files, wiring_summary
+from controller.site.loading import Inspection, inspect_site, located
+from controller.site.problems import Problem, shorten
+from model.errors import AirliftError
+
+_MOST_SHOWN = 100
+
+
+def check_site(path: Path, connect: bool, say: Callable[[str], object]) -> None:
+    """Raises AirliftError, which lists the findings, if any is more than a warning."""
+    inspection = inspect_site(path)
+    problems, summary = _physical_findings(inspection)
+    problems += inspection.problems
+    if site := inspection.site:
+        say("\n  ".join([shorten(site.name, 200), *summary, *wiring_summary(site)]))
+        problems += [*control_problems(site), *missing_files(site)]
+        if connect:
+            from airlift.checking.connection import read_once  # the protocols are slow to import
+
+            problems += read_once(site, say)
+
+    errors = sum(not problem.warning for problem in problems)
+    shown = sorted(problems, key=lambda problem: problem.warning)[:_MOST_SHOWN]
+    lines = [_line(problem, path) for problem in located(shown, inspection.text)]
+    if len(problems) > len(shown):
+        lines.append(f"... and {len(problems) - len(shown)} more.")
+    verdict = _verdict(path, errors, len(problems) - errors)
+    if errors:
+        unread = [] if site or not connect else ["No device was read: mend the file first."]
+        raise AirliftError("\n".join([*lines, verdict, *unread]))
+    say("\n".join([*lines, verdict]))
+
+
+def _physical_findings(inspection: Inspection) -> tuple[list[Problem], list[str]]:
+    if inspection.draft is None:
+        return [], []
+    try:
+        envelope = envelope_of(inspection.draft)
+        return list(duty_problems(inspection.draft, envelope)), envelope.summary()
+    except AirliftError as impossible:
+        return [Problem((), str(impossible))], []
+
+
+def _line(problem: Problem, path: Path) -> str:
+    return f"{'Warning' if problem.warning else 'Error'}: {problem.describe(str(path))}"
+
+
+def _verdict(path: Path, errors: int, warnings: int) -> str:
+    counts = [
+        f"{count} {noun}{'s' * (count > 1)}"
+        for count, noun in ((errors, "error"), (warnings, "warning"))
+        if count
+    ]
+    if errors:
+        return f"{path} has {' and '.join(counts)}."
+    return f"{path} is valid{', with ' if counts else ''}{''.join(counts)}."
