@@ -20,8 +20,8 @@ NOW = 1_700_000_000.0
 
 
 class Recorder:
-    def __init__(self):
-        self.site = load_site(DEEP_SEA)
+    def __init__(self, site=None):
+        self.site = site or load_site(DEEP_SEA)
         self.instructor = self
         self.scan, self.alarms, self.is_healthy = 1, [], True
         self.states_read = 0
@@ -98,11 +98,11 @@ async def log_in(client, name, password=PASSWORD):
 
 
 @asynccontextmanager
-async def served(folder, **settings):
+async def served(folder, backend=None, **settings):
     if not Accounts(folder).path.exists():
         Accounts(folder).path.write_bytes(_users_file())
     async with AsyncExitStack() as stack:
-        backend = Recorder()
+        backend = backend or Recorder()
         server = stack.enter_context(HmiServer(HmiSection(**{"port": 0} | settings), folder))
         await stack.enter_async_context(server.serving(backend))
         yield Desk(server, backend, folder, stack)
