@@ -1,0 +1,79 @@
+"""`airlift replay`: what the estimator and the alarms would have said."""
+
+import math
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from airlift.examples import find_site
+from airlift.log_input import ColumnFlags, FormatFlags, open_log
+from model.errors import AirliftError
+
+_PLOT_TYPES = (".png", ".svg", ".pdf")
+_TIME = "such as 2026-03-01T06:00 (UTC unless it has an offset), or the log's own seconds."
+
+
+def replay(
+    site: Annotated[str, typer.Argument(help="The site file.", show_default=False)],
+    log: Annotated[
+        Path, typer.Argument(help="A CSV or xlsx log, a data folder, or its history file.")
+    ],
+    plot: Annotated[
+        Path | None, typer.Option(help="A .png, .svg or .pdf to write, or else LOG-replay.png.")
+    ] = None,
+    csv: Annotated[Path | None, typer.Option(help="Also write every estimate here.")] = None,
+    start: Annotated[str | None, typer.Option("--from", help=f"The first time, {_TIME}")] = None,
+    end: Annotated[str | None, typer.Option("--to", help=f"The last time, {_TIME}")] = None,
+    columns: ColumnFlags = None,
+    formats: FormatFlags = None,
+) -> None:
+    """Run a log through the estimator and the alarms, and plot what they would have said."""
+    from controller import load_site
+
+    site_file = find_site(site)
+    loaded = load_site(site_file)
+    window = _moment(start, -math.inf), _moment(end, math.inf)
+
+    from airlift.replay.foreign import ForeignLog
+    from airlift.replay.recording import Recording, is_recording
+    from airlift.replay.session import run_replay
+    from airlift.replay.source import Source
+    from drivers.history import database_in
+
+    plot = plot or Path(f"{log.resolve().stem}-replay.png")
+    _check_destinations(plot, csv, inputs=[site_file, database_in(log)])
+    with ExitStack() as stack:
+        source: Source
+        if is_recording(log):
+            source = Recording(loaded, database_in(log), *window)
+        else:
+            rows = stack.enter_context(open_log(log, loaded, columns, formats))
+            source = ForeignLog(loaded, rows, *window)
+        report = run_replay(source, f"{loaded.name}: replay of {log.resolve().name}", plot, csv)
+    typer.echo("\n".join(report))
+
+
+def _moment(text: str | None, default: float) -> float:
+    from airlift.export import read_clock
+    from controller.site.numerals import read_number
+
+    moment = read_number(text or "", ".")
+    moment = read_clock(text) if moment is None else moment
+    return default if moment is None else moment
+
+
+def _check_destinations(plot: Path, csv: Path | None, inputs: list[Path]) -> None:
+    """Before the work, which may take long."""
+    if plot.suffix.lower() not in _PLOT_TYPES:
+        raise AirliftError(f"The plot's name must end in one of {', '.join(_PLOT_TYPES)}.")
+    for path in filter(None, [plot, csv]):
+        if not path.parent.is_dir():
+            raise AirliftError(f"There is no folder {path.parent} to write {path.name} in.")
+        if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
+            raise AirliftError(f"{path} is being read: name another file to write.")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(replay)
