@@ -22,8 +22,8 @@ class LiveBackend:
         self.site = scanner.site
         self.instructor = instructor
         self._scanner = scanner
-        self._queries = Worker("history query", QUERIES_BOUND)
-        self._forecasts = Worker("forecast", FORECASTS_BOUND)
+        self._queries = Worker("history query", QUERIES_BOUND, scanner.lull)
+        self._forecasts = Worker("forecast", FORECASTS_BOUND, scanner.lull)
 
     def state(self) -> Mapping[str, Any]:
         scanner = self._scanner
@@ -48,7 +48,7 @@ class LiveBackend:
         return {
             **scanner.snapshot,
             "scan": timing.scans,
-            "clock": scanner.tick.clock,
+            "clock": scanner.clock,
             "shadow": scanner.shadow,
             "diagnostics": diagnostics,
         }

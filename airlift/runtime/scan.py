@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 from airlift.runtime.calls import RecordedController
@@ -20,6 +21,7 @@ from drivers.field import FieldLink
 from drivers.history import Historian, Scan
 
 _MOVE_THE_PLANT = ("start", "stop", "flush", "emergency_stop", "manual", "auto")
+_CLEARANCE = 0.04  # seconds before a scan in which no query is begun
 
 
 class Scanner:
@@ -43,12 +45,13 @@ class Scanner:
         self.shadow = shadow
         self.journal = Journal(historian, pace)
         self.timing = Timing()
-        self.tick = Tick(0.0, pace.now())
+        self.clock = pace.now()  # the snapshot's label
         self.listeners: list[Callable[[Snapshot], None]] = []  # none may block
         self.scanning = asyncio.Lock()
         self._checkpoints = checkpoints
         self._takeover = Takeover(site, controller, link)
-        self._first_time = 0.0
+        self._first_time = self._time = 0.0
+        self._scanned = asyncio.Event()
         self._reported: dict[str, bool] = {}
 
     async def scan_when_due(self) -> None:
@@ -57,6 +60,14 @@ class Scanner:
             began = time.perf_counter()
             await self._scan(tick)
             self.timing.add(time.perf_counter() - began, tick.missed)
+        self._scanned.set()
+        self._scanned.clear()
+
+    async def lull(self) -> None:
+        """Let a scan that is near go first: a busy thread would take the interpreter from it."""
+        if self.timing.idle > self.pace.interval - _CLEARANCE:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._scanned.wait(), 2 * _CLEARANCE)
 
     def command(self, user: str, command: str, arguments: Mapping[str, Any]) -> None:
         with self.journal.command(user, command, arguments, self.snapshot):
@@ -73,19 +84,16 @@ class Scanner:
     def save(self) -> None:
         if self._checkpoints:
             state = self.controller.core.checkpoint()
-            self._checkpoints.save(Checkpoint(self.site.name, self.tick.clock, self._time, state))
-
-    @property
-    def _time(self) -> float:
-        return self._first_time + self.tick.elapsed
+            self._checkpoints.save(Checkpoint(self.site.name, self.clock, self._time, state))
 
     async def _scan(self, tick: Tick) -> None:
         readings = await self.link.read()
-        self.tick = tick
-        self._prepare()
+        self._prepare(tick)
+        self._time = self._first_time + tick.elapsed
         calls = self.controller.take_calls()
         outputs = self.controller.core.scan(self._time, readings)
         await self.link.write(self._takeover.writable(outputs))
+        self.clock = tick.clock
         self._publish()
         values, mode = series_of(self.snapshot, outputs), self.snapshot["mode"]
         values["status.previous_scan_seconds"] = self.timing.last
@@ -93,16 +101,16 @@ class Scanner:
             Scan(tick.clock, self._time, self.timing.scans, mode, values, readings, calls)
         )
 
-    def _prepare(self) -> None:
+    def _prepare(self, tick: Tick) -> None:
         """Tell the controller all that has happened outside it since the last scan."""
         if self.timing.scans == 0:
             role = "shadow" if self.shadow else "control"
             started = phrase("The controller has started")
             self.journal.add(Event("system", "startup", started, new=role))
-            self._first_time = self._takeover.begin(self._checkpoints, self.tick.clock)
+            self._first_time = self._takeover.begin(self._checkpoints, tick.clock)
         elif self._takeover.adopt_latecomers():
             self._reported.clear()
-        if step := self.tick.clock_step:
+        if step := tick.clock_step:
             self.journal.add(Event("system", "clock", phrase("The clock was set"), new=step))
         if self.shadow:
             self.controller.call("track", outputs=self.link.read_back())
