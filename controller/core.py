@@ -8,6 +8,7 @@ from typing import Any, get_args
 from controller import takeover
 from controller.alarms import AlarmManager, catalogue
 from controller.assembly import parts_for
+from controller.checkpoint import Checkpoint, damaged
 from controller.commands import Commands
 from controller.events import Event
 from controller.instruments import Instruments
@@ -16,12 +17,11 @@ from controller.phrases import phrase
 from controller.protection import Protection
 from controller.readings import Reading
 from controller.refusal import CommandRefused
-from controller.safe_state import safe_outputs, without_air
+from controller.safe_state import at_rest, safe_outputs
 from controller.scan import Outputs, Scan
 from controller.sequences.machine import Machine
-from controller.sequences.step import SequenceName
+from controller.sequences.step import SequenceName, in_order
 from controller.site import Site
-from controller.site.wiring import is_heartbeat
 from controller.snapshot import Forecast, PlanView, SetpointView, Snapshot
 from controller.supervisor import Supervisor
 from model.errors import AirliftError
@@ -40,7 +40,7 @@ class Controller:
         self._parts = parts = parts_for(site, jobs or InlineJobs())
         self._events: deque[Event] = deque(maxlen=MOST_EVENTS)
         self._setpoints = {k: v for part in parts for k, v in part.setpoints().items()}
-        idle = without_air(site, {name: 0.0 for name in site.outputs if not is_heartbeat(name)})
+        idle = at_rest(site)
         self._scan = scan = Scan(
             setpoints={name: setpoint.initial for name, setpoint in self._setpoints.items()},
             applied=idle,
@@ -53,10 +53,10 @@ class Controller:
         self._instruments = Instruments(site)
 
         sequences = {
-            name: sorted((s for part in parts for s in part.steps(name)), key=lambda s: s.order)
+            name: in_order(step for part in parts for step in part.steps(name))
             for name in get_args(SequenceName)
         }
-        protection = Protection(rule for part in parts for rule in part.rules())
+        self._protection = protection = Protection(rule for part in parts for rule in part.rules())
         self._machine = Machine(scan, sequences, self._events.append)
         self._supervisor = Supervisor(site, scan, self._machine, protection, self._events.append)
         self._alarms = AlarmManager(
@@ -154,23 +154,39 @@ class Controller:
 
     def checkpoint(self) -> dict[str, Any]:
         """JSON from which `restore` carries on."""
-        parts = {key: value for part in self._parts for key, value in part.save().items()}
-        return takeover.write_checkpoint(
-            self._scan, self._outputs, self._supervisor.trip, self._alarms.save(), parts
-        )
+        scan, trip = self._scan, self._supervisor.trip
+        return {
+            "version": 1,
+            "time": scan.time,
+            "mode": scan.mode,
+            "step": scan.step,
+            "step_elapsed": scan.step_elapsed,
+            "circulating": scan.circulating,
+            "trip": [trip["cause"], trip["title"], trip["time"]] if trip else None,
+            "fired": list(self._protection.fired),
+            "setpoints": dict(scan.setpoints),
+            "manual": dict(scan.manual),
+            "outputs": dict(self._outputs),
+            "alarms": self._alarms.save(),
+            "parts": {key: value for part in self._parts for key, value in part.save().items()},
+        }
 
     def restore(self, checkpoint: Mapping[str, Any] | None, outputs: Mapping[str, float]) -> None:
         """Take over a plant from the outputs read back from it, without a bump.
 
         A damaged checkpoint raises AirliftError, after a take-over from the outputs alone.
         """
+        before, alarms = self._outputs, self._alarms.save()
         try:
-            self._take_over(takeover.read_checkpoint(checkpoint), outputs)
+            saved = None if checkpoint is None else Checkpoint.model_validate(checkpoint)
+            self._take_over(saved, outputs)
         except (ValueError, AirliftError):
+            self._outputs = before
+            self._alarms.restore(alarms)
             self._take_over(None, outputs)
-            raise takeover.damaged() from None
+            raise damaged() from None
 
-    def _take_over(self, saved: takeover.Checkpoint | None, read_back: Mapping[str, float]) -> None:
+    def _take_over(self, saved: Checkpoint | None, read_back: Mapping[str, float]) -> None:
         scan = self._scan
         held = self._outputs | takeover.known_outputs(self._outputs, saved.outputs if saved else {})
         self._outputs = scan.applied = held | takeover.known_outputs(held, read_back)

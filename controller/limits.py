@@ -9,8 +9,10 @@ from model.constants import ATMOSPHERE
 
 FASTEST_SLURRY = 20.0  # m/s
 STALE_SCANS = 5
+UNDER, OVER = 0.025, 0.0625  # of an instrument's range: 3.6 and 21 mA
 ABSURD = 1e15  # in any unit
 ANYWHERE = (-math.inf, math.inf)
+VENTED = (0.99 * ATMOSPHERE, 1.01 * ATMOSPHERE)
 
 
 def limits_of(site: Site, signal: str) -> Limits:
@@ -21,7 +23,8 @@ def limits_of(site: Site, signal: str) -> Limits:
         limits = replace(limits, rest=ANYWHERE)
     span = point.span(signal)
     if span is not None:
-        limits = replace(limits, low=span[0], high=span[1])
+        width = span[1] - span[0]
+        limits = replace(limits, low=span[0] - UNDER * width, high=span[1] + OVER * width)
     at_the_source = getattr(site.devices[point.device], "max_age", None) or 0.0
     return replace(limits, max_age=max(STALE_SCANS * site.control.scan_period, 2.0) + at_the_source)
 
@@ -45,13 +48,22 @@ def _physical(site: Site) -> dict[str, Limits]:
     }
     if plant.air:
         limits["air_flow"] = Limits(-0.2 * plant.air.max_flow, 3 * plant.air.max_flow)
+        for name in ("blower_flow", "working_air_flow", "bleed_flow"):
+            limits[name] = limits["air_flow"]
+        limits["suction_pressure"] = Limits(0.1 * ATMOSPHERE, limits["air_pressure"].high)
+        limits["vacuum_pressure"] = Limits(0.05 * ATMOSPHERE, 2 * ATMOSPHERE, rest=VENTED)
+    if plant.air and plant.air.blower:
+        speed = plant.air.blower.rated_speed
+        limits["blower_speed"] = Limits(-0.2 * speed, 2 * speed, rest=ANYWHERE)
+    if plant.intake:
+        highest = plant.intake.max_level or plant.supply.length + plant.mixer.submergence
+        limits["sump_level"] = Limits(-0.1 * highest, 2 * highest)
     if plant.feeder:
         speed = plant.feeder.max_speed
         limits["feeder_speed"] = Limits(-0.2 * speed, 3 * speed)
     if vessel := plant.separator:
-        vented = (0.99 * ATMOSPHERE, 1.01 * ATMOSPHERE)
         limits["separator_pressure"] = Limits(
-            0.1 * ATMOSPHERE, 10 * vessel.max_pressure, rest=vented
+            0.1 * ATMOSPHERE, 10 * vessel.max_pressure, rest=VENTED
         )
         limits["separator_level"] = Limits(
             -0.1 * vessel.height,

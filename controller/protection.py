@@ -1,15 +1,18 @@
-"""Plain rules on plain readings. They need no estimator, run last, and override manual mode."""
+"""Plain rules on plain readings. They run last, and override manual mode."""
 
-from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 from controller.alarms import Definition
-from controller.scan import Scan
+from controller.scan import Outputs, Scan
 
-# recover: feeder off until the flow is back. safe: the safe state, until reset.
-# cut_air: the safe state, and no air for as long as the rule holds.
-Response = Literal["recover", "safe", "cut_air"]
+# force: only the rule's own `forces`. recover: feeder off until the flow is back. safe: the safe
+# state, until reset. cut_air: the safe state, and no air for as long as the rule holds.
+Response = Literal["force", "recover", "safe", "cut_air"]
+
+AIR_ON = ("starting", "running", "flushing", "standby", "stopping", "recovering", "safe")
+BLIND_DELAY = 10.0  # s: long enough for a field link to reconnect
 
 
 @dataclass(frozen=True)
@@ -20,26 +23,30 @@ class Rule:
     delay: float = 0.0  # seconds for which it must hold before it fires
     release: float = 0.0  # seconds for which it must be gone before it lets go
     modes: Collection[str] | None = None  # None: all
+    lingers: Callable[[Scan], bool] | None = None  # stands in for `holds` once it has fired
+    forces: Mapping[str, float] = field(default_factory=dict)  # outputs, while it is in force
 
 
 class Protection:
     def __init__(self, rules: Iterable[Rule]) -> None:
         self.rules = tuple(rules)
         self.fired: dict[str, Rule] = {}  # in the order in which they fired
-        self._changing_since: dict[str, float] = {}
+        self._waited: dict[str, float] = {}
 
     def evaluate(self, scan: Scan) -> list[Rule]:
         """Bring `fired` up to date, and return the rules that fired in this scan."""
         new = []
         for rule in self.rules:
             cause = rule.alarm.id
-            holds = (rule.modes is None or scan.mode in rule.modes) and rule.holds(scan)
-            if holds == (cause in self.fired):
-                self._changing_since.pop(cause, None)
+            fired = cause in self.fired
+            test = rule.lingers if fired and rule.lingers else rule.holds
+            holds = (rule.modes is None or scan.mode in rule.modes) and test(scan)
+            if holds == fired:
+                self._waited.pop(cause, None)
                 continue
-            waited = scan.time - self._changing_since.setdefault(cause, scan.time)
+            self._waited[cause] = waited = self._waited.get(cause, -scan.dt) + scan.dt
             if waited >= (rule.delay if holds else rule.release):
-                del self._changing_since[cause]
+                del self._waited[cause]
                 if holds:
                     self.fired[cause] = rule
                     new.append(rule)
@@ -50,3 +57,14 @@ class Protection:
     def first(self, *responses: Response) -> Rule | None:
         """The rule with one of these responses that has been in force longest."""
         return next((rule for rule in self.fired.values() if rule.response in responses), None)
+
+    def forced(self) -> Outputs:
+        """Where rules disagree on an output, the one that is listed first wins."""
+        in_force = (rule for rule in reversed(self.rules) if rule.alarm.id in self.fired)
+        return {name: value for rule in in_force for name, value in rule.forces.items()}
+
+    def restore(self, fired: Iterable[str]) -> None:
+        """Rules that no longer exist are dropped."""
+        known = {rule.alarm.id: rule for rule in self.rules}
+        self.fired = {cause: known[cause] for cause in fired if cause in known}
+        self._waited = {}

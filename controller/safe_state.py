@@ -1,19 +1,33 @@
-"""The safe state is not everything off: without air, the solids fall into a plug."""
+"""The safe state is not everything off: without air, fed solids fall into a plug."""
 
 from collections.abc import Mapping
 
 from controller.scan import Outputs
 from controller.site import Site
+from controller.site.wiring import is_heartbeat
 
-_FEEDER_OFF_AND_SEPARATOR_OPEN = {"feeder_command": 0.0, "vent_valve": 1.0, "discharge_valve": 1.0}
+_OPEN = ("vent_valve", "discharge_valve", "dump_valve", "inlet_valve", "bypass_valve")
+# Open at rest. Halfway through a start they hold back a charged riser, so a trip leaves them be.
+_GATES = ("riser_gate", "supply_cock")
+
+
+def safe_values(site: Site) -> Outputs:
+    """What the safe state does to the outputs. Those left out stay where they are."""
+    held = (*_GATES, "air_valve") if site.plant.feeder else _GATES
+    values = {n: float(n in _OPEN) for n in site.outputs if n not in held and not is_heartbeat(n)}
+    return {name: v for name, v in (values | site.safe_state).items() if isinstance(v, float)}
 
 
 def safe_outputs(site: Site, held: Mapping[str, float]) -> Outputs:
-    """Feeder off, separator vented and draining, and the air left as it is."""
-    forced = _FEEDER_OFF_AND_SEPARATOR_OPEN
-    return dict(held) | {name: value for name, value in forced.items() if name in site.outputs}
+    """Feeder off, separator vented and draining. Air stays on only behind a feeder."""
+    return dict(held) | safe_values(site)
 
 
 def without_air(site: Site, held: Mapping[str, float]) -> Outputs:
-    """The safe state with the air cut as well. It is also the state of a plant at rest."""
+    """The safe state with the air cut as well."""
     return safe_outputs(site, held) | {"air_valve": 0.0}
+
+
+def at_rest(site: Site) -> Outputs:
+    """The outputs of a plant that has never been started."""
+    return without_air(site, {n: float(n in _GATES) for n in site.outputs if not is_heartbeat(n)})

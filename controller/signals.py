@@ -58,6 +58,8 @@ OUTPUTS = {
 
 SETPOINTS = {
     "solids_target": Kind(phrase("Solids target"), "kg/s"),
+    "delivery_target": Kind(phrase("Delivery target"), "m^3/s"),
+    "sump_level": Kind(phrase("Sump level"), "m"),
     "separator_pressure": Kind(phrase("Separator pressure"), "Pa"),
     "separator_level": Kind(phrase("Separator level"), "m"),
 }

@@ -1,6 +1,6 @@
 """The shape of `Controller.snapshot()`: plain JSON, SI, and None for whatever is unknown."""
 
-from typing import Literal, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 from controller.readings import Quality
 
@@ -33,6 +33,10 @@ class SetpointView(TypedDict):
     value: float
     low: float
     high: float
+    # Of a loop that the HMI does not know by name:
+    measured: NotRequired[str]  # a signal or an estimate
+    output: NotRequired[str]
+    label: NotRequired[str]
 
 
 class SequenceView(TypedDict):

@@ -1,15 +1,15 @@
 """Turns fired protection rules into modes, and has the last word on the outputs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from controller.alarms import Definition, catalogue
 from controller.events import Event
 from controller.phrases import phrase
 from controller.protection import Protection
 from controller.refusal import CommandRefused
-from controller.safe_state import safe_outputs, without_air
+from controller.safe_state import safe_values
 from controller.scan import Outputs, Scan
-from controller.sequences.machine import ALLOWED_IN, Machine
+from controller.sequences.machine import Machine
 from controller.site import Site
 from controller.snapshot import TripView
 
@@ -26,13 +26,13 @@ class Supervisor:
         protection: Protection,
         journal: Callable[[Event], None],
     ) -> None:
-        self._site, self._scan, self._machine = site, scan, machine
+        self._safe, self._scan, self._machine = safe_values(site), scan, machine
         self._protection, self._journal = protection, journal
         self.trip: TripView | None = None
         self._air_cuts = 0
 
     def allowed_commands(self) -> list[str]:
-        allowed = [name for name, modes in ALLOWED_IN.items() if self._scan.mode in modes]
+        allowed = self._machine.allowed()
         if self.trip is not None:
             allowed = [name for name in allowed if name == "stop"]
             if self._protection.first("safe", "cut_air") is None:
@@ -76,13 +76,21 @@ class Supervisor:
         if protection.fired:
             self._air_cuts += sum(rule.response == "cut_air" for rule in newly_fired)
             self._respond()
-        if scan.mode == "emergency" or protection.first("cut_air"):
-            return without_air(self._site, outputs)
+            outputs.update(protection.forced())
         if scan.tripped:
-            return safe_outputs(self._site, outputs)
+            outputs.update(self._safe)
+            if "air_valve" in self._safe:
+                scan.circulating = False
+        if scan.mode == "emergency" or protection.first("cut_air"):
+            outputs["air_valve"] = 0.0
         if scan.mode != "running" and "feeder_command" in outputs:
             outputs["feeder_command"] = 0.0
         return outputs
+
+    def restore(self, trip: tuple[str, str, float] | None, fired: Iterable[str]) -> None:
+        self.trip = TripView(cause=trip[0], title=trip[1], time=trip[2]) if trip else None
+        self._scan.tripped = trip is not None
+        self._protection.restore(fired)
 
     def latch(self, cause: Definition) -> None:
         """Only the first cause is kept."""

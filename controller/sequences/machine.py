@@ -39,18 +39,25 @@ class Machine:
         self._scan = scan
         self._sequences = sequences
         self._journal = journal
+        self._can_stand_by = any(step.name == "flush" for step in sequences["flush"])
         self._steps: Sequence[Step] = ()
         self._index = 0
         self._held = 0.0
 
+    def allowed(self) -> list[str]:
+        allowed = [name for name, modes in ALLOWED_IN.items() if self._scan.mode in modes]
+        return [name for name in allowed if name != "flush" or self._can_stand_by]
+
     def request(self, command: str) -> None:
         """Carry out start, stop or flush."""
+        if command == "flush" and not self._can_stand_by:
+            raise CommandRefused(phrase("This plant cannot circulate without delivering."))
         if self._scan.mode not in ALLOWED_IN[command]:
             raise CommandRefused(_REFUSALS[command], f"It is {self._scan.mode}.")
         targets: dict[str, Mode] = {"start": "starting", "stop": "stopping", "flush": "flushing"}
         self.enter(targets[command])
 
-    def enter(self, mode: Mode, at_step: str | None = None) -> None:
+    def enter(self, mode: Mode, at_step: str | None = None, elapsed: float = 0.0) -> None:
         scan = self._scan
         if mode != scan.mode:
             self._journal(Event("mode", "mode", old=scan.mode, new=mode))
@@ -61,6 +68,8 @@ class Machine:
         self._steps = [step for name in self._route(mode) for step in self._sequences[name]]
         names = [step.name for step in self._steps]
         self._begin(names.index(at_step) if at_step in names else 0)
+        if at_step in names:
+            scan.step_elapsed = elapsed
 
     def advance(self) -> bool:
         """Move on if the step is done. False if it has timed out."""
@@ -106,6 +115,8 @@ class Machine:
             scan.step = step.name
             if step in self._sequences["shutdown"]:
                 scan.circulating = False
+            elif step in self._sequences["resume"]:
+                scan.circulating = True
             self._journal(Event("step", step.name, step.title))
         elif scan.mode in _LEADS_TO:
             self.enter(_LEADS_TO[scan.mode])

@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -20,3 +20,10 @@ class Step:
     timeout: float  # then the controller trips to the safe state
     hold: float = 0.0  # seconds for which `done` must stay true
     order: int = 0  # steps of several parts are sorted by this
+    replaces: Collection[str] = ()  # names of other parts' steps
+
+
+def in_order(offered: Iterable[Step]) -> list[Step]:
+    steps = sorted(offered, key=lambda step: step.order)
+    replaced = {name for step in steps for name in step.replaces}
+    return [step for step in steps if step.name not in replaced]

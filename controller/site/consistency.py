@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping
 
 from controller.site import fit, plausibility, wiring
+from controller.site.automation.checks import automation_problems
 from controller.site.problems import Problem
 
 # A check's parameters name the tables that it needs; `site` is the whole. It runs whenever those
@@ -17,6 +18,7 @@ CHECKS: tuple[Callable[..., Iterable[Problem]], ...] = (
     plausibility.intake_holds_setpoint,
     *fit.CHECKS,
     wiring.wiring_problems,
+    automation_problems,
 )
 
 

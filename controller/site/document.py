@@ -6,6 +6,8 @@ from typing import Literal
 from pydantic import Field
 
 from controller.site import equipment, parts
+from controller.site.automation.tables import AnyLoop, DeclaredStep, Interlock
+from controller.site.automation.values import SafeValue
 from controller.site.history import HistorySection
 from controller.site.hmi import HmiSection
 from controller.site.log import LogSection
@@ -45,6 +47,11 @@ class Site(Section):
     devices: dict[str, Device] = Field(default_factory=dict)
     signals: dict[str, Signal] = Field(default_factory=dict)
     outputs: dict[str, Output] = Field(default_factory=dict)
+
+    loops: dict[str, AnyLoop] = Field(default_factory=dict)
+    interlocks: dict[str, Interlock] = Field(default_factory=dict)
+    steps: tuple[DeclaredStep, ...] = ()
+    safe_state: dict[str, SafeValue] = Field(default_factory=dict)
 
     history: HistorySection = HistorySection()
     hmi: HmiSection = HmiSection()

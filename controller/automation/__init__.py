@@ -1,0 +1,1 @@
+"""Carries out the loops, interlocks and steps that a site file declares."""

@@ -1,0 +1,40 @@
+from collections.abc import Sequence
+
+from controller.scan import Scan
+from controller.site import Site
+from controller.site.automation import tables
+from controller.site.automation.amounts import bounds_of
+from controller.site.automation.scales import measurable, movable
+
+
+def value_of(site: Site, scan: Scan, name: str) -> float | None:
+    if name in site.signals:
+        return scan.values.get(name)
+    return scan.applied[name] if name in scan.applied else scan.estimates.get(name)
+
+
+class AllOf:
+    """Declared conditions, ready to be tried in every scan."""
+
+    def __init__(self, site: Site, conditions: Sequence[tables.Condition]) -> None:
+        scales = movable(site.outputs) | measurable(site.signals, estimated=True)
+        self._site = site
+        self._bounds = [(one.signal, *bounds_of(one, scales[one.signal])) for one in conditions]
+        self.words = "; ".join(_in_words(one, scales[one.signal].label) for one in conditions)
+
+    def hold(self, scan: Scan) -> bool | None:
+        """None if the answer depends on a value that is unknown."""
+        known = True
+        for name, low, high in self._bounds:
+            value = value_of(self._site, scan, name)
+            if value is None:
+                known = False
+            elif not low < value < high:
+                return False
+        return True if known else None
+
+
+def _in_words(condition: tables.Condition, label: str) -> str:
+    """In signs, which need no translation."""
+    signs = ((">", condition.above), ("<", condition.below), ("=", condition.state))
+    return f"{label} " + ", ".join(f"{sign} {it}" for sign, it in signs if it is not None)

@@ -1,0 +1,54 @@
+"""Both laws carry on from wherever an operator, an interlock or a restart has left the output."""
+
+import math
+
+from controller.regulation.filters import Lag
+from controller.regulation.pi import Pi
+from controller.scan import Scan
+from controller.site.automation import tables
+
+DERIVATIVE_GAIN = 8.0  # the most by which the derivative term amplifies noise
+
+
+class Pid:
+    """The derivative acts on the measured value, so that a new setpoint gives it no kick."""
+
+    def __init__(self, loop: tables.PidLoop, band: float) -> None:
+        self._loop, self._band = loop, band
+        self._pi = Pi(loop.output)
+        self._past = Lag(loop.derivative_time / DERIVATIVE_GAIN)
+
+    def rest(self, scan: Scan) -> None:
+        self._pi.update(scan, None, 0.0, 0.0)
+        self._past.value = None
+
+    def update(self, scan: Scan, value: float, setpoint: float) -> float:
+        loop, change = self._loop, 0.0
+        if loop.derivative_time:
+            change = DERIVATIVE_GAIN * (value - self._past.update(value, scan.dt))
+        error = (value - setpoint) / self._band
+        travel = self._pi.update(scan, error, 1.0, 1 / loop.integral_time, change / self._band)
+        low, high = loop.output_range
+        return min(max(travel, low), high)
+
+
+class OnOff:
+    def __init__(self, loop: tables.OnOffLoop, hysteresis: float) -> None:
+        self._loop, self._hysteresis = loop, hysteresis
+        self._was_on: bool | None = None
+        self._since_switch = math.inf
+
+    def rest(self, scan: Scan) -> None:
+        self._was_on, self._since_switch = None, math.inf
+
+    def update(self, scan: Scan, value: float, setpoint: float) -> float:
+        off, on = self._loop.output_range
+        is_on = scan.applied[self._loop.output] > (off + on) / 2
+        if self._was_on not in (None, is_on):
+            self._since_switch = 0.0
+        self._was_on = is_on
+        self._since_switch += scan.dt
+        if self._since_switch >= self._loop.dwell:
+            beyond = (value - setpoint) / self._hysteresis
+            is_on = beyond > -1 if is_on else beyond >= 0
+        return on if is_on else off

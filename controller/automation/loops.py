@@ -1,0 +1,95 @@
+"""Declared PID and on/off loops."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from controller.alarms import Definition
+from controller.automation.conditions import value_of
+from controller.automation.laws import OnOff, Pid
+from controller.part import Part, Setpoint
+from controller.phrases import phrase
+from controller.protection import BLIND_DELAY, Rule
+from controller.safe_state import safe_values
+from controller.scan import Outputs, Scan
+from controller.site import Site
+from controller.site.automation import tables
+from controller.site.automation.amounts import levels_of
+from controller.site.automation.scales import measurable
+from controller.snapshot import Snapshot
+
+
+class DeclaredLoop(Part):
+    def __init__(self, site: Site, name: str) -> None:
+        self._site, self._name = site, name
+        self._loop = loop = site.loops[name]
+        self._levels = levels_of(loop, measurable(site.signals, estimated=True)[loop.measured])
+        band = self._levels.band
+        self._law = Pid(loop, band) if isinstance(loop, tables.PidLoop) else OnOff(loop, band)
+        self._hysteresis = band if loop.kind == "on-off" else 0.0
+        self._safe = safe_values(site).get(loop.output)
+        self._signal = loop.measured if loop.measured in site.signals else None
+
+    def setpoints(self) -> Mapping[str, Setpoint]:
+        return {self._name: Setpoint(*self._levels[:3])}
+
+    def alarms(self) -> Iterable[Definition]:
+        if self._levels.alarm_band is not None:
+            yield Definition(
+                f"loop_off:{self._name}",
+                "medium",
+                phrase("Loop off its setpoint"),
+                phrase("Its output is stuck, at the end of its travel, or in manual."),
+                phrase("What the loop holds is outside its band."),
+                phrase("Check the output, and the loop's setpoint."),
+                self._signal or self._loop.output,
+                on_delay=self._loop.alarm_delay,
+                off_delay=self._loop.alarm_delay,
+            )
+
+    def rules(self) -> Iterable[Rule]:
+        if self._loop.on_bad_signal == "trip":
+            alarm = Definition(
+                f"loop_blind:{self._name}",
+                "high",
+                phrase("Loop without its measurement"),
+                phrase("The value that the loop holds is unknown."),
+                phrase("The plant is in its safe state."),
+                phrase("Restore the instrument or its link, then reset."),
+                self._signal or self._loop.output,
+                shelvable=False,
+            )
+            yield Rule(alarm, "safe", self._blind, BLIND_DELAY, modes=self._loop.modes)
+
+    def regulate(self, scan: Scan, outputs: Outputs) -> None:
+        loop, active = self._loop, self._active(scan)
+        value = value_of(self._site, scan, loop.measured)
+        if value is None or not active:
+            self._law.rest(scan)
+            if self._safe is not None and (not active or loop.on_bad_signal == "safe"):
+                outputs[loop.output] = self._safe
+            return
+        outputs[loop.output] = self._law.update(scan, value, scan.setpoints[self._name])
+        if self._levels.alarm_band is not None:
+            low, high = self._normal(scan)
+            if not low <= value <= high:
+                scan.conditions.add(f"loop_off:{self._name}")
+
+    def describe(self, scan: Scan, snapshot: Snapshot) -> None:
+        loop, view = self._loop, snapshot["setpoints"][self._name]
+        view.update({"measured": loop.measured, "output": loop.output, "label": loop.label})
+        if self._signal and self._active(scan) and self._levels.alarm_band is not None:
+            snapshot["signals"][self._signal]["normal"] = list(self._normal(scan))
+
+    def restore(self, saved: Mapping[str, Any], scan: Scan) -> None:
+        self._law.rest(scan)
+
+    def _active(self, scan: Scan) -> bool:
+        return scan.mode in self._loop.modes and not (scan.tripped and self._safe is not None)
+
+    def _blind(self, scan: Scan) -> bool:
+        return value_of(self._site, scan, self._loop.measured) is None
+
+    def _normal(self, scan: Scan) -> tuple[float, float]:
+        setpoint, margin = scan.setpoints[self._name], self._levels.alarm_band or 0.0
+        low, high = sorted((setpoint, setpoint - self._hysteresis))
+        return low - margin, high + margin

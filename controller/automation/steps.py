@@ -1,0 +1,86 @@
+"""Declared sequence steps, and the outputs that nothing else moves."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from controller.automation.conditions import AllOf
+from controller.part import Part
+from controller.phrases import phrase
+from controller.regulation.filters import towards
+from controller.safe_state import at_rest, safe_values
+from controller.scan import Outputs, Scan
+from controller.sequences.step import SequenceName, Step
+from controller.site import Site
+from controller.site.automation import tables
+from controller.site.driven import driven_outputs
+
+ARRIVED = 1e-3  # of full travel
+
+
+class _Place(NamedTuple):
+    sequence: SequenceName
+    order: int
+    replaces: tuple[str, ...] = ()
+    airless: bool = False
+
+
+_PLACES: dict[tables.Stage, _Place] = {
+    "before_air": _Place("start", 4, airless=True),
+    "air_on": _Place("start", 8, replaces=("charge", "breakthrough"), airless=True),
+    "before_production": _Place("resume", -10),
+    "before_flush": _Place("flush", -10),
+    "after_air_off": _Place("shutdown", 100, airless=True),
+}
+
+
+class DeclaredSteps(Part):
+    """An output that has a loop goes back to it when the stage ends. Any other stays where the
+    steps put it, until the plant stops or trips."""
+
+    def __init__(self, site: Site) -> None:
+        self._site, self._safe = site, safe_values(site)
+        looped = {*driven_outputs(site.plant), *(loop.output for loop in site.loops.values())}
+        self._placed = {name: rest for name, rest in at_rest(site).items() if name not in looped}
+        self._declared = {f"site:{step.label}": step for step in site.steps}
+        self._targets: dict[str, Outputs] = {}  # what each step and those before it have set
+        so_far = {s: {"air_valve": 0.0} if place.airless else {} for s, place in _PLACES.items()}
+        for name, step in self._declared.items():
+            self._targets[name] = so_far[step.stage] = so_far[step.stage] | step.set
+
+    def steps(self, sequence: SequenceName) -> Iterable[Step]:
+        for name, declared in self._declared.items():
+            if _PLACES[declared.stage].sequence == sequence:
+                yield self._step(name, declared)
+
+    def regulate(self, scan: Scan, outputs: Outputs) -> None:
+        if scan.tripped or scan.mode == "stopped":
+            self._placed = {name: self._safe.get(name, scan.applied[name]) for name in self._placed}
+        elif scan.following:
+            self.restore({}, scan)
+        outputs.update(self._placed)
+        if scan.step in self._declared and not scan.tripped:
+            declared = self._declared[scan.step]
+            for name, target in self._targets[scan.step].items():
+                ramped = declared.ramp and name in declared.set
+                most = scan.dt / declared.ramp if ramped else 1.0
+                outputs[name] = towards(scan.applied[name], target, most)
+                if name in self._placed:
+                    self._placed[name] = outputs[name]
+
+    def restore(self, saved: Mapping[str, Any], scan: Scan) -> None:
+        stepped = {name for step in self._site.steps for name in step.set}
+        for name in self._placed:
+            if name in stepped or name not in self._safe:
+                self._placed[name] = scan.applied[name]
+
+    def _step(self, name: str, declared: tables.DeclaredStep) -> Step:
+        place, until = _PLACES[declared.stage], AllOf(self._site, declared.until)
+
+        def done(scan: Scan) -> bool:
+            gaps = (abs(scan.positions[output] - to) for output, to in declared.set.items())
+            # After a trip the safe state has the outputs, and a stop must still get to its end.
+            return scan.tripped or (max(gaps, default=0.0) < ARRIVED and bool(until.hold(scan)))
+
+        waiting_for = until.words or phrase("The outputs to get there, and the time to pass")
+        timing = declared.timeout, declared.hold
+        return Step(name, declared.label, waiting_for, done, *timing, place.order, place.replaces)

@@ -1,0 +1,91 @@
+"""A pressurised lift starts open, into its dump line, and closes its loop once it is lifting."""
+
+import math
+from collections.abc import Iterable
+
+from controller.part import Part
+from controller.phrases import phrase
+from controller.pumping.demand import Demand
+from controller.regulation.filters import towards
+from controller.scan import Outputs, Scan
+from controller.separator.valves import discharge_capacity
+from controller.sequences.step import SequenceName, Step
+from controller.site import Site
+from model.constants import ATMOSPHERE, GRAVITY
+
+REACHED = 0.95  # of the gauge setpoint
+SEALED = 0.1  # of max_level
+OPENING = 12.0  # strokes in which the loop is opened: the air source must keep up
+_OPENED = ("vent_valve", "discharge_valve", "dump_valve")
+
+
+def loop_is_closed(scan: Scan) -> bool:
+    return scan.mode == "running" or scan.step == "pressurise"
+
+
+class Circuit(Part):
+    def __init__(self, site: Site, demand: Demand) -> None:
+        assert site.plant.separator is not None
+        self._vessel, self._demand = site.plant.separator, demand
+        self._plant, self._stroke = site.plant, site.control.valve_stroke
+
+    def steps(self, sequence: SequenceName) -> Iterable[Step]:
+        if sequence == "resume":
+            yield Step(
+                "pressurise",
+                phrase("Close the loop"),
+                phrase("The separator's pressure, and water over its outlet"),
+                self._is_pressurised,
+                timeout=600.0 + 60 * self._stroke,
+                hold=self._stroke,
+            )
+        elif sequence == "flush" and self._vessel.dump_area:
+            yield Step(
+                "flush",
+                phrase("Open the loop"),
+                phrase("The separator to vent, and to drain down the dump line"),
+                lambda scan: all(scan.applied[valve] == 1 for valve in _OPENED),
+                timeout=120.0 + 2 * OPENING * self._stroke,
+                hold=self._stroke,
+            )
+
+    def observe(self, scan: Scan) -> None:
+        scan.separator_open = bool(self._vessel.dump_area) and not loop_is_closed(scan)
+
+    def regulate(self, scan: Scan, outputs: Outputs) -> None:
+        if not self._vessel.dump_area:
+            return
+        if scan.step == "pressurise":
+            self._hand_over(scan, outputs)
+            return
+        if scan.mode == "running":
+            outputs["dump_valve"] = self._returning(scan)
+            return
+        most = scan.dt / (OPENING * self._stroke) if scan.applied["air_valve"] else 1.0
+        for valve in _OPENED:
+            outputs[valve] = towards(scan.applied[valve], 1.0, most)
+
+    def _hand_over(self, scan: Scan, outputs: Outputs) -> None:
+        """The dump holds the level until the pressure lifts the discharge's check valve. The
+        discharge valve waits at the opening that it will need."""
+        pressure, level = scan.setpoints["separator_pressure"], scan.setpoints["separator_level"]
+        over = scan.values.get("separator_level", level) - level
+        outputs["dump_valve"] = over / (self._vessel.height / 2)
+        capacity = discharge_capacity(self._plant, pressure, level)
+        outputs["discharge_valve"] = self._demand.flow / capacity if capacity else 1.0
+
+    def _returning(self, scan: Scan) -> float:
+        """The opening that returns the surplus. It shuts before the separator runs empty."""
+        pressure = scan.values.get("separator_pressure")
+        level = scan.values.get("separator_level")
+        if not self._demand.returned or pressure is None or level is None:
+            return 0.0
+        head = max((pressure - ATMOSPHERE) / (self._plant.liquid.density * GRAVITY) + level, 0.1)
+        capacity = self._vessel.dump_area * math.sqrt(2 * GRAVITY * head)
+        fullness = min(max(2 * level / scan.setpoints["separator_level"] - 0.8, 0.0), 1.0)
+        return fullness * self._demand.returned / capacity
+
+    def _is_pressurised(self, scan: Scan) -> bool:
+        gauge = scan.values.get("separator_pressure", 0.0) - ATMOSPHERE
+        sealed = scan.values.get("separator_level", 0.0) > SEALED * self._vessel.max_level
+        return sealed and gauge > REACHED * (scan.setpoints["separator_pressure"] - ATMOSPHERE)

@@ -1,0 +1,102 @@
+"""What a lift pumps, by the steady model, tabulated once. All tuning is scaled from it."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from model.constants import ATMOSPHERE, GRAVITY
+from model.errors import AirliftError
+from model.plant import Plant
+from model.steady.solver import solve_steady
+
+Floats = NDArray[np.float64]
+
+FLAT_TOP = 0.97  # of the highest flow: the rest is not worth its air
+USUAL_LOAD = 0.5  # of the capacity
+USUAL_VOID = 0.4
+_AIRS = (0.0, 0.03, 0.06, 0.1, 0.15, 0.2, 0.26, 0.33, 0.4, 0.5, 0.6, 0.72, 0.85, 1.0)
+_SUCTION_BOOST = 1.3  # a machine that draws on a pressurised separator passes more than its rating
+_KNOTS = 5
+
+
+class Slice(NamedTuple):
+    """The curve at one water level and outlet pressure, as far as it rises."""
+
+    airs: Floats
+    flows: Floats
+
+    @property
+    def capacity(self) -> float:
+        return FLAT_TOP * float(self.flows[-1])
+
+    def air_for(self, flow: float) -> float:
+        """The least that lifts it."""
+        return float(np.interp(min(flow, self.capacity), self.flows, self.airs))
+
+    def flow_at(self, air: float) -> float:
+        return float(np.interp(air, self.airs, self.flows))
+
+
+class Curve:
+    def __init__(self, plant: Plant, valve_stroke: float, scan_period: float) -> None:
+        assert plant.air is not None
+        self._plant, self._weight = plant, plant.liquid.density * GRAVITY
+        self.rest_level = rest = plant.supply.length + plant.mixer.submergence
+        intake, vessel, vacuum = plant.intake, plant.separator, plant.vacuum
+        self._levels = _knots(intake.min_level, intake.max_level or rest) if intake else [rest]
+        deepest = ATMOSPHERE - self._weight * vacuum.leg if vacuum else ATMOSPHERE
+        self._outlets = _knots(deepest, vessel.max_pressure if vessel else ATMOSPHERE)
+        top = plant.air.max_flow * (_SUCTION_BOOST if plant.air.suction else 1.0)
+        self._airs = top * np.array(_AIRS)
+        self._flows = np.array([[self._solve(h, p) for p in self._outlets] for h in self._levels])
+        at_rest = [solve_steady(plant, air).air_pressure for air in self._airs.tolist()]
+        self._line_losses = np.array(at_rest) - plant.static_mixer_pressure
+
+        self.capacity = self.at(rest, deepest).capacity
+        if self.capacity < 1e-6 * plant.supply.area:
+            raise AirliftError("This plant lifts nothing at any air flow up to air.max_flow.")
+        gas = USUAL_VOID * sum(step.area * step.length for step in plant.riser)
+        self.stroke = max(valve_stroke, 5 * scan_period)
+        # Seconds from a move of the air valve to the flow's answer.
+        self.response = self.stroke + gas / (USUAL_LOAD * self.capacity)
+
+    def at(self, level: float, outlet: float) -> Slice:
+        flows = _between(outlet, self._outlets, _between(level, self._levels, self._flows))
+        rising = int(np.argmax(flows)) + 1 if flows.any() else len(flows)
+        # The faint slope makes the stretch where nothing lifts invertible.
+        flows = np.maximum.accumulate(flows[:rising]) + 1e-12 * np.arange(rising)
+        return Slice(self._airs[:rising], flows)
+
+    def air_pressure(self, level: float, air: float) -> float:
+        """At the head of the air line."""
+        static = ATMOSPHERE + self._weight * (level - self._plant.supply.length)
+        return static + float(np.interp(air, self._airs, self._line_losses))
+
+    def level_by_air(self, air_pressure: float, air: float) -> float:
+        """The air line is a bubbler: its pressure is that of the water over the mixer."""
+        return (air_pressure - self.air_pressure(0.0, air)) / self._weight
+
+    def _solve(self, level: float, outlet: float) -> list[float]:
+        """Silt makes one heavier liquid in the pipe, against clear water outside it."""
+        plant, liquid = self._plant, self._plant.liquid
+        if plant.intake and plant.solids:
+            heavier = plant.intake.silt * (plant.solids.density - liquid.density)
+            liquid = replace(liquid, density=liquid.density + heavier)
+        submergence = level * plant.liquid.density / liquid.density - plant.supply.length
+        plant = replace(plant, liquid=liquid, mixer=replace(plant.mixer, submergence=submergence))
+        return [solve_steady(plant, air, 0.0, outlet).liquid_flow for air in self._airs.tolist()]
+
+
+def _knots(low: float, high: float) -> list[float]:
+    return np.linspace(low, high, _KNOTS).tolist() if high > low else [low]
+
+
+def _between(value: float, knots: list[float], table: Floats) -> Floats:
+    """Interpolates along the table's first axis, and holds its ends."""
+    if len(knots) == 1:
+        return np.asarray(table[0])
+    place = min(max((value - knots[0]) / (knots[1] - knots[0]), 0.0), len(knots) - 1.0)
+    index = min(int(place), len(knots) - 2)
+    return np.asarray(table[index] + (place - index) * (table[index + 1] - table[index]))

@@ -1,0 +1,75 @@
+"""The duty of a well: a set delivery, as far as the well can give it."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from controller.alarms import Definition
+from controller.part import Part, Setpoint
+from controller.phrases import phrase
+from controller.protection import Rule
+from controller.pumping import words
+from controller.pumping.curve import USUAL_LOAD, Curve
+from controller.pumping.demand import Demand
+from controller.pumping.level import marks_of
+from controller.regulation.filters import Lag
+from controller.scan import Outputs, Scan
+from controller.site import Site
+from controller.snapshot import Snapshot
+
+HIGHEST_TARGET = 100.0  # times the capacity: any sane wish for "as much as there is"
+TRICKLE = 0.1  # of the usual delivery
+
+EXHAUSTED = Definition(
+    "well_exhausted",
+    "high",
+    phrase("Well exhausted"),
+    phrase("The level stays low although next to nothing is drawn."),
+    phrase("The plant is in its safe state."),
+    phrase("Wait for the level to recover, then reset."),
+    "sump_level",
+    shelvable=False,
+)
+
+
+class DeliveryDuty(Part):
+    def __init__(self, site: Site, curve: Curve, demand: Demand) -> None:
+        self._curve, self._demand = curve, demand
+        self._given = site.setpoints.delivery_target
+        self._usual = USUAL_LOAD * curve.capacity
+        self._intake = intake = site.plant.intake
+        self._drawn, self._level = Lag(2 * curve.response), Lag(curve.response)
+        self._held_back = False
+        if intake:
+            self._floor = marks_of(intake, curve).floor
+            self._gain = intake.productivity + intake.area / (6 * curve.response)
+            yields = intake.inflow + intake.productivity * (curve.rest_level - self._floor)
+            self._usual = min(self._usual, USUAL_LOAD * yields)
+
+    def setpoints(self) -> Mapping[str, Setpoint]:
+        initial = self._usual if self._given is None else self._given
+        highest = max(HIGHEST_TARGET * self._curve.capacity, initial)
+        return {"delivery_target": Setpoint(initial, 0.0, highest)}
+
+    def rules(self) -> Iterable[Rule]:
+        if self._intake:
+            yield Rule(EXHAUSTED, "safe", self._starved, self._curve.response, modes=("running",))
+
+    def regulate(self, scan: Scan, outputs: Outputs) -> None:
+        """An override on the level, whose integral is the lagged flow: it cannot wind up."""
+        demand, target = self._demand, scan.setpoints["delivery_target"]
+        allowed = target
+        if self._intake and demand.level is not None:
+            flow = demand.flow if scan.flow is None else scan.flow
+            drawn = self._drawn.update(flow, scan.dt)
+            above = self._level.update(demand.level, scan.dt) - self._floor
+            allowed = max(drawn + self._gain * above, 0.0)
+        demand.flow, self._held_back = min(target, allowed), allowed < target
+
+    def describe(self, scan: Scan, snapshot: Snapshot) -> None:
+        words.limited_by(words.WELL if self._held_back else words.TARGET, snapshot)
+
+    def restore(self, saved: Mapping[str, Any], scan: Scan) -> None:
+        self._drawn.value = None
+
+    def _starved(self, scan: Scan) -> bool:
+        return self._held_back and self._demand.flow < TRICKLE * self._usual

@@ -1,0 +1,107 @@
+"""The water level at the intake, and the rules that keep the mixer under water."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from controller.alarms import Definition
+from controller.part import Part
+from controller.phrases import phrase
+from controller.protection import BLIND_DELAY, Rule
+from controller.pumping.curve import USUAL_LOAD, Curve
+from controller.pumping.demand import Demand
+from controller.regulation.filters import Lag
+from controller.scan import Scan
+from controller.snapshot import Snapshot
+from model.plant import Intake
+
+MARGIN = 0.12  # of the way from the intake's lowest level to its highest
+RUN_ON = 1.5  # strokes for which the lift goes on drawing after a trip
+DRAWING = ("starting", "running", "flushing", "standby", "safe")
+
+RUNNING_DRY = Definition(
+    "running_dry",
+    "high",
+    phrase("Intake running dry"),
+    phrase("The water is close to its lowest level."),
+    phrase("The plant is in its safe state."),
+    phrase("Wait for the level to recover, then reset."),
+    "sump_level",
+    shelvable=False,
+)
+BLIND = Definition(
+    "level_blind",
+    "high",
+    phrase("Water level cannot be seen"),
+    phrase("Neither the level nor the air pressure, which stands in for it, is known."),
+    phrase("The plant is in its safe state."),
+    phrase("Restore the instrument or its link, then reset."),
+    "sump_level",
+    shelvable=False,
+)
+FLOODING = Definition(
+    "sump_high",
+    "high",
+    phrase("Sump level high"),
+    phrase("More runs in than is being pumped out."),
+    phrase("The sump will overflow."),
+    phrase("Start the plant if it is stopped. Otherwise cut the inflow, or add a pump."),
+    "sump_level",
+    on_delay=10.0,
+    off_delay=60.0,
+)
+
+
+class Marks(NamedTuple):
+    span: float
+    trip: float
+    floor: float  # the lowest that is drawn down to on purpose
+    ceiling: float
+
+
+def marks_of(intake: Intake, curve: Curve) -> Marks:
+    top = intake.max_level or curve.rest_level
+    span = top - intake.min_level
+    run_on = USUAL_LOAD * curve.capacity * RUN_ON * curve.stroke / intake.area
+    trip = intake.min_level + MARGIN * span + min(run_on, span / 4)
+    return Marks(span, trip, trip + MARGIN * span, top - MARGIN * span if intake.max_level else top)
+
+
+class WaterLevel(Part):
+    """Sets `demand.level`: by its gauge, or else by the pressure in the air line."""
+
+    def __init__(self, intake: Intake, curve: Curve, demand: Demand) -> None:
+        self._curve, self._demand = curve, demand
+        self._marks, self._can_flood = marks_of(intake, curve), intake.max_level is not None
+        self._level, self._offset = Lag(curve.stroke / 2), Lag(5 * curve.response)
+
+    def alarms(self) -> Iterable[Definition]:
+        return (FLOODING,) if self._can_flood else ()
+
+    def rules(self) -> Iterable[Rule]:
+        yield Rule(RUNNING_DRY, "safe", self._low, modes=DRAWING)
+        yield Rule(BLIND, "safe", self._blind, BLIND_DELAY, modes=DRAWING)
+
+    def observe(self, scan: Scan) -> None:
+        level = scan.values.get("sump_level")
+        pressure, air = scan.values.get("air_pressure"), scan.values.get("air_flow")
+        if pressure is not None and air is not None and scan.circulating and self._demand.air:
+            by_air = self._curve.level_by_air(pressure, air)
+            if level is None:
+                level = by_air + (self._offset.value or 0.0)
+            else:
+                self._offset.update(level - by_air, scan.dt)
+        if level is None:
+            self._demand.level = self._level.value = None
+            return
+        self._demand.level = level = self._level.update(level, scan.dt)
+        if self._can_flood and level > self._marks.ceiling:
+            scan.conditions.add(FLOODING.id)
+
+    def describe(self, scan: Scan, snapshot: Snapshot) -> None:
+        snapshot["signals"]["sump_level"]["normal"] = [self._marks.floor, self._marks.ceiling]
+
+    def _low(self, scan: Scan) -> bool:
+        return self._demand.level is not None and self._demand.level < self._marks.trip
+
+    def _blind(self, scan: Scan) -> bool:
+        return self._demand.level is None

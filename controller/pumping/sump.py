@@ -1,0 +1,100 @@
+"""The duty of a sump: pump what runs in, and never so slowly that the silt settles."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from pydantic import BaseModel, Field, FiniteFloat
+
+from controller.alarms import Definition
+from controller.part import Part, Setpoint
+from controller.phrases import phrase
+from controller.pumping import words
+from controller.pumping.curve import Curve
+from controller.pumping.demand import Demand
+from controller.pumping.level import MARGIN, marks_of
+from controller.scan import Outputs, Scan
+from controller.site import Site
+from controller.snapshot import Snapshot
+
+CARRYING_MARGIN = 1.12
+LEAST_LOAD = 0.2  # of the capacity: an airlift does not turn down further without pulsing
+BAND = 0.4  # of the sump's span: the change of level that calls for the whole capacity
+SAG = 0.05  # of the span: below its setpoint by this, water is returned; by twice this, all of it
+OVERDUMP = 1.3  # times the flow, for a dump valve that passes less than it should
+
+
+class _Saved(BaseModel):
+    inflow: float | None = Field(None, gt=-1e3, lt=1e3)
+    reached: FiniteFloat = 0.0
+
+
+class SumpDuty(Part):
+    def __init__(self, site: Site, curve: Curve, demand: Demand) -> None:
+        plant, intake = site.plant, site.plant.intake
+        assert intake is not None
+        self._demand, self._given = demand, site.setpoints.sump_level
+        self._marks = marks_of(intake, curve)
+        self._carrying = intake.carrying_velocity * plant.supply.area
+        self._least = max(CARRYING_MARGIN * self._carrying, LEAST_LOAD * curve.capacity)
+        self._can_dump = bool(plant.separator and plant.separator.dump_area)
+        self._response = curve.response
+        band = BAND * self._marks.span
+        self._gain = min(curve.capacity / band, intake.area / (6 * curve.response))
+        self._reset_time = 2.5 * intake.area / self._gain
+        self._usual_inflow = intake.inflow
+        self._inflow: float | None = None  # the integral term
+        self._reached = 0.0  # the highest level so far, up to the setpoint
+
+    def setpoints(self) -> Mapping[str, Setpoint]:
+        low, high = self._marks.floor, self._marks.ceiling - MARGIN * self._marks.span
+        initial = self._given or (low + high) / 2
+        return {"sump_level": Setpoint(initial, min(low, initial), max(high, initial))}
+
+    def alarms(self) -> Iterable[Definition]:
+        yield Definition(
+            "silt_settling",
+            "medium",
+            phrase("Flow below carrying velocity"),
+            phrase("The lift is short of air, or the separator's pressure is too high for it."),
+            phrase("Silt is settling in the supply pipe."),
+            phrase("Check the air supply, or lower the separator's pressure."),
+            "slurry_flow",
+            on_delay=4 * self._response,
+            off_delay=4 * self._response,
+        )
+
+    def regulate(self, scan: Scan, outputs: Outputs) -> None:
+        demand, setpoint = self._demand, scan.setpoints["sump_level"]
+        if scan.mode != "running":
+            self._inflow = self._inflow or self._usual_inflow
+            demand.flow, demand.returned, self._reached = max(self._inflow, self._least), 0.0, 0.0
+        elif demand.level is not None:
+            demand.flow = self._flow_for(scan, demand.level - setpoint)
+            # A sump that is still filling up to its setpoint is not short of water.
+            self._reached = min(max(self._reached, demand.level), setpoint)
+            sag = (self._reached - demand.level) / (SAG * self._marks.span) - 1
+            demand.returned = min(max(sag, 0.0), OVERDUMP) * self._least if self._can_dump else 0.0
+            if scan.flow is not None and scan.flow < self._carrying:
+                scan.conditions.add("silt_settling")
+
+    def describe(self, scan: Scan, snapshot: Snapshot) -> None:
+        limit = words.CARRYING if self._demand.flow == self._least else words.INFLOW
+        words.limited_by(words.RETURNING if self._demand.returned else limit, snapshot)
+        view = snapshot["setpoints"]["sump_level"]
+        view.update({"measured": "sump_level", "output": "air_valve"})
+
+    def save(self) -> dict[str, Any]:
+        return {"sump": {"inflow": self._inflow, "reached": self._reached}}
+
+    def restore(self, saved: Mapping[str, Any], scan: Scan) -> None:
+        state = _Saved.model_validate(saved.get("sump", {}))
+        self._inflow, self._reached = state.inflow, state.reached
+
+    def _flow_for(self, scan: Scan, error: float) -> float:
+        direct = self._gain * error
+        if self._inflow is None or "air_valve" in scan.manual or scan.following:
+            self._inflow = self._usual_inflow if scan.flow is None else scan.flow - direct
+        flow = self._inflow + direct
+        if not (self._demand.at_capacity if error > 0 else flow < self._least):
+            self._inflow += direct * scan.dt / self._reset_time
+        return max(flow, self._least)

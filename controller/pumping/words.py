@@ -1,0 +1,29 @@
+"""What limits a pumping lift, and what the operator should do about it."""
+
+from controller.phrases import phrase
+from controller.snapshot import Mode, Snapshot
+
+TARGET = phrase("The target limits delivery. The air is the least that lifts it.")
+WELL = phrase("The well limits delivery. The flow is held back to keep its level up.")
+INFLOW = phrase("The inflow limits delivery. The air is the least that holds the sump's level.")
+CARRYING = phrase("The lift is at its least flow, which keeps the silt moving.")
+RETURNING = phrase("Little water comes in. Some is sent round again, to keep the silt moving.")
+CAPACITY = phrase("The lift is at its capacity. More air is not to be had, or would lift no more.")
+BY_HAND = phrase("The air is in manual.")
+
+ADVICE = {
+    WELL: phrase("Lower the target, or let the well rest."),
+    RETURNING: phrase("Stop the plant if the inflow stays low, to save air."),
+    CAPACITY: phrase("Check the air supply if the plant used to lift more."),
+    BY_HAND: phrase("Watch the water level, and return to automatic when you can."),
+}
+# The catalogue's advice for these modes is about solids that hang in the pipe.
+ADVICE_BY_MODE: dict[Mode, str] = {
+    "safe": phrase("Remove the cause of the trip, then reset and start."),
+}
+
+
+def limited_by(limit: str, snapshot: Snapshot) -> None:
+    if snapshot["mode"] == "running":
+        snapshot["plan"]["limit"] = limit
+        snapshot["plan"]["advice"] = ADVICE.get(limit, snapshot["plan"]["advice"])

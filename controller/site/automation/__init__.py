@@ -1,0 +1,1 @@
+"""A site's own loops, interlocks and sequence steps: data that is checked, and never evaluated."""

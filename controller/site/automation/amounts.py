@@ -1,0 +1,66 @@
+"""A declaration's amounts as numbers. A Refusal names the key of one that is unusable."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from controller.site.automation import tables
+from controller.site.automation.scales import Scale
+from controller.site.problems import Refusal
+
+
+class Levels(NamedTuple):
+    setpoint: float  # of an on/off loop: where it switches on
+    low: float
+    high: float
+    band: float  # proportional band or hysteresis; negative where a fall opens the output
+    alarm_band: float | None
+
+
+def levels_of(loop: tables.AnyLoop, scale: Scale) -> Levels:
+    if isinstance(loop, tables.PidLoop):
+        setpoint = _read("setpoint", scale.value, loop.setpoint)
+        band = _width("band", scale, loop.band) * (1 if loop.action == "direct" else -1)
+    else:
+        setpoint = _read("switch_on", scale.value, loop.switch_on)
+        band = setpoint - _read("switch_off", scale.value, loop.switch_off)
+        if not band:
+            cause = "with no gap between the two, the output would chatter"
+            raise Refusal(cause, key=("switch_off",), advice="Move it away from switch_on.")
+    low = high = setpoint
+    if loop.setpoint_range:
+        low, high = (_read("setpoint_range", scale.value, end) for end in loop.setpoint_range)
+    if not low <= setpoint <= high:
+        cause = "this must go from below the setpoint, or switch_on, to above it"
+        raise Refusal(cause, key=("setpoint_range",))
+    alarm = None if loop.alarm_band is None else _width("alarm_band", scale, loop.alarm_band)
+    return Levels(setpoint, low, high, band, alarm)
+
+
+def bounds_of(condition: tables.Condition, scale: Scale) -> tuple[float, float]:
+    """The condition holds strictly between the two."""
+    if condition.state:
+        if scale.unit:
+            advice = "Use above or below."
+            raise Refusal("this signal is not a switch", key=("state",), advice=advice)
+        return (0.5, math.inf) if condition.state == "on" else (-math.inf, 0.5)
+    low = -math.inf if condition.above is None else _read("above", scale.value, condition.above)
+    high = math.inf if condition.below is None else _read("below", scale.value, condition.below)
+    if low >= high:
+        advice = "To act on either side of a band, declare one interlock for each."
+        raise Refusal("no value is both above and below these", key=("below",), advice=advice)
+    return low, high
+
+
+def _width(key: str, scale: Scale, written: str | float) -> float:
+    width = _read(key, scale.difference, written)
+    if width < 1e-12:
+        raise Refusal("this must be greater than 0", key=(key,))
+    return width
+
+
+def _read(key: str, read: Callable[[str | float], float], written: str | float) -> float:
+    try:
+        return read(written)
+    except Refusal as refusal:
+        raise Refusal(refusal.problem.cause, key=(key,), advice=refusal.problem.advice) from None

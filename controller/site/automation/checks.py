@@ -1,0 +1,133 @@
+"""Declared loops, interlocks and steps, checked against the plant and its wiring."""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import partial
+
+from controller.signals import SETPOINTS
+from controller.site.automation import tables
+from controller.site.automation.amounts import bounds_of, levels_of
+from controller.site.automation.scales import measurable, movable
+from controller.site.document import Site
+from controller.site.driven import driven_outputs
+from controller.site.problems import Key, Problem, Refusal, shorten, suggest
+
+_NAME = re.compile(r"[a-z][a-z0-9_]{0,62}")
+_LEFT_TO_THE_SITE = {"injection": "injection_pump", "bleed": "bleed_valve", "gates": "riser_gate"}
+
+
+def automation_problems(site: Site) -> Iterator[Problem]:
+    checker = _Checker(site)
+    for name, loop in site.loops.items():
+        yield from _under(("loops", name), _name_problems(name, SETPOINTS))
+        yield from _under(("loops", name), checker.loop(name, loop))
+    for name, interlock in site.interlocks.items():
+        yield from _under(("interlocks", name), _name_problems(name, ()))
+        yield from _under(("interlocks", name), checker.interlock(interlock))
+    for index, step in enumerate(site.steps):
+        yield from _under(("steps", index), checker.step(step, site.steps[:index]))
+    for output in site.safe_state:
+        yield from checker.own_output(("safe_state", output), output)
+    yield from _idle_equipment(site)
+
+
+class _Checker:
+    def __init__(self, site: Site) -> None:
+        self._site, self._driven = site, driven_outputs(site.plant)
+        self._measurable = measurable(site.signals, estimated=site.feeder is not None)
+        self._outputs = movable(site.outputs)
+
+    def loop(self, name: str, loop: tables.AnyLoop) -> Iterator[Problem]:
+        yield from self.own_output(("output",), loop.output)
+        first = next(n for n, other in self._site.loops.items() if other.output == loop.output)
+        if first != name:
+            yield Problem(("output",), f"the loop '{first}' moves this output already")
+        if {"safe", "emergency"} & {*loop.modes} and self._site.safe_state.get(
+            loop.output
+        ) != "hold":
+            advice = f'To keep it running, put {loop.output} = "hold" under [safe_state].'
+            yield Problem(("modes",), "a trip takes the output away from the loop", advice)
+        if loop.measured in self._measurable:
+            yield from _caught(partial(levels_of, loop, self._measurable[loop.measured]))
+        else:
+            yield _unknown(("measured",), loop.measured, "signal or estimate", self._measurable)
+
+    def interlock(self, interlock: tables.Interlock) -> Iterator[Problem]:
+        yield from self._conditions("when", interlock.when)
+        yield from self._conditions("until", interlock.until)
+        for output, position in interlock.force.items():
+            key = ("force", output)
+            if output not in self._outputs:
+                yield _unknown(key, output, "output", self._outputs)
+            elif output == "air_valve":
+                yield Problem(key, "the air cannot be forced", 'To cut it, use trip = "cut_air".')
+            elif output == "feeder_command" and position:
+                yield Problem(key, "an interlock may only stop the feeder")
+
+    def step(
+        self, step: tables.DeclaredStep, earlier: Iterable[tables.DeclaredStep]
+    ) -> Iterator[Problem]:
+        if any(other.label == step.label for other in earlier):
+            yield Problem(("label",), "an earlier step has this label too")
+        yield from self._conditions("until", step.until)
+        for output in step.set:
+            key = ("set", output)
+            if output not in self._outputs:
+                yield _unknown(key, output, "output", self._outputs)
+            elif output == "feeder_command":
+                yield Problem(key, "the feeder runs only in production, so no step can move it")
+            elif output == "air_valve" and step.stage != "air_on":
+                yield Problem(key, "only a step of the stage 'air_on' can move the air valve")
+        opening = [other for other in self._site.steps if other.stage == "air_on"]
+        is_last = bool(opening) and step is opening[-1]
+        if is_last and not any(other.set.get("air_valve") for other in opening):
+            advice = "They replace the usual way of bringing it on, so one must set air_valve."
+            yield Problem(("stage",), "no step of the stage 'air_on' opens the air", advice)
+
+    def own_output(self, key: Key, output: str) -> Iterator[Problem]:
+        if output not in self._outputs:
+            yield _unknown(key, output, "output", self._outputs)
+        elif output in self._driven:
+            advice = "An interlock can override it."
+            yield Problem(key, f"the built-in control has '{output}' in hand", advice)
+
+    def _conditions(self, key: str, conditions: tuple[tables.Condition, ...]) -> Iterator[Problem]:
+        scales = self._outputs | self._measurable
+        for index, condition in enumerate(conditions):
+            place: Key = (key, index) if len(conditions) > 1 else (key,)
+            if scale := scales.get(condition.signal):
+                yield from _under(place, _caught(partial(bounds_of, condition, scale)))
+            else:
+                what = "signal, estimate or output"
+                yield _unknown((*place, "signal"), condition.signal, what, scales)
+
+
+def _idle_equipment(site: Site) -> Iterator[Problem]:
+    moved = {loop.output for loop in site.loops.values()}
+    moved.update(*(i.force for i in site.interlocks.values()), *(step.set for step in site.steps))
+    for table, output in _LEFT_TO_THE_SITE.items():
+        if getattr(site, table) and output in site.outputs and output not in moved:
+            advice = "Declare a loop or steps for it, as the example site files do."
+            yield Problem((table,), f"nothing moves '{output}'", advice, warning=True)
+
+
+def _name_problems(name: str, taken: Collection[str]) -> Iterator[Problem]:
+    if not _NAME.fullmatch(name):
+        yield Problem((), "this cannot be a name", "Use small letters, digits and underscores.")
+    elif name in taken:
+        yield Problem((), "a built-in setpoint has this name", "Choose another.")
+
+
+def _unknown(key: Key, name: str, what: str, known: Iterable[str]) -> Problem:
+    return Problem(key, f"this site has no {what} '{shorten(name)}'", suggest(name, known))
+
+
+def _under(key: Key, problems: Iterable[Problem]) -> Iterator[Problem]:
+    return (problem._replace(key=(*key, *problem.key)) for problem in problems)
+
+
+def _caught(read: Callable[[], object]) -> Iterator[Problem]:
+    try:
+        read()
+    except Refusal as refusal:
+        yield refusal.problem

@@ -1,0 +1,46 @@
+"""The kinds of value that declared loops, interlocks and steps are written with."""
+
+import math
+from typing import Annotated, Literal
+
+from pydantic import Field, PlainValidator
+
+from controller.site.problems import Refusal
+from controller.site.units import parse_quantity
+from controller.snapshot import Mode
+
+
+def _as_written(value: object) -> str | float:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < math.inf:
+        return value
+    raise Refusal("expected a number and its unit, in quotes", advice='Write it like "2.5 m".')
+
+
+def _position(value: object) -> float:
+    position = float(value) if isinstance(value, bool) else parse_quantity(value, "")
+    if not 0 <= position <= 1:
+        raise Refusal("an output moves between 0 and 100 %", advice='Write it like "40 %".')
+    return position
+
+
+def _position_or_hold(value: object) -> float | Literal["hold"]:
+    if isinstance(value, str) and value.isalpha():
+        if value != "hold":
+            raise Refusal("expected a position, or hold", advice='Write "0 %", "100 %" or "hold".')
+        return "hold"
+    return _position(value)
+
+
+_WRITTEN = str | float
+
+# Its unit can be checked only against that of the signal that it is compared with.
+Amount = Annotated[str | float, PlainValidator(_as_written, json_schema_input_type=_WRITTEN)]
+Position = Annotated[float, PlainValidator(_position, json_schema_input_type=_WRITTEN | bool)]
+SafeValue = Annotated[
+    float | Literal["hold"],
+    PlainValidator(_position_or_hold, json_schema_input_type=_WRITTEN | bool),
+]
+Words = Annotated[str, Field(min_length=1, max_length=200)]
+Modes = Annotated[tuple[Mode, ...], Field(min_length=1)]

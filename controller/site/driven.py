@@ -1,0 +1,22 @@
+"""Which outputs belong to the built-in control."""
+
+from model.plant import Plant
+
+
+def driven_outputs(plant: Plant) -> list[str]:
+    """Those that the built-in control moves. All others are left to the site file."""
+    air, vessel = plant.air, plant.separator
+    without_feeder = plant.feeder is None
+    fitted = {
+        "air_valve": True,
+        "feeder_command": plant.feeder,
+        "vent_valve": vessel,
+        "discharge_valve": vessel,
+        "dump_valve": without_feeder and vessel and vessel.dump_area,
+        "makeup_valve": without_feeder and vessel and vessel.makeup_flow,
+        "inlet_valve": air and air.suction,
+        "recycle_valve": air and air.suction and air.suction.recycle_area,
+        "bypass_valve": air and air.blower,
+        "vacuum_valve": plant.vacuum,
+    }
+    return [name for name, part in fitted.items() if part]

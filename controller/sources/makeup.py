@@ -1,0 +1,47 @@
+"""The second source, which replaces the air that a closed loop loses."""
+
+from controller.part import Part
+from controller.regulation.filters import Lag
+from controller.regulation.pi import Pi
+from controller.scan import Outputs, Scan
+from controller.separator.loops import SeparatorLoops
+from controller.site import Site
+from controller.snapshot import Snapshot
+from controller.sources.power import add_power
+from model.constants import AIR_GAS_CONSTANT, ATMOSPHERE
+
+MAKEUP_BELOW = 0.01  # of the gauge setpoint, so that make-up air is not vented
+
+
+class MakeupAir(Part):
+    """The lower half of a split range whose upper half is the vent."""
+
+    def __init__(self, site: Site, loops: SeparatorLoops) -> None:
+        vessel = site.plant.separator
+        assert vessel is not None
+        self._loops, self._pi = loops, Pi("makeup_valve")
+        self._response = max(site.control.valve_stroke / 2, 5 * site.control.scan_period)
+        self._pressure = Lag(self._response / 4)
+        self._temperature = site.plant.liquid.temperature
+        self._full_flow = vessel.makeup_flow
+        gas_space = vessel.area * (vessel.height - vessel.max_level / 2)
+        per_pascal = gas_space / (AIR_GAS_CONSTANT * self._temperature)
+        self._gain = per_pascal / (self._response * vessel.makeup_flow)
+
+    def regulate(self, scan: Scan, outputs: Outputs) -> None:
+        aim = self._loops.aims.get("separator_pressure")
+        pressure = scan.values.get("separator_pressure")
+        if aim is None or pressure is None:
+            self._pi.update(scan, None, 0.0, 0.0)
+            outputs["makeup_valve"] = 0.0
+            return
+        error = aim - MAKEUP_BELOW * (aim - ATMOSPHERE) - self._pressure.update(pressure, scan.dt)
+        integral_gain = self._gain / (4 * self._response)
+        outputs["makeup_valve"] = self._pi.update(scan, error, self._gain, integral_gain)
+        # The two must not work against each other. Air from elsewhere does need the vent.
+        if pressure < aim and scan.fresh_air is not None and scan.fresh_air < self._full_flow / 2:
+            outputs["vent_valve"] = 0.0
+
+    def describe(self, scan: Scan, snapshot: Snapshot) -> None:
+        flow = scan.applied["makeup_valve"] * self._full_flow
+        add_power(snapshot, self._temperature, flow, scan.values.get("separator_pressure"))
