@@ -35,8 +35,12 @@ def demo(
     if speed is not None and not 0 < speed < math.inf:
         raise AirliftError(f"The speed must be a number above 0, not {speed:g}.")
 
+    from airlift.runtime.controllable import load_controllable
+
+    path = find_site(plant)
+    site = load_controllable(path)
+
     from airlift.runtime.demo import demonstrate
     from airlift.runtime.process import run_until_stopped
 
-    site_file = find_site(plant)
-    run_until_stopped(demonstrate(site_file, data_dir, port, speed, not no_browser, truth_log))
+    run_until_stopped(demonstrate(site, path, data_dir, port, speed, not no_browser, truth_log))

@@ -26,9 +26,9 @@ def run(
     ] = False,
 ) -> None:
     """Control the plant that a site file describes, and serve its HMI."""
-    from controller import load_site
+    from airlift.runtime.controllable import load_controllable
 
-    loaded = load_site(find_site(site))
+    loaded = load_controllable(find_site(site))
 
     from airlift.runtime.live import control
     from airlift.runtime.process import run_until_stopped

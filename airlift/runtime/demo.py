@@ -17,8 +17,8 @@ from airlift.runtime.folder import claimed
 from airlift.runtime.pace import Lockstep
 from airlift.runtime.process import build_controller, slow_start_explained
 from airlift.runtime.scan import Scanner
-from airlift.runtime.service import in_service, require_wiring
-from controller import Site, load_site
+from airlift.runtime.service import in_service
+from controller import Site
 from controller.site.history import HistorySection
 from controller.site.hmi import HmiSection
 from drivers.field import FieldLink
@@ -49,12 +49,13 @@ class Instructor:
 
 
 def default_speed(site: Site) -> float:
-    """A start takes a few minutes, and then about as long as solids need to travel the pipe."""
+    """Production takes a few minutes, and a second more for each metre that solids must rise."""
     length = site.plant.supply.length + sum(step.length for step in site.plant.riser)
-    return round((240.0 + 0.85 * length) / _TO_PRODUCTION)
+    return round((240.0 + length) / _TO_PRODUCTION)
 
 
 async def demonstrate(
+    site: Site,
     site_file: Path,
     folder: Path | None,
     port: int | None,
@@ -62,8 +63,6 @@ async def demonstrate(
     browser: bool,
     truth_log: Path | None,
 ) -> None:
-    site = load_site(site_file)
-    require_wiring(site)
     speed = speed or default_speed(site)
     async with AsyncExitStack() as stack:
         folder = folder or Path(stack.enter_context(tempfile.TemporaryDirectory("-airlift")))

@@ -10,7 +10,7 @@ from airlift.runtime.folder import claimed
 from airlift.runtime.pace import RealTime
 from airlift.runtime.process import build_controller, slow_start_explained
 from airlift.runtime.scan import Scanner
-from airlift.runtime.service import in_service, require_wiring
+from airlift.runtime.service import in_service
 from airlift.runtime.systemd import ServiceManager
 from controller import Site
 from drivers.field import FieldLink
@@ -21,7 +21,6 @@ _CONNECT_PATIENCE = 3.0  # seconds; absent devices are then taken over when they
 
 
 async def control(site: Site, folder: Path, port: int | None, shadow: bool) -> None:
-    require_wiring(site)
     async with AsyncExitStack() as stack:
         stack.enter_context(claimed(folder))
         hmi = stack.enter_context(HmiServer(site.hmi, folder, port))

@@ -7,18 +7,8 @@ from contextlib import asynccontextmanager, closing
 
 from airlift.runtime.backend import LiveBackend
 from airlift.runtime.scan import Scanner
-from controller import Site
 from hmi.backend import Instructor
 from hmi.server import HmiServer
-from model.errors import AirliftError
-
-
-def require_wiring(site: Site) -> None:
-    if not site.outputs:
-        raise AirliftError(
-            f"'{site.name}' maps no [outputs], so it serves for calculations only,"
-            " such as `airlift solve`."
-        )
 
 
 @asynccontextmanager

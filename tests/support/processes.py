@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import httpx
@@ -32,7 +33,8 @@ def airlift(*arguments, **options):
 class Running:
     """A command that goes on until it is stopped, in a process group of its own."""
 
-    def __init__(self, *arguments, program=PROGRAM, cwd=None, **environment):
+    def __init__(self, *arguments, program=PROGRAM, cwd=None, echo=True, **environment):
+        self._echo = echo
         self.process = subprocess.Popen(
             [*program, *map(str, arguments)],
             stdin=subprocess.DEVNULL,
@@ -52,7 +54,8 @@ class Running:
 
     def __exit__(self, *_):
         self.stop(signal.SIGKILL)
-        print(self.output)
+        if self._echo:
+            print(self.output)
 
     @property
     def output(self):
@@ -112,7 +115,12 @@ class Served(Running):
 
     def reaches(self, condition, what="", timeout=FIRST_START):
         """Returns the first state that meets the condition."""
-        return self.wait_for(lambda: condition(state := self.state()) and state, what, timeout)
+
+        def met():
+            time.sleep(0.2)  # asking without a pause would slow a demo down
+            return condition(state := self.state()) and state
+
+        return self.wait_for(met, what, timeout)
 
     def scans(self, count):
         last = self.state()["scan"] + count
