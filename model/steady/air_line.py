@@ -8,9 +8,17 @@ from model.closures import air_density, friction_factor
 from model.closures.air import AIR_VISCOSITY
 from model.compiled import kernel
 from model.constants import GRAVITY, HEAT_CAPACITY_RATIO
-from model.plant import Plant
+from model.plant import Mixer, Plant
 
 _STEPS = 40
+_SONIC_SPEED = 315.0  # m/s, in a choked nozzle
+
+
+def jet_thrust(mixer: Mixer, air_flow: float, density: float) -> float:
+    """Newtons, from a nozzle that points up the riser. `density` is the air's in the mixer."""
+    if not mixer.jet or not mixer.nozzle_area:
+        return 0.0
+    return air_flow * min(air_flow / (density * mixer.nozzle_area), _SONIC_SPEED)
 
 
 def nozzle_mass_flux(upstream: float, downstream: float, temperature: float) -> float:

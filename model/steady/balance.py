@@ -8,16 +8,14 @@ import numpy as np
 
 from model.closures import settling_velocity
 from model.constants import ATMOSPHERE, GRAVITY
-from model.plant import Pipe, Plant
+from model.plant import Plant
+from model.steady.air_line import jet_thrust
 from model.steady.riser import COLUMNS, descend
-from model.steady.section import Array, Bore, Flows, Media, Section, section_at
+from model.steady.section import Array, Flows, Media, Section, section_at
+from model.steady.stretches import NO_SIDE_STREAMS, SideStreams, bore_of, stretches
 
 PACKED = 0.6  # the concentration of a settled bed
 _CONCENTRATION = COLUMNS.index("concentration")
-
-
-def bore_of(pipe: Pipe) -> Bore:
-    return Bore(float(pipe.area), float(pipe.hydraulic_diameter), float(pipe.roughness))
 
 
 @dataclass(frozen=True)
@@ -39,8 +37,15 @@ class Trial:
 class Balance:
     """A plant at one air flow and outlet pressure, ready to be tried at many flows of pulp."""
 
-    def __init__(self, plant: Plant, air_flow: float, outlet_pressure: float) -> None:
+    def __init__(
+        self,
+        plant: Plant,
+        air_flow: float,
+        outlet_pressure: float,
+        side: SideStreams = NO_SIDE_STREAMS,
+    ) -> None:
         self.plant = plant
+        self.side = side
         self.air_flow = float(air_flow)
         self.outlet_pressure = float(outlet_pressure)
         liquid, solids = plant.liquid, plant.solids
@@ -53,10 +58,11 @@ class Balance:
             plant.calibration.friction,
         )
         self.media = Media(*map(float, properties))
-        self._pipes = np.array([(pipe.length, *bore_of(pipe)) for pipe in plant.riser], dtype=float)
+        self.stretches = stretches(plant, side)
 
     @cached_property
-    def _classes(self) -> Array:
+    def classes(self) -> Array:
+        """A row (settling velocity, share) for each size."""
         sizes = self.plant.solids.sizes if self.plant.solids else ()
         rows = [(self.settling(size.diameter), size.share) for size in sizes]
         return np.array(rows, dtype=float).reshape(-1, 2)
@@ -77,19 +83,28 @@ class Balance:
         narrowest_jet = plant.supply.area / math.sqrt(0.25 + losses)
         return min(narrowest_jet, 2 * plant.riser[0].area) * math.sqrt(2 * GRAVITY * head)
 
-    def trial(self, liquid_flow: float, solids_flow: float, fineness: float = 1.0) -> Trial:
-        plant, media = self.plant, self.media
-        flows = Flows(self.air_flow, float(liquid_flow), float(solids_flow) / media.solid_density)
-        riser = descend(self.outlet_pressure, self._pipes, flows, media, self._classes, fineness)
-        foot = Section(*riser[-1, 2:].tolist())
+    def flows(self, liquid_flow: float, solids_flow: float) -> Flows:
+        solids = float(solids_flow) / self.media.solid_density
+        return Flows(self.air_flow, float(liquid_flow), solids)
 
+    def supply_pipe(self, flows: Flows) -> tuple[Section, float, float]:
+        """Its flow, and the pressures at its mouth and at the mixer."""
+        plant, media = self.plant, self.media
         pulp_only = flows._replace(air=0.0)
-        supply = section_at(ATMOSPHERE, bore_of(plant.supply), pulp_only, media, self._classes, 0.0)
+        supply = section_at(ATMOSPHERE, bore_of(plant.supply), pulp_only, media, self.classes, 0.0)
         still = plant.static_mixer_pressure + media.liquid_density * GRAVITY * plant.supply.length
         velocity_head = media.liquid_density * supply.pulp_flux**2 / 2
         mouth = still - (1 + plant.calibration.inlet_loss) * velocity_head
-        mixer = mouth - supply.gradient * plant.supply.length
+        return supply, mouth, mouth - supply.gradient * plant.supply.length
 
-        arriving = supply.momentum * plant.supply.area / plant.riser[0].area
+    def trial(self, liquid_flow: float, solids_flow: float, fineness: float = 1.0) -> Trial:
+        plant, flows = self.plant, self.flows(liquid_flow, solids_flow)
+        riser = descend(
+            self.outlet_pressure, self.stretches, flows, self.media, self.classes, fineness
+        )
+        foot = Section(*riser[-1, 2:].tolist())
+        supply, mouth, mixer = self.supply_pipe(flows)
+        thrust = jet_thrust(plant.mixer, self.air_flow, foot.gas_density)
+        arriving = (supply.momentum * plant.supply.area + thrust) / plant.riser[0].area
         surplus = mixer + arriving - foot.pressure - foot.momentum
         return Trial(flows, supply, mouth, mixer, riser, surplus)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from model.closures import Regime
 from model.constants import AIR_GAS_CONSTANT, ATMOSPHERE, GRAVITY
 from model.plant import Plant
 from model.steady.profile import Profile
@@ -62,16 +61,7 @@ class OperatingPoint:
     @property
     def slug_zone(self) -> tuple[float, float] | None:
         """Its lower and upper bounds, as heights above the mixer."""
-        return self.profile.span(Regime.SLUG) if self.profile else None
-
-    @property
-    def critical_height(self) -> float | None:
-        """Where in the riser the coarsest solids are slowest, above the mixer."""
-        if self.profile is None or self.plant.solids is None:
-            return None
-        in_riser = slice(2, None)
-        slowest = np.argmin(self.profile.slowest_solids[in_riser])
-        return float(self.profile.height[in_riser][slowest])
+        return self.profile.slug_zone if self.profile else None
 
     @property
     def inventory(self) -> float:

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from model.closures import Regime, flow_regime
-from model.plant import Plant
-from model.steady.balance import Trial
+from model.closures.regime import CHURN_ONSET, SLUG_ONSET
+from model.steady.balance import Balance, Trial
 from model.steady.riser import COLUMNS
 from model.steady.section import Array
+from model.steady.stretches import bore_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,23 +28,30 @@ class Profile:
     slowest_solids: Array  # velocity of the coarsest class; NaN in a plant without solids
     regime: tuple[Regime, ...]
 
-    def span(self, regime: Regime) -> tuple[float, float] | None:
-        """The lowest and highest heights with this regime."""
-        found = [index for index, here in enumerate(self.regime) if here == regime]
-        if not found:
+    @property
+    def slug_zone(self) -> tuple[float, float] | None:
+        """Its lowest and highest heights. It includes bubbles that only turbulence keeps apart."""
+        merging = (self.void >= SLUG_ONSET) & (self.void < CHURN_ONSET)
+        found = np.flatnonzero(merging | (np.array(self.regime) == Regime.SLUG))
+        if not len(found):
             return None
-        edges = np.concatenate(([self.height[0]], self.height, [self.height[-1]]))
-        between = (edges[1:] + edges[:-1]) / 2
-        return float(between[found[0]]), float(between[found[-1] + 1])
+        edges = self.edges
+        return float(edges[found[0]]), float(edges[found[-1] + 1])
+
+    @property
+    def edges(self) -> Array:
+        """The heights between which each entry holds."""
+        padded = np.concatenate(([self.height[0]], self.height, [self.height[-1]]))
+        return (padded[1:] + padded[:-1]) / 2
 
 
-def profile_of(plant: Plant, trial: Trial) -> Profile:
+def profile_of(balance: Balance, trial: Trial) -> Profile:
+    plant = balance.plant
     ends = ((-plant.supply.length, trial.mouth_pressure), (0.0, trial.mixer_pressure))
     supply = [(height, -1, *trial.supply._replace(pressure=p)) for height, p in ends]
     column = dict(zip(COLUMNS, np.vstack((supply, trial.riser[::-1])).T, strict=True))
-    pipes, index = (plant.supply, *plant.riser), column.pop("step").astype(int) + 1
-    column["area"] = np.array([pipe.area for pipe in pipes], dtype=float)[index]
-    column["diameter"] = np.array([pipe.hydraulic_diameter for pipe in pipes], dtype=float)[index]
+    bores = np.vstack((bore_of(plant.supply), balance.stretches[:, 1:4]))
+    column["area"], column["diameter"], _ = bores[column.pop("step").astype(int) + 1].T
     names = ("void", "gas_flux", "pulp_flux", "gas_density", "pulp_density", "diameter")
     tension = float(plant.liquid.surface_tension)
     regime = tuple(

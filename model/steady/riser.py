@@ -14,7 +14,7 @@ SMALLEST_PRESSURE_STEP = 1e-4
 FEWEST_STEPS = 24
 HOPELESS_PRESSURE = 1e9  # Pa
 
-# A row of the result: height above the mixer, index of the riser step, then a Section.
+# A row of the result: height above the mixer, index of the stretch, then a Section.
 COLUMNS = ("height", "step", *Section._fields)
 _WIDTH = len(COLUMNS)
 
@@ -30,7 +30,7 @@ def _record(rows: Array, count: int, height: float, step: int, section: Section)
 
 
 @kernel
-def _length_between(upper: Section, lower: Section) -> float:
+def length_between(upper: Section, lower: Section) -> float:
     force = lower.pressure + lower.momentum - upper.pressure - upper.momentum
     return max(force, 0.0) * (1 / upper.gradient + 1 / lower.gradient) / 2
 
@@ -50,21 +50,32 @@ def _below_joint(
 
 
 @kernel
+def _within(stretch: Array, total: Flows) -> Flows:
+    liquid = max(total.liquid - stretch[5], 1e-3 * total.liquid)
+    return Flows(total.air - stretch[4], liquid, total.solids)
+
+
+@kernel
 def descend(
     outlet_pressure: float,
     pipes: Array,
-    flows: Flows,
+    total: Flows,
     media: Media,
     classes: Array,
     fineness: float,
 ) -> Array:
-    """Rows of COLUMNS from the top down. `pipes` has rows (length, *Bore) from the mixer up."""
+    """Rows of COLUMNS from the top down.
+
+    `pipes` has a row for each stretch from the mixer up: its length, its Bore, and the air and
+    the liquid that go round it.
+    """
     rows, count = np.empty((128, _WIDTH)), 0
     height = pipes[:, 0].sum()
     longest = height / (FEWEST_STEPS * fineness)
     bore = Bore(pipes[-1, 1], pipes[-1, 2], pipes[-1, 3])
-    upper = section_at(outlet_pressure, bore, flows, media, classes, 0.0)
+    upper = section_at(outlet_pressure, bore, _within(pipes[-1], total), media, classes, 0.0)
     for step in range(len(pipes) - 1, -1, -1):
+        flows = _within(pipes[step], total)
         upper_area, bore = bore.area, Bore(pipes[step, 1], pipes[step, 2], pipes[step, 3])
         upper = _below_joint(upper, upper_area, bore, flows, media, classes)
         rows, count = _record(rows, count, height, step, upper), count + 1
@@ -75,12 +86,12 @@ def descend(
             rise = max(rise, SMALLEST_PRESSURE_STEP * upper.pressure)
             nearby = upper.concentration
             lower = section_at(upper.pressure + rise, bore, flows, media, classes, nearby)
-            length = _length_between(upper, lower)
+            length = length_between(upper, lower)
             if length >= height - foot:
                 for _ in range(2):  # shorten the step until it ends at the foot
                     rise *= (height - foot) / length if length > 0 else 1.0
                     lower = section_at(upper.pressure + rise, bore, flows, media, classes, nearby)
-                    length = _length_between(upper, lower)
+                    length = length_between(upper, lower)
                 height = foot
             else:
                 height -= length
