@@ -44,6 +44,11 @@ def bubble_share(void: float) -> float:
 
 
 @kernel
+def bubble_length(share: float, diameter: float) -> float:
+    return SLUG_LENGTH * diameter * min(share / max(1 - share, 1e-9), LONGEST_BUBBLES)
+
+
+@kernel
 def carrier_velocity(
     void: float, gas_flux: float, pulp_flux: float, gas_density: float, liquid_density: float
 ) -> float:
@@ -66,8 +71,7 @@ def overtaking_velocity(carrier: float, diameter: float) -> float:
 @kernel
 def _free_fall_slip(share: float, carrier: float, diameter: float) -> float:
     """The mean slip of a particle that keeps up with each slug, and falls through each bubble."""
-    slug = SLUG_LENGTH * diameter
-    bubble = slug * min(share / max(1 - share, 1e-9), LONGEST_BUBBLES)
+    slug, bubble = SLUG_LENGTH * diameter, bubble_length(share, diameter)
     closing = overtaking_velocity(carrier, diameter)
     falling = (math.sqrt(closing**2 + 2 * GRAVITY * bubble) - closing) / GRAVITY
     return GRAVITY * falling**2 / 2 / (falling + slug / closing)
