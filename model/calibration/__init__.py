@@ -1,0 +1,1 @@
+"""Fitting the corrections of `model.plant.Calibration` to steady points of a real plant."""

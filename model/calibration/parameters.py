@@ -1,0 +1,26 @@
+"""The four corrections, in the logarithmic coordinates in which they are fitted."""
+
+import math
+from typing import NamedTuple
+
+
+class Parameter(NamedTuple):
+    name: str
+    lowest: float
+    highest: float
+    doubt: float  # how far off its coordinate may be before any fit: one standard deviation
+    offset: float = 0.0  # lets the value reach zero
+
+    def coordinate(self, value: float) -> float:
+        return math.log(min(max(value, self.lowest), self.highest) + self.offset)
+
+    def value(self, coordinate: float) -> float:
+        return min(max(math.exp(min(coordinate, 50)) - self.offset, self.lowest), self.highest)
+
+
+PARAMETERS = (
+    Parameter("friction", 0.2, 5.0, doubt=0.3),
+    Parameter("drag", 0.1, 10.0, doubt=0.4),
+    Parameter("feeder_fill", 0.2, 5.0, doubt=0.2),
+    Parameter("inlet_loss", 0.0, 1000.0, doubt=0.8, offset=0.25),
+)
