@@ -1,0 +1,142 @@
+"""`airlift design`: from a duty to a site file."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from airlift.engineering import flags
+from airlift.engineering.flags import quantity, quantity_flag
+
+if TYPE_CHECKING:
+    from airlift.engineering.report import Report
+    from model.plant import Solids
+    from model.steady.point import OperatingPoint
+
+Output = Annotated[Path, typer.Option("--output", "-o", help="The site file to write.")]
+Sizes = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--size",
+        metavar="SIZE[=SHARE]",
+        help="Of the particles, as '50 mm' or '20 mm=30 %'. Repeat for each class.",
+    ),
+]
+Density = Annotated[str, quantity_flag("--density", "Of the solids.")]
+
+
+class Source(StrEnum):
+    BLOWER = "blower"
+    JET = "jet"
+
+
+def deep_sea(
+    solids: Annotated[str, quantity_flag("--solids", "To be lifted, as '28 t/h'.")],
+    depth: Annotated[str, quantity_flag("--depth", "Of the seabed.")],
+    submergence: Annotated[
+        str | None, quantity_flag("--submergence", "Of the mixer. Left out: a third of the depth.")
+    ] = None,
+    lift: Annotated[str, quantity_flag("--lift", "Of the outlet above the sea.")] = "20 m",
+    fraction: Annotated[
+        str, quantity_flag("--least-fraction", "Solids' share of the delivery, at capacity.")
+    ] = "5 %",
+    sizes: Sizes = None,
+    density: Density = "2150 kg/m3",
+    output: Output = Path("deep-sea-design.toml"),
+    as_json: flags.JsonFlag = False,
+    as_csv: flags.CsvFlag = False,
+    plot: flags.PlotFlag = None,
+) -> None:
+    """A supply pipe and stepped riser that lift nodules on the least air. Sizes: 50 mm."""
+    from airlift.engineering.design_report import save_design
+    from model.design.deep_sea import SEA_WATER, DeepSeaDuty, design_deep_sea
+
+    flags.refuse_to_overwrite(output)
+    seabed = quantity("--depth", depth, "m")
+    duty = DeepSeaDuty(
+        solids_flow=quantity("--solids", solids, "kg/s"),
+        solids=_solids(sizes or ["50 mm"], density),
+        liquid=SEA_WATER,
+        depth=seabed,
+        submergence=quantity("--submergence", submergence, "m") if submergence else seabed // 3,
+        lift=quantity("--lift", lift, "m"),
+        least_fraction=quantity("--least-fraction", fraction, ""),
+    )
+    design = design_deep_sea(duty)
+    setpoints = {"separator_pressure": design.separator_pressure, "separator_level": 2.0}
+    tables = {"setpoints": {"solids_target": duty.solids_flow, **setpoints}}
+    name = f"Deep-sea lift of {3.6 * duty.solids_flow:.4g} t/h from {seabed:g} m"
+    _show(*save_design(design, name, "deep-sea", tables, output), as_json, as_csv, plot)
+
+
+def mine(
+    flow: Annotated[str, quantity_flag("--flow", "Into the sump, as '85 m3/h'.")],
+    submergence: Annotated[str, quantity_flag("--submergence", "Of the mixer.")],
+    lift: Annotated[str, quantity_flag("--lift", "Of the separator above the water.")],
+    extra_head: Annotated[str, quantity_flag("--extra-head", "Of the consumer above that.")],
+    source: Annotated[Source, typer.Option(help="Of the air.")] = Source.BLOWER,
+    working_pressure: Annotated[
+        str, quantity_flag("--working-pressure", "Of the mains air that drives a jet.")
+    ] = "500 kPa abs",
+    silt: Annotated[str, quantity_flag("--silt", "Solids' share of the volume.")] = "2 %",
+    sizes: Sizes = None,
+    density: Density = "2650 kg/m3",
+    output: Output = Path("mine-design.toml"),
+    as_json: flags.JsonFlag = False,
+    as_csv: flags.CsvFlag = False,
+    plot: flags.PlotFlag = None,
+) -> None:
+    """A pressurised airlift for a sump, with its blower or jet compressor. Sizes: 1 mm."""
+    from airlift.engineering.design_report import save_design
+    from model.design.mine import MineDuty, design_mine
+
+    flags.refuse_to_overwrite(output)
+    mains = quantity("--working-pressure", working_pressure, "Pa")
+    duty = MineDuty(
+        flow=quantity("--flow", flow, "m^3/s"),
+        lift=flags.pressurised_lift(submergence, lift, extra_head),
+        solids=_solids(sizes or ["1 mm"], density),
+        silt=quantity("--silt", silt, ""),
+        working_pressure=mains if source is Source.JET else None,
+    )
+    design = design_mine(duty)
+    tables = {
+        "control": {"scan_period": 0.1, "valve_stroke": 5.0},
+        "setpoints": {"separator_pressure": design.separator_pressure, "separator_level": 0.9},
+    }
+    name = f"Mine airlift of {3600 * duty.flow:.4g} m3/h with a {source}"
+    _show(*save_design(design, name, f"mine-{source}", tables, output), as_json, as_csv, plot)
+
+
+def _solids(sizes: list[str], density: str) -> "Solids":
+    """Classes without a share divide equally what the others leave."""
+    from model.errors import AirliftError
+    from model.plant import SizeClass, Solids
+
+    pairs = [text.partition("=")[::2] for text in sizes]
+    given = [quantity("--size", share, "") if share else None for _, share in pairs]
+    left = (1 - sum(share or 0 for share in given)) / max(given.count(None), 1)
+    shares = [left if share is None else share for share in given]
+    if min(shares) <= 0 or abs(sum(shares) - 1) > 0.01:
+        raise AirliftError("--size: each share must be above zero, and all must come to 100 %.")
+    diameters = [quantity("--size", size, "m") for size, _ in pairs]
+    classes = tuple(map(SizeClass, diameters, shares))
+    return Solids(quantity("--density", density, "kg/m^3"), classes)
+
+
+def _show(
+    report: "Report", point: "OperatingPoint", as_json: bool, as_csv: bool, plot: Path | None
+) -> None:
+    report.print(as_json, as_csv)
+    if plot:
+        from airlift.engineering.plots import profile_plot, save
+
+        save(profile_plot(report.title, point), plot)
+
+
+def register(app: typer.Typer) -> None:
+    group = typer.Typer(help="Design a plant for a duty, as a site file.", no_args_is_help=True)
+    group.command("deep-sea")(deep_sea)
+    group.command()(mine)
+    app.add_typer(group, name="design")

@@ -1,0 +1,1 @@
+"""The engineer's commands: their flags, reports and plots."""

@@ -1,0 +1,94 @@
+"""Drawings of a profile and of a curve."""
+
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from airlift.engineering import columns as c
+from airlift.engineering.report import Column, Report
+from model.closures import Regime
+from model.errors import AirliftError
+from model.steady.point import OperatingPoint
+from model.steady.profile import Profile
+
+_FORMATS = (".png", ".svg", ".pdf")
+_SHADES = {
+    Regime.BUBBLY: "#e3f0fa",
+    Regime.SLUG: "#fdebd0",
+    Regime.CHURN: "#e6f2e0",
+    Regime.ANNULAR: "#ece4f3",
+}
+
+
+def save(figure: Figure, path: Path) -> None:
+    if path.suffix.lower() not in _FORMATS:
+        raise AirliftError(f"--plot: the file's name must end in {' or '.join(_FORMATS)}.")
+    for axes in figure.axes:
+        axes.grid(alpha=0.3)
+    figure.savefig(path, dpi=110)
+
+
+def profile_plot(title: str, point: OperatingPoint) -> Figure:
+    """Of the riser alone: nothing but the pressure changes along the supply pipe."""
+    if (profile := point.profile) is None:
+        raise AirliftError(f"There is no profile to draw. {point.reason}")
+    panels = {
+        "Pressure, kPa abs": {"": profile.pressure / 1e3},
+        "Void, %": {"": 100 * profile.void},
+        "Velocity, m/s": {"mixture": profile.gas_flux + profile.pulp_flux},
+    }
+    panels["Velocity, m/s"]["pulp"] = profile.pulp_flux / (1 - profile.void)
+    if point.plant.solids:
+        panels["Velocity, m/s"]["coarsest solids"] = profile.slowest_solids
+        panels["Solids held, % of pulp"] = {"": 100 * profile.concentration}
+    figure = Figure(figsize=(3 * len(panels), 5.5), layout="constrained")
+    figure.suptitle(title, parse_math=False)
+    row = figure.subplots(1, len(panels), sharey=True)
+    for axes, (label, lines) in zip(row, panels.items(), strict=True):
+        for name, values in lines.items():
+            axes.plot(values[2:], profile.height[2:], label=name)
+        if len(lines) > 1:
+            axes.legend(loc="lower right")
+        _shade_regimes(axes, profile)
+        axes.set(xlabel=label, ylim=(0, profile.height[-1]))
+    row[0].set_ylabel("Height above the mixer, m")
+    row[0].legend(loc="lower left", reverse=True)
+    return figure
+
+
+def _shade_regimes(axes: Axes, profile: Profile) -> None:
+    edges, start, named = profile.edges, 0, set()
+    for regime, run in groupby(profile.regime):
+        end = start + len(list(run))
+        if regime in _SHADES:
+            label = "" if regime in named else regime.name.lower()
+            axes.axhspan(edges[start], edges[end], color=_SHADES[regime], zorder=0, label=label)
+        start = end
+        named.add(regime)
+
+
+def curve_plot(report: Report) -> Figure:
+    peaks, curve = report.tables
+    drawn = [each for each in (c.LIQUID, c.EFFICIENCY, c.CAPACITY) if each in curve.columns]
+    figure = Figure(figsize=(7, 2.4 * len(drawn) + 0.6), layout="constrained")
+    figure.suptitle(report.title, parse_math=False)
+    stack = figure.subplots(len(drawn), sharex=True)
+
+    def draw(axes: Axes, column: Column) -> None:
+        air, values = np.array([(row[c.AIR.key], row[column.key]) for row in curve.rows]).T
+        axes.plot(air, [column.converted(value) for value in values])
+        for row, marker in zip(peaks.records(), "os", strict=False):
+            x, y = np.array((row[c.AIR.key], row[column.key]))
+            axes.plot(x, column.converted(y), marker, label=str(row["point"]))
+        axes.set_ylabel(f"{column.label}, {column.unit}")
+        axes.set(xlim=(0, None), ylim=(0, None))
+
+    for axes, column in zip(stack, drawn, strict=True):
+        draw(axes, column)
+    if peaks.rows:
+        stack[0].legend(loc="lower right")
+    stack[-1].set_xlabel("Air, kg/s")
+    return figure

@@ -1,0 +1,90 @@
+"""One operating point, for `airlift solve` and `airlift design`."""
+
+from airlift.engineering import columns as c
+from airlift.engineering.report import Column, Report, Table, Value, figures
+from airlift.engineering.running import Running
+from model.slug_zone import passages
+from model.steady.point import OperatingPoint
+from model.steady.supply import supply_losses
+
+_PROFILE_ROWS = 14
+_PROFILE = (
+    Column("height", "Above mixer", "m"),
+    c.BORE,
+    Column("pressure", "Pressure", "kPa abs"),
+    Column("void", "Void", "%"),
+    Column("gas_flux", "Air flux", "m/s"),
+    Column("pulp_flux", "Pulp flux", "m/s"),
+)
+_PROFILE_OF_SOLIDS = (
+    Column("concentration", "Solids held", "%"),
+    Column("slowest_solids", "Coarsest rise", "m/s"),
+)
+_PASSAGES = (
+    c.BORE,
+    Column("height", "Above mixer", "m"),
+    Column("velocity", "Rise, integrated", "m/s"),
+    Column("fast_velocity", "Rise, fast", "m/s"),
+    Column("largest", "Largest, integrated", "mm", absent="any"),
+    Column("fast_largest", "Largest, fast", "mm", absent="any"),
+)
+
+
+def point_report(name: str, running: Running, point: OperatingPoint) -> Report:
+    tables = [summary(running, point)]
+    if point.plant.solids:
+        title = "Critical sections: where a lone particle of the coarsest size is slowest"
+        rows = [passage._asdict() for passage in passages(point)]
+        tables.append(Table("critical_sections", title, _PASSAGES, rows))
+    return Report(name, [*tables, _profile(point)], cautions(running, point))
+
+
+def summary(running: Running, point: OperatingPoint) -> Table:
+    row, zone = c.row_of(point), point.slug_zone or (None, None)
+    shown = [c.AIR, c.FREE_AIR, c.LIQUID, c.SUBMERGENCE, c.LIFT, c.OUTLET_PRESSURE]
+    shown += [c.MIXER_PRESSURE, c.AIR_PRESSURE, c.POWER, c.EFFICIENCY]
+    entries: list[tuple[Column, Value]] = [(Column("lifts", "Lifts"), point.lifts)]
+    entries += [(column, row[column.key]) for column in shown]
+    entries += [
+        (Column("slug_zone_from", "Slug zone from, above the mixer", "m"), zone[0]),
+        (Column("slug_zone_to", "Slug zone to", "m"), zone[1]),
+    ]
+    if point.plant.solids:
+        losses = supply_losses(point.plant, point.liquid_flow, point.solids_flow)
+        entries += [
+            (c.SOLIDS, point.solids_flow),
+            (c.CAPACITY, running.capacity(point.air_flow)),
+            (Column("delivered_fraction", "Solids delivered", "%"), point.delivered_fraction),
+            (Column("concentration", "Solids held in the supply pipe", "%"), losses.concentration),
+            (Column("inventory", "Solids in the pipe", "t"), point.inventory),
+            (Column("solids_efficiency", "Efficiency on solids", "%"), point.solids_efficiency),
+            (Column("supply_lift_loss", "Supply pipe: solids' weight", "kPa"), losses.lift),
+            (Column("supply_friction", "Supply pipe: friction", "kPa"), losses.friction),
+        ]
+    return figures("point", "Operating point", entries)
+
+
+def cautions(running: Running, point: OperatingPoint) -> list[str]:
+    plant, notes = point.plant, []
+    if point.reason:
+        notes.append(f"Nothing lifts. {point.reason}")
+    if point.choked:
+        notes.append("The outlet is choked: its pressure stands above the separator's.")
+    if point.air_flow > running.most_air:
+        notes.append(f"This is more air than the source's {running.most_air:g} kg/s.")
+    if plant.air and plant.air.max_pressure and point.air_pressure > plant.air.max_pressure:
+        notes.append("This needs more pressure than the compressor reaches.")
+    if plant.intake and plant.supply.length + plant.mixer.submergence < plant.intake.min_level:
+        notes.append("This flow draws the level below intake.min_level.")
+    return notes
+
+
+def _profile(point: OperatingPoint) -> Table:
+    numbers = _PROFILE + (_PROFILE_OF_SOLIDS if point.plant.solids else ())
+    rows: list[dict[str, Value]] = []
+    if profile := point.profile:
+        for index, regime in enumerate(profile.regime):
+            row = {each.key: float(getattr(profile, each.key)[index]) for each in numbers}
+            rows.append({**row, "regime": regime.name.lower()})
+    columns = (*numbers, Column("regime", "Regime"))
+    return Table("profile", "Along the pipe", columns, rows, stride=1 + len(rows) // _PROFILE_ROWS)

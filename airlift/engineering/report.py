@@ -1,0 +1,152 @@
+"""Results as tables to read, as JSON or as CSV."""
+
+import csv
+import json
+import math
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as Grid
+
+from controller.site.units import conversion
+from model.errors import AirliftError
+
+JSON_VERSION = 1
+Value = float | str | bool | None
+
+# The SI unit behind each unit that is shown.
+_SI = {
+    "%": "",
+    "mm": "m",
+    "cm2": "m^2",
+    "m3/h": "m^3/s",
+    "t/h": "kg/s",
+    "t": "kg",
+    "kPa abs": "Pa",
+    "kPa": "delta Pa",
+    "kW": "W",
+}
+
+
+class Column(NamedTuple):
+    key: str
+    label: str
+    unit: str = ""  # as shown
+    absent: str = "-"  # stands for an unknown value
+
+    @property
+    def si_unit(self) -> str:
+        return _SI.get(self.unit, self.unit).removeprefix("delta ")
+
+    def converted(self, value: float) -> float:
+        return conversion(self.unit, _SI[self.unit]).from_si(value) if self.unit in _SI else value
+
+    def shown(self, value: Value) -> str:
+        if value is None:
+            return self.absent
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return str(value) if isinstance(value, str | int) else figure(self.converted(value))
+
+
+def figure(value: float, digits: int = 4) -> str:
+    """So many significant digits, and never an exponent."""
+    if abs(value) < 1e-9:
+        return "0"
+    return f"{value:.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+
+
+@dataclass(frozen=True)
+class Table:
+    key: str
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Mapping[str, Value]]
+    sideways: bool = False  # a line for each column
+    stride: int = 1  # a reader sees every so-manyth row, and the last
+
+    def records(self) -> list[dict[str, Value]]:
+        return [{each.key: _known(row.get(each.key)) for each in self.columns} for row in self.rows]
+
+    def grid(self) -> Grid:
+        records = self.records()
+        records = records[: -1 : self.stride] + records[-1:]
+        cells = [[each.shown(row[each.key]) for each in self.columns] for row in records]
+        grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        if self.sideways:
+            lines = [
+                (each.label, *values, each.unit)
+                for each, *values in zip(self.columns, *cells, strict=True)
+            ]
+            grid.show_header = len(records) > 1
+            headings = lines.pop(0) if grid.show_header else [""] * len(lines[0])
+            for index, heading in enumerate(headings):
+                grid.add_column(heading, justify="right" if 0 < index <= len(records) else "left")
+            cells = [list(line) for line in lines]
+        else:
+            for each in self.columns:
+                heading = "\n".join((*each.label.rsplit(" ", 1), each.unit))
+                grid.add_column(heading, justify="right", overflow="fold")
+        for line in cells:
+            grid.add_row(*line)
+        return grid
+
+
+def figures(key: str, title: str, entries: Sequence[tuple[Column, Value]]) -> Table:
+    row = {column.key: value for column, value in entries}
+    return Table(key, title, [column for column, _ in entries], [row], sideways=True)
+
+
+@dataclass
+class Report:
+    title: str
+    tables: list[Table]  # the last is the one that CSV gives
+    notes: list[str] = field(default_factory=list)
+
+    def print(self, as_json: bool = False, as_csv: bool = False) -> None:
+        if as_json and as_csv:
+            raise AirliftError("Choose --json or --csv, not both.")
+        if as_json:
+            print(json.dumps(self._document(), indent=2, allow_nan=False))
+        elif as_csv:
+            self._print_csv()
+        else:
+            self._print_tables()
+
+    def _document(self) -> dict[str, object]:
+        document: dict[str, object] = {"version": JSON_VERSION, "title": self.title}
+        for table in self.tables:
+            records = table.records()
+            document[table.key] = records[0] if table.sideways and len(records) == 1 else records
+        return document | {"notes": self.notes}
+
+    def _print_csv(self) -> None:
+        table, writer = self.tables[-1], csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerow(
+            f"{each.key} [{each.si_unit}]" if each.si_unit else each.key for each in table.columns
+        )
+        writer.writerows(record.values() for record in table.records())
+        for note in self.notes:
+            print(note, file=sys.stderr)
+
+    def _print_tables(self) -> None:
+        console = Console(markup=False, highlight=False, emoji=False)
+        if not console.is_terminal:
+            console.width = 120
+        console.print(self.title, style="bold")
+        for table in self.tables:
+            if table.rows:
+                console.print(f"\n{table.title}", style="bold")
+                console.print(table.grid())
+        for note in self.notes:
+            console.print(f"\n{note}", soft_wrap=True)
+
+
+def _known(value: Value) -> Value:
+    if not isinstance(value, float):
+        return value
+    return float(f"{value:.9g}") if math.isfinite(value) else None
