@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 PEERS_READY := tests/peers/node_modules/.ready
 
-.PHONY: demo test lint install peers lock phrases
+.PHONY: demo test lint install peers lock phrases validate
 
 demo: $(READY)
 	$(BIN)/airlift demo $(ARGS)
@@ -18,6 +18,10 @@ lint: $(READY)
 	$(BIN)/lint-imports
 
 install: $(READY)
+
+# Regenerates docs/validation.md. DATA is the folder of public measurements, if you have them.
+validate: $(READY)
+	$(BIN)/python -m benchmarks.validation $(DATA)
 
 # node-opcua, the independent OPC UA peer. If it cannot be had, its tests skip and say so.
 peers: $(if $(shell command -v npm),$(PEERS_READY))

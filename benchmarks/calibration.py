@@ -1,0 +1,81 @@
+"""What calibration recovers and gains: python -m benchmarks.calibration [DATA]"""
+
+import random
+import sys
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from benchmarks.validation.checks import markdown
+from benchmarks.validation.deep_sea import reference_plant
+from benchmarks.validation.public import by_rig, measured_curves, median_error
+from model.calibration.procedure import calibrate
+from model.calibration.spells import Readings, steady_spells
+from model.constants import ATMOSPHERE
+from model.plant import Calibration, Plant
+from model.simulation import SimulatedPlant
+
+HIDDEN = (
+    Calibration(friction=1.25, drag=0.75, feeder_fill=0.85, inlet_loss=1.5),
+    Calibration(friction=0.8, drag=1.4, feeder_fill=1.15, inlet_loss=0.2),
+    Calibration(friction=1.1, drag=1.0, feeder_fill=0.7, inlet_loss=3.0),
+)
+# Hours, air valve and feeder.
+_CAMPAIGN = ((2, 0.6, 0.0), (3, 0.35, 0.12), (3, 0.65, 0.3), (3, 0.95, 0.3), (3, 0.95, 0.45))
+
+
+def simulated_log(plant: Plant, seed: int, period: float = 10) -> Iterator[tuple[float, Readings]]:
+    """The plant's own instruments, and a belt weigher with 5 % of noise."""
+    simulated, noise = SimulatedPlant(plant, seed=seed), random.Random(seed)
+    for hours, air, feeder in _CAMPAIGN:
+        for _ in range(round(3600 * hours / period)):
+            simulated.advance({"air_valve": air, "feeder_command": feeder}, period)
+            weighed = simulated.truth()["solids_fed"] * noise.gauss(1, 0.05)
+            yield simulated.time, simulated.readings() | {"solids_flow": weighed}
+
+
+def recovery() -> str:
+    plant, rows = reference_plant(), []
+    for seed, hidden in enumerate(HIDDEN):
+        log = simulated_log(replace(plant, calibration=hidden), seed)
+        spells = list(steady_spells(log, plant))
+        unweighed = [{name: one[name] for name in one if name != "solids_flow"} for one in spells]
+        rows.append([f"Plant {seed + 1}, hidden", *map(str, vars(hidden).values()), ""])
+        for label, points in (("… fitted", unweighed), ("… with weighed solids", spells)):
+            outcome = calibrate(plant, points, ATMOSPHERE)
+            fitted = [
+                "{:.3f} ({:.2f} to {:.2f})".format(value, *interval) if interval else "left"
+                for _, value, interval, _ in outcome.fit.estimates
+            ]
+            errors = (f"{100 * (error or 0):.1f} %" for error in outcome.errors[0][1:])
+            rows.append([label, *fitted, " → ".join(errors)])
+    return markdown(["", *vars(plant.calibration), "Held-out error of flow"], rows)
+
+
+def transfer(folder: Path) -> str:
+    rows = []
+    for rig, curves in by_rig(measured_curves(folder)).items():
+        for curve in curves:
+            points = [{"air_flow": air, "liquid_flow": water} for air, water in curve.points]
+            found = calibrate(curve.plant, points, ATMOSPHERE).fit
+            others = [other for other in curves if other is not curve]
+            fitted = [
+                other._replace(plant=replace(other.plant, calibration=found.calibration))
+                for other in others
+            ]
+            values = [f"{each.name} {each.value:.2f}" for each in found.estimates if each.interval]
+            errors = [f"{100 * median_error(each):.1f} %" for each in (others, fitted)]
+            rows.append([rig, f"{curve.ratio:.2f}", ", ".join(values) or "none", *errors])
+    return markdown(("Rig", "Curve's ratio", "Identified", "Other curves, before", "After"), rows)
+
+
+def main() -> None:
+    print(recovery(), end="\n\n")
+    if len(sys.argv) > 1:
+        print(transfer(Path(sys.argv[1])))
+    else:
+        print("The measured rigs were left out. Give the folder that holds airlift_curves.csv.")
+
+
+if __name__ == "__main__":
+    main()

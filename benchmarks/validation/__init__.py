@@ -1,0 +1,1 @@
+"""The model against measurements and against others' calculations."""

@@ -1,0 +1,115 @@
+import json
+from dataclasses import replace
+
+import pytest
+
+from benchmarks.calibration import HIDDEN, simulated_log
+from benchmarks.validation.deep_sea import reference_plant
+from controller import load_site
+from model import solve_steady
+from model.plant import Calibration
+from tests.support.cli import invoke
+from tests.support.sites import DEEP_SEA, LAB_RIG
+
+COLUMNS = {
+    "air_flow": "kg/s",
+    "slurry_flow": "m3/s",
+    "mixer_pressure": "Pa abs",
+    "concentration_lower": "1",
+    "feeder_speed": "1/s",
+    "solids_flow": "kg/s",
+}
+
+
+@pytest.fixture(scope="module")
+def hidden_log():
+    return list(simulated_log(replace(reference_plant(), calibration=HIDDEN[0]), 0, period=30))
+
+
+def write_log(path, rows, names=tuple(COLUMNS)):
+    lines = [
+        ["time [s]", *(f"{name} [{COLUMNS[name]}]" for name in names), "separator_pressure [barg]"]
+    ]
+    lines += [[time, *(readings[name] for name in names), 0] for time, readings in rows]
+    path.write_text("\n".join(",".join(map(str, line)) for line in lines))
+    return path
+
+
+def write_points(path, plant, airs=(0.008, 0.01, 0.012, 0.015, 0.018, 0.022)):
+    rows = [f"{air};{1e3 * solve_steady(plant, air).liquid_flow:.4f}" for air in airs]
+    path.write_text("\n".join(["Air (kg/s);Water (L/s)", *rows]).replace(".", ","))
+    return path, "--column", "air_flow=Air", "--column", "liquid_flow=Water"
+
+
+def calibrated(*arguments):
+    succeeded, said = invoke("calibrate", *arguments, "--json")
+    assert succeeded, said
+    return json.loads(said[said.index("{") :])
+
+
+def test_hidden_parameters_are_recovered_from_a_log(tmp_path, hidden_log):
+    log, target = write_log(tmp_path / "log.csv", hidden_log), tmp_path / "new.toml"
+    found = calibrated(DEEP_SEA, log, "-o", target)
+    fitted = load_site(target).plant.calibration
+    for row in found["parameters"][:3]:
+        true = getattr(HIDDEN[0], row["parameter"])
+        assert getattr(fitted, row["parameter"]) == pytest.approx(true, rel=0.1)
+        assert row["low"] < true < row["high"]
+    assert fitted.inlet_loss == Calibration.inlet_loss
+    assert "inlet_loss is not identified" in found["notes"][0]
+    flow = found["held_out"][0]
+    assert flow["after"] < 0.02 < 0.08 < flow["before"]
+    assert target.read_text().startswith(DEEP_SEA.read_text())
+
+
+def test_one_operating_point_cannot_tell_drag_from_fill(tmp_path, hidden_log):
+    rows = [row for row in hidden_log if row[0] > 11 * 3600]
+    log = write_log(tmp_path / "log.csv", rows, tuple(COLUMNS)[:-1])
+    found = calibrated(DEEP_SEA, log, "-o", tmp_path / "new.toml")
+    assert found["data"]["operating_points"] == 1
+    assert "drag is not identified" in found["notes"][0]
+
+
+def test_test_points_calibrate_a_rig_and_its_comments_survive(tmp_path, lab_rig):
+    site = tmp_path / "rig.toml"
+    text = LAB_RIG.read_text() + "\n[calibration]\nfriction = 0.9  # Müller's guess\n"
+    site.write_text(text, encoding="utf-16", newline="\r\n")
+    rough = replace(lab_rig.plant, calibration=Calibration(friction=1.4))
+    found = calibrated(site, *write_points(tmp_path / "points.csv", rough))
+    written = (tmp_path / "rig-calibrated.toml").read_text(encoding="utf-8")
+    assert found["parameters"][0]["value"] == pytest.approx(1.4, rel=0.01)
+    assert written == text.replace("0.9  #", f"{found['parameters'][0]['value']:.4g}  #")
+    assert "no reading depends on it" in found["notes"][0]
+
+
+def test_a_wild_point_does_not_carry_the_fit(tmp_path, lab_rig):
+    airs = [0.007 * 1.08**step for step in range(16)]
+    path, *columns = write_points(tmp_path / "points.csv", lab_rig.plant, airs)
+    path.write_text(path.read_text() + "\n0,0131;0,9\n0,0;0,0\n0,01;Bad")
+    found = calibrated(LAB_RIG, path, *columns, "-o", tmp_path / "new.toml")
+    assert found["data"]["points"] == 17
+    assert found["parameters"][0]["value"] == pytest.approx(1, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("hours", "names", "cause"),
+    [
+        (0.9, tuple(COLUMNS), "no steady spell"),
+        (14, ("air_flow", "feeder_speed"), "column for slurry_flow or"),
+        (14, ("air_flow", "slurry_flow"), "column for feeder_speed or"),
+    ],
+)
+def test_a_log_that_will_not_do_is_refused(tmp_path, hidden_log, hours, names, cause):
+    rows = [row for row in hidden_log if row[0] < 3600 * hours]
+    log = write_log(tmp_path / "log.csv", rows, names)
+    succeeded, said = invoke("calibrate", DEEP_SEA, log, "-o", tmp_path / "new.toml")
+    assert not succeeded
+    assert cause in said
+    assert not (tmp_path / "new.toml").exists()
+
+
+def test_the_site_file_is_never_overwritten(tmp_path, lab_rig):
+    site = tmp_path / "rig.toml"
+    site.write_text(LAB_RIG.read_text())
+    points = write_points(tmp_path / "points.csv", lab_rig.plant)
+    assert "exists already" in invoke("calibrate", site, *points, "-o", site)[1]

@@ -1,0 +1,71 @@
+import json
+
+import pytest
+
+from airlift.trials.loop import run_scenario
+from airlift.trials.scenario import scenario_of
+from controller import load_site
+from model import solids_capacity
+from tests.support.cli import invoke
+
+DEEP_SEA = ("deep-sea", "--solids", "28 t/h", "--depth", "6000 m", "--submergence", "1900 m")
+MINE = ("mine", "--flow", "60 m3/h", "--submergence", "8 m", "--lift", "3 m", "--extra-head", "2 m")
+
+
+def designed(folder, *arguments):
+    succeeded, said = invoke("design", *arguments, "--output", folder / "site.toml", "--json")
+    assert succeeded, said
+    return json.loads(said)["point"], load_site(folder / "site.toml")
+
+
+def test_a_deep_sea_design_has_its_margin_on_no_more_air_than_the_published_one(tmp_path, deep_sea):
+    sizes = ("--size", "20 mm=30 %", "--size", "50 mm=0.6", "--size", "100 mm")
+    point, site = designed(tmp_path, *DEEP_SEA, *sizes)
+    bores = [step.diameter for step in site.plant.riser]
+    assert site.plant.solids == deep_sea.plant.solids
+    assert site.plant.lift == pytest.approx(20)
+    assert len(bores) > 2
+    assert bores == sorted(bores)
+    assert point["solids_capacity"] > 1.14 * 28 / 3.6
+    assert point["solids_capacity"] > solids_capacity(deep_sea.plant, point["air_flow"], 150e3)
+
+
+def test_a_deep_sea_design_runs_under_the_controller(tmp_path):
+    _, site = designed(tmp_path, "deep-sea", "--solids", "15 t/h", "--depth", "900 m")
+    run = run_scenario(site, scenario_of(3600))
+    assert run.modes[-1] == "running"
+    assert run["true.solids_after_slug"][-20:].mean() == pytest.approx(15 / 3.6, rel=0.05)
+    assert run.peaks["separator_level"] < site.plant.separator.max_level
+
+
+@pytest.mark.parametrize("source", ["blower", "jet"])
+def test_a_mine_design_lifts_its_inflow(tmp_path, source):
+    point, site = designed(tmp_path, *MINE, "--source", source)
+    assert point["liquid_flow"] == pytest.approx(0.98 * 60 / 3600, rel=0.01)
+    assert 1 < 60 / 3600 / site.plant.supply.area < 1.5
+    assert (site.plant.air.blower is None) == (source == "jet")
+
+
+def test_a_design_overwrites_nothing(tmp_path):
+    (tmp_path / "site.toml").write_text("mine")
+    assert "exists already" in invoke("design", *MINE, "-o", tmp_path / "site.toml")[1]
+    assert (tmp_path / "site.toml").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ((*DEEP_SEA, "--submergence", "7 km"), "above a seabed"),
+        ((*DEEP_SEA, "--submergence", "60 m"), "Sink the mixer"),
+        ((*DEEP_SEA, "--density", "900 kg/m3"), "float"),
+        ((*DEEP_SEA, "--size", "5 mm=70 %"), "100 %"),
+        ((*MINE, "--submergence", "40 m"), "radial blowers reach"),
+        ((*MINE, "--source", "jet", "--working-pressure", "1 barg"), "needs working air"),
+        ((*MINE, "--extra-head", "7 m"), "submergence ratio"),
+    ],
+)
+def test_an_impossible_duty_is_refused_and_leaves_no_file(tmp_path, arguments, cause):
+    succeeded, said = invoke("design", *arguments, "-o", tmp_path / "site.toml")
+    assert not succeeded
+    assert cause in said
+    assert not list(tmp_path.iterdir())
