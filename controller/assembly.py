@@ -20,6 +20,7 @@ from controller.pumping.delivery import DeliveryDuty
 from controller.pumping.demand import Demand
 from controller.pumping.level import WaterLevel
 from controller.pumping.lift import PumpingLift
+from controller.pumping.sequence import StartAndStop
 from controller.pumping.sump import SumpDuty
 from controller.ratings import rate
 from controller.separator.guard import SeparatorGuard
@@ -61,6 +62,7 @@ def _pumping_lift(site: Site) -> Iterator[Part]:
     can_flood = plant.intake is not None and plant.intake.max_level is not None
     duty = SumpDuty if can_flood and site.setpoints.delivery_target is None else DeliveryDuty
     yield from (duty(site, curve, demand), PumpingLift(site, curve, demand))
+    yield StartAndStop(site, curve, demand)
     yield from _air_source(site, curve, demand)
     if plant.vacuum:
         yield VacuumEjector(site, curve, demand)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from controller.alarms import Definition
+from controller.needs import flow_meter
 from controller.part import Part, Setpoint
 from controller.phrases import phrase
 from controller.protection import Rule
@@ -34,7 +35,7 @@ EXHAUSTED = Definition(
 class DeliveryDuty(Part):
     def __init__(self, site: Site, curve: Curve, demand: Demand) -> None:
         self._curve, self._demand = curve, demand
-        self._given = site.setpoints.delivery_target
+        self._given, self._meter = site.setpoints.delivery_target, flow_meter(site)
         self._usual = USUAL_LOAD * curve.capacity
         self._intake = intake = site.plant.intake
         self._drawn, self._level = Lag(2 * curve.response), Lag(curve.response)
@@ -67,6 +68,8 @@ class DeliveryDuty(Part):
 
     def describe(self, scan: Scan, snapshot: Snapshot) -> None:
         words.limited_by(words.WELL if self._held_back else words.TARGET, snapshot)
+        view = snapshot["setpoints"]["delivery_target"]
+        view.update({"measured": self._meter, "output": "air_valve"})
 
     def restore(self, saved: Mapping[str, Any], scan: Scan) -> None:
         self._drawn.value = None

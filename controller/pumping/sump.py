@@ -65,15 +65,17 @@ class SumpDuty(Part):
 
     def regulate(self, scan: Scan, outputs: Outputs) -> None:
         demand, setpoint = self._demand, scan.setpoints["sump_level"]
-        if scan.mode != "running":
+        demand.may_exceed = self._can_dump
+        if scan.mode != "running" or demand.level is None:
             self._inflow = self._inflow or self._usual_inflow
             demand.flow, demand.returned, self._reached = max(self._inflow, self._least), 0.0, 0.0
-        elif demand.level is not None:
+        else:
             demand.flow = self._flow_for(scan, demand.level - setpoint)
             # A sump that is still filling up to its setpoint is not short of water.
             self._reached = min(max(self._reached, demand.level), setpoint)
             sag = (self._reached - demand.level) / (SAG * self._marks.span) - 1
-            demand.returned = min(max(sag, 0.0), OVERDUMP) * self._least if self._can_dump else 0.0
+            share = min(max(sag, 0.0), OVERDUMP) if self._can_dump else 0.0
+            demand.returned = share * max(self._least, scan.flow or 0.0)
             if scan.flow is not None and scan.flow < self._carrying:
                 scan.conditions.add("silt_settling")
 

@@ -9,12 +9,14 @@ INFLOW = phrase("The inflow limits delivery. The air is the least that holds the
 CARRYING = phrase("The lift is at its least flow, which keeps the silt moving.")
 RETURNING = phrase("Little water comes in. Some is sent round again, to keep the silt moving.")
 CAPACITY = phrase("The lift is at its capacity. More air is not to be had, or would lift no more.")
+GUSHING = phrase("The target limits delivery. On so little air the water may come in gushes.")
 BY_HAND = phrase("The air is in manual.")
 
 ADVICE = {
     WELL: phrase("Lower the target, or let the well rest."),
     RETURNING: phrase("Stop the plant if the inflow stays low, to save air."),
     CAPACITY: phrase("Check the air supply if the plant used to lift more."),
+    GUSHING: phrase("For a steady flow, raise the target and pump for part of the time."),
     BY_HAND: phrase("Watch the water level, and return to automatic when you can."),
 }
 # The catalogue's advice for these modes is about solids that hang in the pipe.

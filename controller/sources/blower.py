@@ -60,7 +60,7 @@ class Blower(Source):
             lambda scan: self._is_below(scan, KICK_LINE),
             self.stroke / 10,
             6 * self.stroke,
-            AIR_ON,
+            [mode for mode in AIR_ON if mode != "safe"],  # a trip opens the bypass anyway
             forces={"bypass_valve": 1.0},
         )
         yield Rule(

@@ -1,6 +1,11 @@
 """The second source, which replaces the air that a closed loop loses."""
 
+from collections.abc import Iterable
+
+from controller.alarms import Definition
 from controller.part import Part
+from controller.phrases import phrase
+from controller.protection import Rule
 from controller.regulation.filters import Lag
 from controller.regulation.pi import Pi
 from controller.scan import Outputs, Scan
@@ -11,6 +16,18 @@ from controller.sources.power import add_power
 from model.constants import AIR_GAS_CONSTANT, ATMOSPHERE
 
 MAKEUP_BELOW = 0.01  # of the gauge setpoint, so that make-up air is not vented
+LOST = 0.6  # of the gauge setpoint
+
+LOOP_LEAKS = Definition(
+    "air_loop_leaks",
+    "high",
+    phrase("The closed loop is losing its air"),
+    phrase("The separator's pressure has fallen away, although the make-up valve is wide open."),
+    phrase("The plant is in its safe state."),
+    phrase("Find the leak, and check the make-up air supply, then reset."),
+    "separator_pressure",
+    shelvable=False,
+)
 
 
 class MakeupAir(Part):
@@ -27,6 +44,9 @@ class MakeupAir(Part):
         gas_space = vessel.area * (vessel.height - vessel.max_level / 2)
         per_pascal = gas_space / (AIR_GAS_CONSTANT * self._temperature)
         self._gain = per_pascal / (self._response * vessel.makeup_flow)
+
+    def rules(self) -> Iterable[Rule]:
+        yield Rule(LOOP_LEAKS, "safe", self._is_outrun, 12 * self._response, modes=("running",))
 
     def regulate(self, scan: Scan, outputs: Outputs) -> None:
         aim = self._loops.aims.get("separator_pressure")
@@ -45,3 +65,8 @@ class MakeupAir(Part):
     def describe(self, scan: Scan, snapshot: Snapshot) -> None:
         flow = scan.applied["makeup_valve"] * self._full_flow
         add_power(snapshot, self._temperature, flow, scan.values.get("separator_pressure"))
+
+    def _is_outrun(self, scan: Scan) -> bool:
+        aim = self._loops.aims.get("separator_pressure", ATMOSPHERE)
+        gauge = scan.values.get("separator_pressure", aim) - ATMOSPHERE
+        return scan.applied["makeup_valve"] == 1 and gauge < LOST * (aim - ATMOSPHERE)

@@ -1,0 +1,59 @@
+"""The start and the stop of a pumping lift."""
+
+from collections.abc import Iterable
+
+from controller.needs import flow_meter
+from controller.part import Part
+from controller.phrases import phrase
+from controller.pumping.curve import Curve
+from controller.pumping.demand import Demand
+from controller.scan import Scan
+from controller.sequences.step import SequenceName, Step
+from controller.site import Site
+
+PROVED = 0.6  # of the flow asked for
+
+
+class StartAndStop(Part):
+    def __init__(self, site: Site, curve: Curve, demand: Demand) -> None:
+        assert site.plant.air is not None
+        self._site, self._curve, self._demand = site, curve, demand
+        self._charging = curve.line_charge / site.plant.air.max_flow
+
+    def steps(self, sequence: SequenceName) -> Iterable[Step]:
+        response = self._curve.response
+        if sequence == "start":
+            yield Step(
+                "check",
+                phrase("Check the instruments"),
+                phrase("The flow, the water level, and the separator's pressure and level"),
+                self._can_see,
+                timeout=120.0,
+            )
+            yield Step(
+                "prove_flow",
+                phrase("Prove the water flow"),
+                phrase("Water at the top of the riser"),
+                self._is_proved,
+                timeout=300.0 + 20 * (response + self._charging),
+                hold=response / 3,
+                order=30,
+            )
+        elif sequence == "shutdown":
+            yield Step(
+                "air_off",
+                phrase("Take the air off"),
+                phrase("The air valve to close"),
+                lambda scan: not scan.applied["air_valve"],
+                timeout=60.0 + 10 * self._curve.stroke,
+            )
+
+    def _can_see(self, scan: Scan) -> bool:
+        plant, needed = self._site.plant, [flow_meter(self._site)]
+        needed += ("sump_level",) if plant.intake else ()
+        needed += ("separator_pressure", "separator_level") if plant.separator else ()
+        return all(signal in scan.values for signal in needed)
+
+    def _is_proved(self, scan: Scan) -> bool:
+        wanted = min(self._demand.flow, self._curve.capacity / 2)
+        return not wanted or (scan.flow or 0.0) > PROVED * wanted
