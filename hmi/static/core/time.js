@@ -29,5 +29,5 @@ export function duration(seconds) {
   const minutes = Math.round(seconds / 60);
   const days = minutes < 2880 ? 0 : Math.floor(minutes / 1440);
   const parts = [[days, t("d")], [Math.floor(minutes / 60) - 24 * days, t("h")], [days ? 0 : minutes % 60, t("min")]];
-  return parts.filter(([count]) => count).map((part) => part.join("\u00a0")).join(" ");
+  return parts.filter(([count]) => count).map((part) => part.join("\u00a0")).join("\u00a0");
 }

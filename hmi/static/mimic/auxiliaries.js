@@ -11,7 +11,7 @@ export function injection(sketch, parts, { mixer }) {
   const [x, jet, inlet, vessel] = [AXIS + 80, AXIS + 140, mixer - 160, mixer + 26];
   sketch.pipe(`M${AXIS} ${vessel}H${x}V${inlet}H${AXIS}`);
   sketch.pipe(`M${x} ${inlet + 26}H${jet}V${vessel - 12}H${x}`);
-  sketch.vessel(x - 26, vessel - 26, 52, 52, null);
+  sketch.vessel(x - 26, vessel - 26, 52, 52, 0);
   sketch.symbols.push(h("path.vessel", { d: WHEEL, transform: `translate(${x} ${vessel})` }));
   sketch.machine("injection_pump", x, inlet + 64, PUMP);
   sketch.valve("jet_cock", jet, mixer - 34, "right", "right");

@@ -27,6 +27,7 @@ export function water(sketch, { intake, supply, mixer }, at) {
     Math.min(FLOOR, Math.max(rim, at.mixer - ((at.mixer - at.surface) * (metres - supply.length)) / mixer.submergence));
   const metres = "sump_level" in app.state.signals ? level("sump_level") : supply.length + mixer.submergence;
   if (metres != null) flood(sketch, left, right, heightOf(metres));
+  else sketch.label(right - 30, at.surface + 30, "?", "middle unknown");
   sketch.ground.push(
     h("path.earth", { d: `M${LEFT} ${rim}H${left}V${FLOOR}H${LEFT}zM${RIGHT} ${rim}H${right}V${FLOOR}H${RIGHT}z` }),
     h("path.casing", { d: `M${LEFT} ${rim}H${left}V${FLOOR - 1}H${right}V${rim}H${RIGHT}` }));

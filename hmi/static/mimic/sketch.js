@@ -48,12 +48,13 @@ export class Sketch {
     this.anchor(`outputs.${output}`, x + (STEM * STEM_ANGLES[stem]) / 90, stem === "up" ? y - STEM : y, side);
   }
 
-  /** A tank filled to `share`; null leaves it empty. */
+  /** A tank filled to `share`; null is unknown, which must not pass for empty. */
   vessel(x, y, width, height, share, radius = 12) {
     const filled = Math.min(1, Math.max(0, share ?? 0)) * (height - 8);
     this.bodies.push(
       h("rect.vessel", { x, y, width, height, rx: radius }),
       h("rect.liquid", { x: x + 4, y: y + height - 4 - filled, width: width - 8, height: filled, rx: radius / 2 }));
+    if (share === null) this.label(x + width / 2, y + height / 2, "?", "middle unknown");
   }
 
   limit(left, right, y) {

@@ -42,7 +42,7 @@ function closedSeparator(sketch, { separator, air }, { roof, top, surface }) {
 
 function vacuumHead(sketch, { top }) {
   const [roof, jet, leg] = [top - 56, top - 112, TANK_RIGHT + 50];
-  sketch.vessel(TANK_LEFT, roof, WIDTH, top - roof, null, 14);
+  sketch.vessel(TANK_LEFT, roof, WIDTH, top - roof, 0, 14);
   sketch.label(MIDDLE, roof + 33, t("Vacuum"));
   sketch.airLine(`M250 ${jet}H${AXIS}V${roof}M${AXIS} ${jet}H${leg - 20}`);
   sketch.machine("vacuum_valve", AXIS, jet, EJECTOR);
@@ -58,7 +58,7 @@ function vacuumHead(sketch, { top }) {
 }
 
 function openTank(sketch, { top }) {
-  sketch.vessel(TANK_LEFT, top - 56, WIDTH, 56, null, 2);
+  sketch.vessel(TANK_LEFT, top - 56, WIDTH, 56, 0, 2);
   sketch.label(MIDDLE, top - 23, t("Separator"));
   sketch.airLine(`M${MIDDLE} ${top - 56}v-26`);
   sketch.arrow(MIDDLE, top - 84, -90);

@@ -16,7 +16,7 @@ function draw({ capacity, ...plan }, now, width, height) {
   const curve = capacity.air_flow.map((flow, i) => place([flow, capacity.solids_flow[i]])).filter(Boolean);
   const [point, aim] = [place(now), place([plan.air_flow, plan.solids_flow])];
   return [
-    h("path.zone.open", { d: through([[x.from, y.from], ...curve, [curve.at(-1)[0], y.to], [x.from, y.to]]) }),
+    h("path.zone.open", { d: through([[x.from, y.from], [curve[0][0], y.from], ...curve, [curve.at(-1)[0], y.to], [x.from, y.to]]) }),
     xAxis(x, y, `${t("Air flow")}, ${air.label}`),
     yAxis(x, y, `${t("Solids fed")}, ${solids.label}`),
     h("path.curve", { d: through(curve) }),

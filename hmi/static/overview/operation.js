@@ -18,10 +18,17 @@ const CONSEQUENCES = {
   emergency_stop: phrase("The air will be cut at once. Any solids in the pipe will fall and may plug it. If nobody is in danger, use Stop instead."),
 };
 
+const WITHOUT_SOLIDS = {
+  stop: phrase("The air will be taken off, and pumping will stop."),
+  emergency_stop: phrase("The air will be cut at once."),
+};
+
+const consequence = (name) => t((!app.plant.parts.solids && WITHOUT_SOLIDS[name]) || CONSEQUENCES[name]);
+
 export function plantCommand(name) {
   const isEmergency = name === "emergency_stop";
   const onclick = async () => {
-    if (await confirm(commandName(name), t(CONSEQUENCES[name]), isEmergency)) command(name, {}, `${t("Accepted")}: ${commandName(name)}`);
+    if (await confirm(commandName(name), consequence(name), isEmergency)) command(name, {}, `${t("Accepted")}: ${commandName(name)}`);
   };
   const disabled = !mayCommand() || !app.state.commands.includes(name);
   return h("button", { key: name, class: isEmergency && "emergency", onclick, disabled }, commandName(name));
@@ -44,7 +51,7 @@ function setpoints() {
 
 export function operation() {
   return panel(".operation", [t("Operation"), h("b.mode.live", modeName(app.state.mode))],
-    h("div.commands", ["start", "flush", "stop", "reset"].map(plantCommand)),
+    h("div.commands", ["start", app.plant.parts.solids && "flush", "stop", "reset"].filter(Boolean).map(plantCommand)),
     !hasRole("operator") && h("p.hint", t("Log in as an operator to make changes.")),
     app.state.sequence && sequence(app.state.sequence),
     tagsIn("setpoints").length > 0 && [h("h3", t("Setpoints")), setpoints()]);

@@ -12,6 +12,7 @@ import { plot, scale, text, through, xAxis, yAxis } from "../widgets/plot.js";
 
 const AXIS = 46;
 const STRIP = 22; // the column of flow regimes
+const RISER_SHARE = 0.62; // of the height, at least: the riser is where things happen
 const FIGURES = ["solids_after_slug", "solids_before_slug", "solids_fed", "solids_holdup", "margin", "time_to_blockage"];
 
 /** Runs of cells in one regime, from the mouth upward, each with its depths. */
@@ -30,12 +31,12 @@ function slugZone(depthAt, left, right) {
   const [upper, lower] = ["slug_top_depth", "slug_bottom_depth"].map((name) => tagCalled(name)?.value);
   if (upper == null || lower == null) return null;
   const [y, height] = [depthAt(upper), Math.max(2, depthAt(lower) - depthAt(upper))];
-  return h("g", h("rect.zone", { x: left, width: right - left, y, height }), text(".end.strong.halo", right - 4, y + height + 14, `▲ ${t("Slug zone")}`));
+  return h("g", h("rect.zone", { x: left, width: right - left, y, height }), text(".strong", left + STRIP + 18, y + Math.max(14, height - 6), t("Slug zone")));
 }
 
 function solidsCurve({ depth, solids, solids_sigma: sigma }, depthAt, y, left, right) {
   const edge = (sign) => solids.map((share, i) => 100 * Math.max(0, share + sign * 2 * sigma[i]));
-  const x = scale(0, Math.max(5, 1.1 * Math.max(...edge(1))), left, right, 3);
+  const x = scale(0, Math.max(5, 1.1 * Math.max(...edge(1))), left, right, 4);
   const points = (values) => values.map((value, i) => [x(value), depthAt(depth[i])]);
   return [
     xAxis(x, y, `${t("Solids")}, %`),
@@ -55,8 +56,12 @@ function draw(profile, width, height) {
   const unit = unitOf("length");
   const top = mixer.submergence - riser.reduce((sum, step) => sum + step.length, 0);
   const bottom = mixer.submergence + supply.length;
-  const y = scale(unit.fromSi(top), unit.fromSi(bottom), 24, height - 38, 7);
-  const depthAt = (depth) => y(unit.fromSi(depth));
+  const y = { from: 24, to: height - 38 };
+  const knee = y.from + (y.to - y.from) * Math.max(RISER_SHARE, (mixer.submergence - top) / (bottom - top));
+  const above = scale(unit.fromSi(top), unit.fromSi(mixer.submergence), y.from, knee);
+  const below = scale(unit.fromSi(mixer.submergence), unit.fromSi(bottom), knee, y.to, 3);
+  const depthAt = (depth) => (depth < mixer.submergence ? above : below)(unit.fromSi(depth));
+  y.ticks = [...above.ticks, ...below.ticks.filter(([at]) => at > above.ticks.at(-1)[0] + 16)];
   const [left, right] = [AXIS + STRIP + 12, width - 14];
   const split = solids ? left + 0.68 * (right - left) : left - 20;
   return [

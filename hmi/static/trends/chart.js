@@ -5,6 +5,7 @@ import { look } from "../core/preferences.js";
 import { change } from "../core/store.js";
 import { day, clockTime, minuteTime } from "../core/time.js";
 import { decimal, unitOf } from "../core/units.js";
+import { calmRange } from "../widgets/plot.js";
 
 // Pens differ in dash as well as in colour.
 export const DASHES = [[], [7, 4], [2, 3], [10, 3, 2, 3], [14, 5], [4, 7]];
@@ -72,8 +73,8 @@ function options(items, held, labelled, onZoom) {
     padding: [labelled ? 18 : 6, 20, 0, 0],
     legend: { show: false },
     cursor: { y: false, points: { show: false }, drag: { x: true, y: false, setScale: false }, sync: { key: "trends" } },
-    scales: { x: { range: () => [held.view.start, held.view.end] } },
-    axes: [{ ...axis, size: 26, space: 90, values: timeLabels }, { ...axis, size: 62, space: 28, values: valueLabels }],
+    scales: { x: { range: () => [held.view.start, held.view.end] }, y: { range: (_, low, high) => calmRange(low ?? 0, high ?? 1) } },
+    axes: [{ ...axis, size: 26, space: 90, values: timeLabels }, { ...axis, size: 62, space: 20, values: valueLabels }],
     series: [{}, ...items.flatMap((_, i) => [{ stroke: pen(i), width: 1.6, dash: DASHES[i % DASHES.length], points: { show: false } }, { ...edge }, { ...edge }])],
     bands: items.map((_, i) => ({ series: [3 * i + 2, 3 * i + 3], fill: `${pen(i)}2c` })),
     hooks: {

@@ -34,11 +34,16 @@ export function faceplate(loop, place) {
 
 const line = (label, item) => h("div.line", h("span.grow", label), flags(item), reading(item));
 
+function remark(item) {
+  if (item.group === "estimates") return t("Estimated, with a 95 % band");
+  return item.reason ? t(item.reason) : item.normal && `${t("Normal band")}: ${range(...item.normal, item)}`;
+}
+
 function measurement(item) {
   return h("div.block.measurement",
     line(item.group === "estimates" ? t("Estimated") : t("Measured"), item),
     gauge(item),
-    h("p.hint", item.reason ? t(item.reason) : item.normal && `${t("Normal band")}: ${range(...item.normal, item)}`));
+    h("p.hint", remark(item)));
 }
 
 /** The typed value in SI, or null once the operator has been told what is wrong with it. */
@@ -51,13 +56,16 @@ export function withinLimits(typed, item) {
   return result ?? null;
 }
 
+// Any solids target is accepted: one above the capacity means as much as is safe.
+const limits = (item) => (item.name === "solids_target" ? "≥ 0" : `${number(item.low, item)} … ${number(item.high, item)}`);
+
 export function entry(label, item, button, action, disabled = !mayCommand()) {
   const submit = async ({ typed }, element) => {
     const value = withinLimits(typed, item);
     if (value != null && (await action(value))) element.reset();
   };
   return form("form.entry", submit,
-    h("input", { name: "typed", inputmode: "decimal", autocomplete: "off", "aria-label": label, placeholder: range(item.low, item.high, item), disabled }),
+    h("input", { name: "typed", inputmode: "decimal", autocomplete: "off", "aria-label": label, placeholder: limits(item), disabled }),
     h("span.unit", unitOf(item).label),
     h("button", { disabled }, button));
 }

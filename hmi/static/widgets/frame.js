@@ -48,7 +48,8 @@ function foremostAlarm() {
   if (!alarm) return h("div.foremost.live", { key: "none" }, t("No alarms"));
   return h("div.foremost", { key: alarm.id, class: !alarm.acknowledged && alarm.priority },
     alarmMark(alarm),
-    h("a", { href: "#alarms" }, h("b", { role: "alert" }, alarmTitle(alarm)), h("span", ` · ${clockTime(alarmTime(alarm))} · `, alarm.active ? t(alarm.action) : t("Cleared"))),
+    h("a", { href: "#alarms" }, h("b", { role: "alert" }, alarmTitle(alarm)), ` · ${clockTime(alarmTime(alarm))}`,
+      alarm.active ? h("span.action", ` · ${t(alarm.action)}`) : ` · ${t("Cleared")}`),
     !alarm.acknowledged && h("button", { disabled: !mayCommand(), onclick: () => command("acknowledge", { alarm: alarm.id }) }, t("Acknowledge")));
 }
 

@@ -34,6 +34,12 @@ export function scale(low, high, from, to, count = 4) {
   return Object.assign(at, { from, to, ticks: values.map((value) => [at(value), decimal(value, decimals)]) });
 }
 
+/** An axis for values from low to high on which steady ones look steady, not like their noise under a microscope. */
+export function calmRange(low, high) {
+  const room = Math.max(0.08 * (high - low), 0.06 * Math.abs(high) - (high - low) / 2) || 1;
+  return [low < 0 ? low - room : Math.max(0, low - room), high + room];
+}
+
 /** A path through [x, y] points, broken where one is unknown. */
 export function through(points) {
   const known = points.map((point) => point.every(Number.isFinite));

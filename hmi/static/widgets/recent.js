@@ -7,7 +7,7 @@ import { app } from "../core/store.js";
 import { tag } from "../core/tags.js";
 import { duration } from "../core/time.js";
 import { unitOf } from "../core/units.js";
-import { plot, scale, text, through, yAxis } from "./plot.js";
+import { calmRange, plot, scale, text, through, yAxis } from "./plot.js";
 
 const SPAN = 1800;
 const histories = new Map();
@@ -23,11 +23,8 @@ export function recentTrend(ids, place) {
     const curves = ids.map((id) => data?.series[id].mean.map(unit.fromSi) ?? []);
     const known = curves.flat().filter((value) => value != null);
     if (known.length === 0) return text(".middle", width / 2, height / 2, t("No data"));
-    const [low, high] = [Math.min(...known), Math.max(...known)];
-    // A steady value must look steady, not like its noise under a microscope.
-    const room = 0.1 * (high - low) + 0.03 * Math.abs(high) || 1;
     const x = scale(data.time[0], data.time.at(-1), 48, width);
-    const y = scale(low < 0 ? low - room : Math.max(0, low - room), high + room, height - 18, 6, 3);
+    const y = scale(...calmRange(Math.min(...known), Math.max(...known)), height - 18, 6);
     const points = (curve) => curve.map((value, i) => [x(data.time[i]), value == null ? NaN : y(value)]);
     return [
       yAxis(x, y, ""),
