@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from controller.automation.interlocks import Interlocks
 from controller.automation.loops import DeclaredLoop
 from controller.automation.steps import DeclaredSteps
+from controller.bands import NormalBands
 from controller.estimation.estimator import Estimator
 from controller.flow_vote import FlowVote
 from controller.jobs import Jobs
-from controller.lift.bands import NormalBands
 from controller.lift.guard import LiftGuard
 from controller.lift.solids_lift import SolidsLift
 from controller.needs import missing_for_control
@@ -63,7 +63,7 @@ def _pumping_lift(site: Site) -> Iterator[Part]:
     duty = SumpDuty if can_flood and site.setpoints.delivery_target is None else DeliveryDuty
     yield from (duty(site, curve, demand), PumpingLift(site, curve, demand))
     yield StartAndStop(site, curve, demand)
-    yield from _air_source(site, curve, demand)
+    yield from (*_air_source(site, curve, demand), NormalBands(plant))
     if plant.vacuum:
         yield VacuumEjector(site, curve, demand)
     if plant.separator:
