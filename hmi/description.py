@@ -10,6 +10,7 @@ from hmi.tags import Tag, describe_tags, measured_tag
 # What is measured, its setpoint, and the output that moves it. Each joins the first that fits.
 LOOPS = (
     ("estimates.solids_delivered", "setpoints.solids_target", "outputs.feeder_command"),
+    ("signals.discharge_flow", "setpoints.delivery_target", "outputs.air_valve"),
     ("signals.separator_pressure", "setpoints.separator_pressure", "outputs.vent_valve"),
     ("signals.separator_level", "setpoints.separator_level", "outputs.discharge_valve"),
 )
@@ -43,10 +44,11 @@ def _loops(tags: Mapping[str, Tag], state: Mapping[str, Any]) -> Iterator[Loop]:
         for name, view in state["setpoints"].items()
         if "measured" in view
     ]
+    standard = [loop for loop in LOOPS if loop[1] in tags]
     setpoints = [(f"signals.{name}", f"setpoints.{name}", None) for name in state["setpoints"]]
     outputs = [(None, None, f"outputs.{name}") for name in state["outputs"]]
     free: set[str | None] = {tag for tag in tags if tag.startswith(("setpoints.", "outputs."))}
-    for measured, setpoint, output in (*declared, *LOOPS, AIR, *setpoints, *outputs):
+    for measured, setpoint, output in (*declared, *standard, AIR, *setpoints, *outputs):
         if free & {setpoint, output}:
             yield {
                 "measured": measured if measured in tags else None,

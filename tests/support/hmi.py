@@ -1,4 +1,4 @@
-"""The HMI's real server, in front of a backend that only writes down what it is asked."""
+"""The HMI's real server, in front of backends that need no plant."""
 
 import tempfile
 from contextlib import AsyncExitStack, asynccontextmanager
@@ -8,7 +8,8 @@ from pathlib import Path
 import httpx
 import websockets
 
-from controller import load_site
+from airlift.examples import EXAMPLES
+from controller import Controller, load_site
 from controller.site.hmi import HmiSection
 from hmi.access.accounts import Accounts
 from hmi.access.roles import ROLES
@@ -17,9 +18,12 @@ from tests.support.sites import DEEP_SEA
 
 PASSWORD = "correct horse battery"
 NOW = 1_700_000_000.0
+PLANTS = [name for name, path in EXAMPLES.items() if load_site(path).outputs]
 
 
 class Recorder:
+    """Only writes down what it is asked."""
+
     def __init__(self, site=None):
         self.site = site or load_site(DEEP_SEA)
         self.instructor = self
@@ -62,6 +66,22 @@ class Recorder:
 
     async def events(self, start, end, kinds, limit):
         return []
+
+
+class AtRest(Recorder):
+    """A real controller that has scanned once, with one reading and no plant."""
+
+    def __init__(self, example="deep-sea"):
+        super().__init__(load_site(EXAMPLES[example]))
+        self.core = Controller(self.site)
+        self.core.scan(0.0, {"separator_pressure": 150e3})
+
+    def state(self):
+        diagnostics = {"links": {}, "scan": {}, "history": {}}
+        return self.core.snapshot() | {"scan": 1, "clock": NOW, "diagnostics": diagnostics}
+
+    async def command(self, user, command, arguments):
+        self.core.command(command, **arguments)
 
 
 class Desk:

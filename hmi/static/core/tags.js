@@ -21,7 +21,7 @@ export function tag(id) {
 }
 
 /** The tag that an alarm or a journal entry means by a bare name. */
-export function tagCalled(name, groups = ["signals", "outputs", "estimates"]) {
+export function tagCalled(name, groups = ["signals", "outputs", "estimates", "setpoints"]) {
   const id = groups.map((group) => `${group}.${name}`).find(exists);
   return id && tag(id);
 }

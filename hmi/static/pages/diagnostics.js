@@ -62,6 +62,6 @@ function instructor() {
 }
 
 export const diagnosticsPage = () => [
-  h("div.column", instruments(), estimates()),
+  h("div.column", instruments(), tagsIn("estimates").length > 0 && estimates()),
   h("div.column", app.plant.upsets && instructor(), links(), scan(), history()),
 ];

@@ -29,12 +29,13 @@ async function load() {
 function figures(totals) {
   const figure = (label, value, quantity) => h("div", h("dt", label), h("dd", quantity ? reading({ value, quantity }) : h("span.reading", h("b", value))));
   const liftsSolids = app.plant.parts.feeder;
+  const volume = figure(t("Volume lifted"), totals.slurry, "volume");
   return h("dl.figures",
-    liftsSolids && figure(t("Solids delivered"), totals.solids, "mass"),
+    liftsSolids ? figure(t("Solids delivered"), totals.solids, "mass") : volume,
     liftsSolids ? figure(t("Specific energy"), totals.energy_per_solids, "energy_per_mass") : figure(t("Specific energy"), totals.energy_per_slurry, "energy_per_volume"),
     figure(t("Availability"), totals.availability, "fraction"),
     figure(t("Time in production"), duration(totals.producing)),
-    figure(t("Volume lifted"), totals.slurry, "volume"),
+    liftsSolids && volume,
     figure(t("Energy of the air"), totals.energy, "energy"),
     figure(t("Trips"), totals.trips),
     figure(t("Alarms raised"), totals.alarms));

@@ -9,7 +9,7 @@ export const MOST_TAGS = 12;
 export function chosen() {
   if (preferences.trends) return preferences.trends.filter(exists);
   const { measured, setpoint } = app.plant.production;
-  const usual = ["estimates.solids_before_slug", measured, setpoint, "signals.air_flow", "signals.slurry_flow", "signals.separator_level"];
+  const usual = ["estimates.solids_before_slug", measured, setpoint, "signals.air_flow", "signals.slurry_flow", "signals.sump_level", "signals.separator_level"];
   return [...new Set(usual)].filter((id) => id && exists(id));
 }
 

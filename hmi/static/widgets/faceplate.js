@@ -56,8 +56,8 @@ export function withinLimits(typed, item) {
   return result ?? null;
 }
 
-// Any solids target is accepted: one above the capacity means as much as is safe.
-const limits = (item) => (item.name === "solids_target" ? "≥ 0" : `${number(item.low, item)} … ${number(item.high, item)}`);
+// A target above the capacity means as much as is safe.
+const limits = (item) => (["solids_target", "delivery_target"].includes(item.name) ? "≥ 0" : `${number(item.low, item)} … ${number(item.high, item)}`);
 
 export function entry(label, item, button, action, disabled = !mayCommand()) {
   const submit = async ({ typed }, element) => {

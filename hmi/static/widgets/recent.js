@@ -1,4 +1,4 @@
-// A small trend of the last half hour.
+// A small trend of the last half hour, or of less while the history is young.
 
 import { query, remote, request } from "../core/api.js";
 import { h } from "../core/dom.js";
@@ -9,7 +9,7 @@ import { duration } from "../core/time.js";
 import { unitOf } from "../core/units.js";
 import { calmRange, plot, scale, text, through, yAxis } from "./plot.js";
 
-const SPAN = 1800;
+const SPANS = [300, 900, 1800];
 const histories = new Map();
 
 /** `ids` are a tag and, if it has one, its setpoint. `place` tells two plots of one tag apart. */
@@ -17,7 +17,8 @@ export function recentTrend(ids, place) {
   const key = String(ids);
   if (!histories.has(key)) histories.set(key, remote(3000));
   const end = app.state.clock;
-  const { data } = histories.get(key)("", () => request(query("/api/trend", { name: ids, start: end - SPAN, end, points: 120 })));
+  const span = SPANS.find((each) => each > app.state.time) ?? SPANS.at(-1);
+  const { data } = histories.get(key)(span, () => request(query("/api/trend", { name: ids, start: end - span, end, points: 120 })));
   const unit = unitOf(tag(ids[0]));
   return plot(`recent-${place}-${ids[0]}`, `${t("Recent trend")}: ${tag(ids[0]).label}`, (width, height) => {
     const curves = ids.map((id) => data?.series[id].mean.map(unit.fromSi) ?? []);
@@ -29,7 +30,7 @@ export function recentTrend(ids, place) {
     return [
       yAxis(x, y, ""),
       curves.map((curve, i) => h(i ? "path.curve.dashed" : "path.curve", { d: through(points(curve)) })),
-      text("", x.from, height - 2, `−${duration(SPAN)}`), text(".end", width, height - 2, t("now")),
+      text("", x.from, height - 2, `−${duration(span)}`), text(".end", width, height - 2, t("now")),
     ];
   });
 }
