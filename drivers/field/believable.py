@@ -2,13 +2,13 @@
 
 import math
 
+from controller.limits import FASTEST_SLURRY
 from controller.signals import SIGNALS
 from controller.site import Site
 from controller.site.wiring import Output
 from drivers.tags import Tag
-from model.constants import ATMOSPHERE, GRAVITY
+from model.constants import ATMOSPHERE
 
-_FASTEST_SLURRY = 20.0  # m/s
 _SLACK = 0.1  # of the span, beyond either end
 
 
@@ -27,8 +27,8 @@ def believable_range(site: Site, tag: Tag) -> tuple[float, float]:
 
 def _physical_span(site: Site, name: str) -> tuple[float, float] | None:
     plant = site.plant
-    at_mixer = ATMOSPHERE + plant.liquid.density * GRAVITY * plant.mixer.submergence
-    most_flow = _FASTEST_SLURRY * math.pi / 4 * plant.supply.diameter**2
+    at_mixer = plant.static_mixer_pressure
+    most_flow = FASTEST_SLURRY * plant.supply.area
     spans = {
         "air_pressure": (ATMOSPHERE / 2, 5 * at_mixer),
         "mixer_pressure": (at_mixer / 2, 2 * at_mixer),

@@ -4,8 +4,11 @@ from contextlib import asynccontextmanager
 
 import pytest
 
+from airlift.examples import EXAMPLES
+from controller import load_site
+from controller.safe_state import safe_outputs
 from drivers.field import FieldLink
-from drivers.plc import SimulatedPlc
+from drivers.plc import SimulatedPlc, on_loopback
 from tests.support.field import COMMANDS, PATIENT, StillPlant, first_read, modbus_device, wired
 from tests.support.programs import free_port
 
@@ -75,3 +78,17 @@ async def test_each_device_can_watch_a_heartbeat_of_its_own(tmp_path):
     async with rig_with(tmp_path, f"{COUNTER}\n{SECOND}") as rig:
         await rig.run(3, COMMANDS)
         assert await rig.run(2) == COMMANDS | {"feeder_command": 0.0}
+
+
+@pytest.mark.parametrize("example", ["geothermal", "mine-blower", "mine-jet", "vacuum-well"])
+async def test_each_installation_falls_to_its_own_safe_state(example):
+    site, plant = on_loopback(load_site(EXAMPLES[example]), ports={}), StillPlant()
+    async with (
+        SimulatedPlc(site, plant) as plc,
+        FieldLink(on_loopback(site, plc.ports), patience=PATIENT) as link,
+    ):
+        await first_read(link)
+        rig, commands = Rig(site, plc, plant, link), dict.fromkeys(plc.outputs, 0.4)
+        assert await rig.run(3, commands) == commands
+        assert await rig.run(30) == safe_outputs(site, commands)
+        assert plant.outputs["air_valve"] == 0  # none of these has a feeder
