@@ -115,6 +115,18 @@ def ports_are_on_the_riser(
             yield Problem((name, "height"), cause, "Measure it up from the mixer.")
 
 
+def bleed_can_return_its_air(
+    bleed: equipment.BleedSection | None, riser: Riser, liquid: parts.LiquidSection
+) -> Iterator[Problem]:
+    if bleed is None:
+        return
+    above = sum(step.length for step in riser) - bleed.height
+    most = ATMOSPHERE + liquid.density * GRAVITY * above
+    if above > 0 and bleed.return_pressure >= most:
+        cause = f"no air would come off: even a full riser has only {most / 1e3:.0f} kPa abs there"
+        yield Problem(("bleed", "return_pressure"), cause, "Lower it, or bleed further down.")
+
+
 def vacuum_head_fits(
     vacuum: equipment.VacuumSection | None,
     separator: object,
@@ -147,5 +159,6 @@ CHECKS: tuple[Callable[..., Iterable[Problem]], ...] = (
     solids_have_a_way_in,
     intake_holds_the_mixer,
     ports_are_on_the_riser,
+    bleed_can_return_its_air,
     vacuum_head_fits,
 )
