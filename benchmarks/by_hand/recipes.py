@@ -1,8 +1,10 @@
 """How to start and stop each example plant."""
 
-from benchmarks.by_hand.run import Hold, Run
+from airlift.examples import EXAMPLES
+from benchmarks.by_hand.run import Hold, Run, example
 from model.constants import ATMOSPHERE
 
+PLANTS = sorted(name for name in EXAMPLES if example(name).plant.air)
 DESIGN_AIR, DESIGN_SOLIDS = 3.856, 7.78  # kg/s, of the deep-sea plant
 GATE_PRESSURE = 40e5  # Pa under the riser's gate, at which enough water is pushed out
 
@@ -14,7 +16,8 @@ def started(name: str) -> Run:
     if plant.feeder:
         (start_gated if plant.gates else start_deep)(run)
         if plant.bleed:
-            open_bleed(run, 0.25)
+            hold_bleed_level(run)
+            run.ramp(300, bleed_valve=0.25)
         if plant.injection:
             run.put(injection_pump=0.5)
         feed(run, DESIGN_SOLIDS)
@@ -60,7 +63,8 @@ def start_deep(run: Run, air_flow: float = DESIGN_AIR) -> None:
     run.wait_for(lambda now: now["mixer_air_flow"] > 0, limit=1800)
     run.put(air_valve=valve / 10)
     run.ramp(2400, air_valve=valve)
-    _hold_deep_separator(run)
+    hold_deep_separator(run)
+    run.wait(300)
 
 
 def start_gated(run: Run, air_flow: float = DESIGN_AIR) -> None:
@@ -76,18 +80,17 @@ def start_gated(run: Run, air_flow: float = DESIGN_AIR) -> None:
     run.wait_for(lambda now: now["separator_level"] > 0.1, limit=7200)
     run.put(supply_cock=1, air_valve=air_valve_for(run, air_flow))
     run.wait(900)
-    _hold_deep_separator(run)
-
-
-def _hold_deep_separator(run: Run) -> None:
-    run.holds["vent_valve"] = Hold("separator_pressure", 150e3, 4e-6, 10)
-    run.holds["discharge_valve"] = Hold("separator_level", 2.0, 0.8, 100)
+    hold_deep_separator(run)
     run.wait(300)
 
 
-def open_bleed(run: Run, opening: float) -> None:
+def hold_deep_separator(run: Run) -> None:
+    run.holds["vent_valve"] = Hold("separator_pressure", 150e3, 4e-6, 10)
+    run.holds["discharge_valve"] = Hold("separator_level", 2.0, 0.8, 100)
+
+
+def hold_bleed_level(run: Run) -> None:
     run.holds["bleed_drain_valve"] = Hold("bleed_level", 1.0, 1.0, 200)
-    run.ramp(300, bleed_valve=opening)
 
 
 def start_mine(run: Run) -> None:

@@ -32,7 +32,7 @@ class Run:
     """Outputs stay where they are put, except those in `holds`. `log` has each step's truth."""
 
     def __init__(self, name: str, plant: Plant | None = None, cells: int | None = None) -> None:
-        self.name, self.site = name, _example(name)
+        self.name, self.site, self.cells = name, example(name), cells
         self.plant = plant or self.site.plant
         self.simulated = SimulatedPlant(self.plant, self.site.control.valve_stroke, cells=cells)
         self.step = self.site.control.scan_period
@@ -84,5 +84,5 @@ class Run:
 
 
 @cache
-def _example(name: str) -> Site:
+def example(name: str) -> Site:
     return load_site(EXAMPLES[name])

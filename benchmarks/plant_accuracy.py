@@ -1,0 +1,86 @@
+"""The numerical accuracy of the simulated deep-sea plant, and how it takes too much feed or air."""
+
+from benchmarks.by_hand import recipes
+from benchmarks.by_hand.run import Run
+from model import solids_capacity, solve_steady
+
+HOUR = 3600
+
+
+def fed(solids: float, hours: float, cells: int | None = None) -> Run:
+    """From rest, on design air, with the separator held at its setpoints."""
+    run = Run("deep-sea", cells=cells)
+    recipes.start_deep(run)
+    recipes.feed(run, solids)
+    run.wait(hours * HOUR)
+    return run
+
+
+def imbalances(run: Run) -> dict[str, float]:
+    """What is unaccounted for of each phase since the plant was at rest, over what went in.
+
+    The air is counted from the pressure and the room that the pulp leaves, not from the solver's
+    own tally of it, which balances by construction.
+    """
+    pipe, now, rest = run.simulated.pipe, run.now, Run(run.name, run.plant, run.cells)
+
+    def air_held(of: Run) -> float:
+        cells = of.simulated.pipe.cells
+        in_pipe = (cells["void"] * cells["volume"] * cells["air_density"]).sum()
+        return float(in_pipe) + of.now["line_air"]
+
+    air_left = pipe.outlet["air_total"] - pipe.mouth["air_total"]
+    air = air_held(run) - air_held(rest) + air_left
+    liquid = pipe.cells["liquid"].sum() - rest.simulated.pipe.cells["liquid"].sum()
+    liquid += pipe.outlet["liquid_total"]
+    solids = now["hold_up"] + now["separator_solids"] + now["total_delivered"]
+    return {
+        "air": abs(air / now["total_air"] - 1),
+        "liquid": abs(liquid / pipe.mouth["liquid_total"] - 1),
+        "solids": abs(solids / now["total_fed"] - 1),
+    }
+
+
+def surge(gentle: bool, cells: int | None = None) -> Run:
+    """A start with the separator's loops on; when gentle, the air is cut at breakthrough."""
+    run = Run("deep-sea", cells=cells)
+    valve = recipes.air_valve_for(run, recipes.DESIGN_AIR)
+    recipes.hold_deep_separator(run)
+    run.put(air_valve=valve)
+    run.wait_for(lambda now: now["mixer_air_flow"] > 0, limit=900)
+    if gentle:
+        run.put(air_valve=valve / 10)
+    run.ramp(2400, air_valve=valve)
+    return run
+
+
+def main() -> None:
+    for cells in (40, 80, 160):
+        run = fed(recipes.DESIGN_SOLIDS, 8, cells)
+        worst = ", ".join(f"{phase} {share:.0e}" for phase, share in imbalances(run).items())
+        _show(
+            f"{cells} cells", run.now["liquid_flow"], run.now["mixer_pressure"], run.now["hold_up"]
+        )
+        print(f"  unaccounted for: {worst}")
+    point = solve_steady(run.plant, recipes.DESIGN_AIR, recipes.DESIGN_SOLIDS, 150e3)
+    _show("steady solver", point.liquid_flow, point.mixer_pressure, point.inventory)
+
+    print(f"capacity, steady solver: {solids_capacity(run.plant, recipes.DESIGN_AIR, 150e3):.2f}")
+    for solids in (8.2, 8.6, 9, 10):
+        run = fed(solids, 0)
+        hourly = " ".join(f"{run.mean(HOUR)['solids_delivered']:.1f}" for _ in range(12))
+        print(f"fed {solids} kg/s, delivered by the hour: {hourly}", flush=True)
+
+    for cells in (80, 160, 320):
+        for label, gentle in (("at once", False), ("gentle", True)):
+            run = surge(gentle, cells)
+            level, pressure = run.highest("separator_level"), run.highest("separator_pressure")
+            print(f"start {label}, {cells} cells: {level:.2f} m, {pressure / 1e3:.0f} kPa abs")
+
+
+def _show(label: str, liquid_flow: float, mixer_pressure: float, hold_up: float) -> None:
+    print(f"{label}: {liquid_flow:.5f} m³/s, {mixer_pressure / 1e6:.3f} MPa, {hold_up / 1e3:.2f} t")
+
+
+if __name__ == "__main__":
+    main()
