@@ -1,0 +1,45 @@
+"""A recording, played into a fresh controller, gives the outputs that the live one gave."""
+
+import pytest
+
+from airlift.runtime.playback import Playback
+from drivers.history import read_scans
+from tests.support.production import leave_checkpoint
+from tests.support.rig import scans
+
+
+def differences(playback, recording):
+    for scan in recording:
+        outputs = playback.scan(scan)
+        yield max(abs(value - scan.values[f"outputs.{name}"]) for name, value in outputs.items())
+
+
+@pytest.fixture
+async def recording(rig):
+    leave_checkpoint(rig.folder)
+    async with rig.controlled() as scanner:
+        await scans(scanner, 10)
+        scanner.command("ann", "set", {"name": "solids_target", "value": 3.0})
+        await scans(scanner, 80)
+    async with rig.controlled() as scanner:
+        await scans(scanner, 10)
+        scanner.command("ann", "flush", {})
+        await scans(scanner, 10)
+    return list(read_scans(scanner.historian.path))
+
+
+def test_it_is_exact_through_commands_plans_and_a_restart(rig, recording):
+    playback = Playback(rig.site())
+    assert "finish_job" in {action for scan in recording for action, _ in scan.calls}
+    assert set(differences(playback, recording)) == {0.0}
+    assert playback.exact
+    without_calls = [scan._replace(calls=()) for scan in recording]
+    assert max(differences(Playback(rig.site()), without_calls)) > 0.1
+
+
+def test_after_a_gap_it_follows_until_the_next_run_begins(rig, recording):
+    playback, exact = Playback(rig.site()), []
+    for scan in recording[:20] + recording[30:]:
+        playback.scan(scan)
+        exact.append(playback.exact)
+    assert exact == [True] * 20 + [False] * 60 + [True] * 20
