@@ -57,12 +57,14 @@ def run_scenario(
     scenario: Scenario,
     seed: int = 0,
     pilot: Pilot | None = None,
+    cells: int | None = None,
     progress: Callable[[float], None] = lambda _: None,
 ) -> Run:
     period, run = site.control.scan_period, Run()
-    plant = SimulatedPlant(scenario.hidden.applied_to(site.plant), site.control.valve_stroke, seed)
-    pilot = pilot or Controller(site)
+    real = scenario.hidden.applied_to(site.plant)
+    plant = SimulatedPlant(real, site.control.valve_stroke, seed, cells)
     _check(scenario, plant)
+    pilot = pilot or Controller(site)
     due = deque(sorted(scenario.events, key=lambda event: event.at))
     scans = math.ceil(scenario.duration / period)
     every = SCANS_PER_SAMPLE * math.ceil(scans / SAMPLES / SCANS_PER_SAMPLE)

@@ -13,11 +13,11 @@ from model.reduced import rollout
 from model.reduced import state as index
 from model.reduced.capacity import capacities_near
 from model.reduced.envelope import Duty, Envelope, envelope_of
+from model.reduced.hydraulics import PLUG
 from model.reduced.rollout import Policy, held, roll_out
 from model.reduced.state import PARAMETERS, SIZE, Vector
 
-PLUG = 0.35  # share of solids in the pulp
-DENSEST = 0.24  # that a plan may lead to
+DENSEST = 0.24  # share of solids in the pulp that a plan may lead to
 CUTBACK = 3.0
 LEAST_MARGIN, MOST_MARGIN = 0.005, 0.1  # of the capacity
 MARGIN_SIGMAS = 0.5

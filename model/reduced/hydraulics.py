@@ -21,6 +21,7 @@ from model.reduced.state import (
 
 SLUG_ONSET = 0.25  # void fractions that bound the slug zone
 SLUG_END = 0.7
+PLUG = 0.35  # this and the next: shares of solids in the pulp
 PACKED = 0.6
 
 
