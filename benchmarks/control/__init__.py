@@ -1,0 +1,1 @@
+"""The controller against simulated plants that differ from its model, and against baselines."""
