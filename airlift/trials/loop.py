@@ -13,6 +13,7 @@ from airlift.trials.scenario import Happening, Scenario
 from controller import CommandRefused, Controller, Site
 from controller.events import Event
 from controller.signals import SETPOINTS
+from controller.site.automation.scales import measurable
 from controller.site.problems import suggest
 from controller.site.units import parse_quantity
 from model.errors import AirliftError
@@ -72,7 +73,7 @@ def run_scenario(
     for count in range(scans + 1):
         time = count * period
         while due and due[0].at <= time:
-            run.events.append((time, _happen(due.popleft(), plant, pilot)))
+            run.events.append((time, _happen(due.popleft(), site, plant, pilot)))
         outputs = pilot.scan(time, plant.readings())
         run.events += ((time, event) for event in pilot.take_events())
         if count % SCANS_PER_SAMPLE == 0 or count == scans:
@@ -92,7 +93,7 @@ def _check(scenario: Scenario, plant: SimulatedPlant) -> None:
             raise AirliftError(f"This plant has no upset '{event.upset}'. {advice}")
 
 
-def _happen(event: Happening, plant: SimulatedPlant, pilot: Pilot) -> Event:
+def _happen(event: Happening, site: Site, plant: SimulatedPlant, pilot: Pilot) -> Event:
     if event.command is None:
         if event.upset == "none":
             plant.clear_upsets()
@@ -101,9 +102,8 @@ def _happen(event: Happening, plant: SimulatedPlant, pilot: Pilot) -> Event:
         return Event("system", "upset", getattr(event.upset, "kind", event.upset))
     arguments = event.model_dump(include={"name", "value"}, exclude_none=True)
     if isinstance(event.value, str):
-        kind = SETPOINTS.get(event.name or "") if event.command == "set" else None
         try:
-            arguments["value"] = parse_quantity(event.value, kind.unit if kind else "")
+            arguments["value"] = _in_si(site, event)
         except ValueError as error:
             raise AirliftError(f"The value of {event.name} is unusable: {error}") from None
     try:
@@ -111,6 +111,13 @@ def _happen(event: Happening, plant: SimulatedPlant, pilot: Pilot) -> Event:
     except CommandRefused as refusal:
         return Event("refusal", event.command, str(refusal))
     return Event("command", event.command, event.name or "", new=arguments.get("value"))
+
+
+def _in_si(site: Site, event: Happening) -> float:
+    name = event.name if event.command == "set" else None
+    if loop := site.loops.get(name or ""):
+        return measurable(site.signals, estimated=True)[loop.measured].value(event.value)
+    return parse_quantity(event.value, SETPOINTS[name].unit if name in SETPOINTS else "")
 
 
 def _sample(run: Run, time: float, truth: Mapping[str, float], snapshot: Mapping[str, Any]) -> None:

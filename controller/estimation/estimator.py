@@ -11,7 +11,8 @@ from controller.alarms.catalogue import about
 from controller.estimation import alarms, saved, views
 from controller.estimation.belief import Belief
 from controller.estimation.drives import Drive
-from controller.estimation.tracker import Tracker, first_guess
+from controller.estimation.first_guess import first_guess
+from controller.estimation.tracker import Tracker
 from controller.estimation.window import Mean, Window
 from controller.part import Part
 from controller.ratings import Ratings
@@ -35,19 +36,22 @@ class Estimator(Part):
         self.period = float(min(max(ratings.lift.length[0] / 6.5, 8.0), 30.0))
         self._air = Drive("air_flow", "air_valve", AIR, ratings.full_air)
         self._feed = Drive("feeder_speed", "feeder_command", FILL, site.plant.feeder.max_speed)
+        self._drives = self._air, self._feed
         self._window = Window()
         self._tracker: Tracker | None = None
         self._conditions: set[str] = set()
+        self._seen_clear = False  # of solids, while the estimator was idle
+        self._surge_left = 0.0  # seconds for which a lift that others have started must settle
         self.belief: Belief | None = None
-        # Compile now, rather than in a scan.
+        # This also compiles the model now, rather than in a scan.
         tracker = Tracker(ratings, *first_guess(ratings, ratings.air, 0.0, True))
         tracker.step({}, (ratings.air, 0.0, ratings.outlet), self.period, {})
-        self.nominal = self._belief(tracker, ratings.air, ratings.outlet)
+        self.nominal = self._belief(tracker)
 
     def alarms(self) -> Iterable[Definition]:
         yield from (alarms.AIR_LOST, alarms.NO_FEED, alarms.FAILED)
         yield from (about(alarms.CONTRADICTED, signal) for signal in self._site.signals)
-        yield from (about(alarms.NOT_FOLLOWING, d.output) for d in (self._air, self._feed))
+        yield from (about(alarms.NOT_FOLLOWING, drive.output) for drive in self._drives)
 
     def observe(self, scan: Scan) -> None:
         self._window.add(
@@ -65,50 +69,52 @@ class Estimator(Part):
             window, self._window = self._window, Window()
             try:
                 self._step(scan, window.means(), window.seconds)
-            except (ArithmeticError, np.linalg.LinAlgError):
-                _log.exception("The estimator failed, and starts afresh.")
-                self._tracker = self.belief = None
-                self._conditions = {alarms.FAILED.id}
-            found = views.estimates_of(self._site.plant, self.belief) if self.belief else {}
-            scan.estimates = {name: value for name, (value, _) in found.items()}
+                self._publish(scan)
+            except (ArithmeticError, np.linalg.LinAlgError) as error:
+                _log.warning("The estimator starts afresh: %s", error)
+                self._tracker = None
+                self._publish(scan)
+                self._conditions.add(alarms.FAILED.id)
         scan.conditions |= self._conditions
 
     def describe(self, scan: Scan, snapshot: Snapshot) -> None:
         views.describe(self._site.plant, self._ratings, self.belief, scan, snapshot)
 
     def save(self) -> dict[str, Any]:
-        return {"estimator": saved.dump(self._tracker, (self._air, self._feed))}
+        return {"estimator": saved.dump(self._tracker, self._drives)}
 
     def restore(self, checkpoint: Mapping[str, Any], scan: Scan) -> None:
-        self._window, self.belief = Window(), None
-        drives = (self._air, self._feed)
-        self._tracker = saved.load(checkpoint.get("estimator"), self._ratings, drives)
+        self._window, self._seen_clear = Window(), False
+        tracker = saved.load(checkpoint.get("estimator"), self._ratings, self._drives)
+        self._tracker = tracker if scan.circulating else None
+        self._publish(scan)
 
     def _step(self, scan: Scan, means: Mapping[str, Mean], seconds: float) -> None:
-        ratings, drives = self._ratings, (self._air, self._feed)
-        doubts = {drive.parameter: drive.read(means) for drive in drives}
+        ratings = self._ratings
+        doubts = {drive.parameter: drive.read(means) for drive in self._drives}
         air, feed = self._air.share * ratings.full_air, self._feed.share * ratings.full_feed
         outlet = means.get("separator_pressure", Mean(ratings.outlet, 0.0)).value
-        stalled = "flow" in means and means["flow"].value < LEAST_FLOW * ratings.flow
-        if not scan.circulating or self._air.share < LEAST_AIR or stalled:
-            self._tracker = self.belief = None
-            self._conditions, scan.distrusted = set(), frozenset()
+        flow = means.get("flow", Mean(ratings.flow, 0.0)).value
+        slowest = LEAST_FLOW * ratings.flow if self._tracker else ratings.low_flow
+        if not scan.circulating or self._air.share < LEAST_AIR or flow < slowest:
+            self._tracker, self._seen_clear = None, not scan.loaded
+            self._surge_left = ratings.gas_transit if scan.following else 0.0
             return
         if self._tracker is None:
-            self._tracker = Tracker(ratings, *first_guess(ratings, air, feed, scan.loaded))
+            self._surge_left -= seconds
+            if self._surge_left > 0 and not feed:
+                return
+            loaded = scan.loaded and not self._seen_clear
+            self._tracker = Tracker(ratings, *first_guess(ratings, air, feed * loaded, loaded))
+            self._seen_clear = False
         tracker = self._tracker
         tracker.step(means, (air, feed, outlet), seconds, doubts)
-        if not (np.isfinite(tracker.state).all() and np.isfinite(tracker.shown).all()):
-            raise FloatingPointError("the estimate is not finite")
-        air *= 1 + float(tracker.state[AIR])
-        for drive in drives:
+        for drive in self._drives:
             sigma = float(np.linalg.norm(tracker.spread[:, drive.parameter]))
             factor = drive.judge(1 + float(tracker.state[drive.parameter]), sigma)
             tracker.rescale(drive.parameter, factor)
-        self.belief = self._belief(tracker, air, outlet)
-        self._conclude(scan, tracker)
 
-    def _belief(self, tracker: Tracker, air: float, outlet: float) -> Belief:
+    def _belief(self, tracker: Tracker) -> Belief:
         ratings, state = self._ratings, tracker.state
         feed_gain = float(1 + state[FILL]) * self._feed.believed_ratio
         air_gain = float(1 + state[AIR]) * self._air.believed_ratio
@@ -117,18 +123,25 @@ class Estimator(Part):
             tracker.spread,
             tracker.shown,
             tracker.shown_sigma,
-            outlet,
-            air,
+            outlet=tracker.inputs[2],
+            air=tracker.inputs[0] * (1 + float(state[AIR])),
             full_air=ratings.full_air * max(air_gain, 0.1),
             full_feed=ratings.full_feed * (max(feed_gain, 0.7) if feed_gain > 1 + EMPTY else 1.0),
         )
 
-    def _conclude(self, scan: Scan, tracker: Tracker) -> None:
-        drives = (self._air, self._feed)
-        wrong = tracker.referee.names() | {drive.signal for drive in drives if drive.meter_wrong}
+    def _publish(self, scan: Scan) -> None:
+        tracker = self._tracker
+        if tracker is None:
+            self.belief, self._conditions = None, set()
+            scan.estimates, scan.distrusted = {}, frozenset()
+            return
+        self.belief = self._belief(tracker)
+        estimates = views.estimates_of(self._site.plant, self.belief)
+        scan.estimates = {name: value for name, (value, _) in estimates.items()}
+        wrong = tracker.referee.names() | {d.signal for d in self._drives if d.meter_wrong}
         scan.distrusted = wrong.intersection(self._site.signals)
         self._conditions = found = {f"{alarms.CONTRADICTED.id}:{name}" for name in scan.distrusted}
-        for drive in drives:
+        for drive in self._drives:
             if drive.disputed and not drive.meter_wrong:
                 found.add(f"{alarms.NOT_FOLLOWING.id}:{drive.output}")
         if tracker.state[AIR] < LEAK and not self._air.disputed:

@@ -18,7 +18,7 @@ class Prior(NamedTuple):
 
 _TABLE = {
     index.FILL: Prior(0.15, 0.0005, 0.05, 0.0, -1.0, 2.0),
-    index.SETTLING: Prior(0.12, 0.0004, 0.02, 0.0, -0.7, 1.5),
+    index.SETTLING: Prior(0.12, 0.005, 0.02, 0.0, -0.7, 1.5),
     index.AIR: Prior(0.04, 0.0003, 0.01, 0.3, -0.95, 2.0),
     index.SUPPLY_FRICTION: Prior(0.25, 0.001, 0.001, 0.0, -1.5, 1.5),
     index.RISER_FRICTION: Prior(0.35, 0.002, 0.002, 0.0, -2.0, 2.0),
@@ -35,7 +35,7 @@ _TABLE = {
     index.DISCHARGE_GAIN: Prior(0.02, 0.0002, 0.0002, 0.3, -2.0, 4.0),
     index.VALVE_GAIN: Prior(0.12, 0.002, 0.002, 0.3, -2.0, 4.0),
     index.LOWER_GAIN: Prior(0.06, 0.0002, 0.0002, 0.3, -2.0, 4.0),
-    index.UPPER_GAIN: Prior(0.25, 0.002, 0.002, 0.3, -2.0, 4.0),
+    index.UPPER_GAIN: Prior(0.25, 0.001, 0.001, 0.3, -2.0, 4.0),
 }
 SIGMA, WALK, FASTEST_WALK, JUMP, LOW, HIGH = np.array(
     [_TABLE[parameter] for parameter in range(index.PARAMETERS)]

@@ -36,6 +36,12 @@ class Referee:
     def names(self) -> frozenset[str]:
         return frozenset(name for name, wrong in zip(MEASURED, self.wrong, strict=True) if wrong)
 
+    def outvoted(self, readings: Vector) -> bool:
+        """Two instruments that are found wrong, yet agree with each other, accuse the model."""
+        pair = [MEASURED.index("slurry_flow"), MEASURED.index("discharge_flow")]
+        agree = np.ptp(readings[pair]) < TOLERANCE[pair[0]] / 2 * readings[pair].max()
+        return bool(self.wrong[pair].all() and agree) or self.wrong.sum() > len(MEASURED) / 2
+
     def judge(
         self, errors: Vector, sigmas: Vector, jumped: Vector, misfit: Vector, agrees: Vector
     ) -> NDArray[np.bool_]:

@@ -13,11 +13,15 @@ from controller.ratings import Ratings
 from model.reduced.observation import MEASURED
 from model.reduced.state import SIZE
 
+_INSTANT = 1.0  # s
+
 
 class _Saved(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
 
     rows: str  # the state and then the spread: little-endian float32, in base64
+    inputs: tuple[float, float, float]
+    unsettled: float
     usual_errors: dict[str, float]
     wrong: list[str]
     ratios: dict[str, float]
@@ -29,10 +33,12 @@ def dump(tracker: Tracker | None, drives: Sequence[Drive]) -> dict[str, Any] | N
     rows = np.vstack([tracker.state, tracker.spread]).astype("<f4")
     return _Saved(
         rows=base64.b64encode(rows.tobytes()).decode(),
+        inputs=tracker.inputs,
+        unsettled=tracker.unsettled,
         usual_errors=dict(zip(MEASURED, tracker.referee.usual.tolist(), strict=True)),
         wrong=sorted(tracker.referee.names() | {d.signal for d in drives if d.meter_wrong}),
         ratios={drive.signal: drive.ratio for drive in drives},
-    ).model_dump()
+    ).model_dump(mode="json")
 
 
 def load(data: object, ratings: Ratings, drives: Sequence[Drive]) -> Tracker | None:
@@ -49,4 +55,9 @@ def load(data: object, ratings: Ratings, drives: Sequence[Drive]) -> Tracker | N
     for drive in drives:
         drive.ratio = saved.ratios.get(drive.signal, 1.0)
         drive.meter_wrong = drive.signal in saved.wrong
+    tracker.unsettled = saved.unsettled
+    try:  # an instant's step works out what the state implies
+        tracker.step({}, saved.inputs, _INSTANT, {})
+    except (ArithmeticError, np.linalg.LinAlgError) as error:
+        raise ValueError("the saved estimate is damaged") from error
     return tracker

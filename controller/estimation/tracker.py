@@ -10,11 +10,10 @@ from controller.estimation.referee import TOLERANCE, WILD, Referee
 from controller.estimation.window import Mean
 from controller.ratings import Ratings
 from model.reduced import state as index
-from model.reduced.capacity import settled
 from model.reduced.observation import MEASURED, advance
 from model.reduced.state import PARAMETERS, SIZE, Vector
 
-RANK = 30
+RANK = 36
 _ERRORS = slice(index.MIXER_OFFSET, PARAMETERS)
 _READINGS = slice(SIZE, SIZE + len(MEASURED))
 _PROBE = 0.002  # the nudge that finds each parameter's effect
@@ -34,9 +33,12 @@ class Tracker:
         self._ratings = ratings
         self.state, self.spread = state, spread
         self.shown = self.shown_sigma = np.empty(0)
+        self.inputs = 0.0, 0.0, ratings.outlet
         self.referee = Referee()
         self._flow = ratings.flow
-        self._unsettled = 0.7
+        self.unsettled = 0.7
+        self._air_doubt = 0.0  # the full size of a jump in the air shows only over minutes
+        self._head_error = 0.0  # its lasting part
         self._pull = np.zeros(PARAMETERS)  # recent corrections, in standard deviations
 
     def step(
@@ -46,13 +48,17 @@ class Tracker:
         seconds: float,
         doubts: Mapping[int, float],
     ) -> None:
-        """`inputs` are air, feed and outlet pressure. `doubts` widen parameters, by index."""
+        """`inputs` are air, feed and outlet pressure. `doubts` widen parameters, by index.
+
+        Raises ArithmeticError when the estimate can no longer be relied on.
+        """
         ratings, rank = self._ratings, len(self.spread)
+        self.inputs = inputs
         self._fade(seconds)
         # A disturbed riser goes on swaying for longer than the reduced model does.
-        self._unsettled = unsettled = max(
+        self.unsettled = unsettled = max(
             noise.unsettledness(self.state, inputs[0] * (1 + self.state[index.AIR])),
-            self._unsettled * math.exp(-seconds / (2 * ratings.gas_transit)),
+            self.unsettled * math.exp(-seconds / (2 * ratings.gas_transit)),
         )
 
         def run_on(states: Vector) -> Vector:
@@ -82,6 +88,7 @@ class Tracker:
             priors.JUMP,
             priors.JUMP_ODDS,
         )
+        self._air_doubt = max(0.9 * self._air_doubt, 0.3 * math.sqrt(extra[index.AIR]))
         spread[rank:] = effects * np.sqrt(walk**2 + extra)[:, None]
         misfit = _misfit(spread[:, _READINGS] * weight, surprise * weight)
         weight /= np.maximum(misfit / WILD, 1.0) ** 2
@@ -109,6 +116,8 @@ class Tracker:
             self.referee.judge(mean[_ERRORS], sigmas[_ERRORS], jumped[_ERRORS], misfit, agrees)
         ):
             self._forget(index.MIXER_OFFSET + int(instrument), self.referee.usual[instrument])
+        if not np.isfinite(mean).all() or self.referee.outvoted(values):
+            raise ArithmeticError("the model has lost track of the readings")
 
     def rescale(self, parameter: int, factor: float) -> None:
         """For a relative parameter whose input has changed its source."""
@@ -117,6 +126,8 @@ class Tracker:
         self.spread = self.spread * np.where(np.arange(SIZE) == parameter, factor, 1.0)
 
     def _fade(self, seconds: float) -> None:
+        lasting = seconds / (seconds + 2 * self._ratings.gas_transit)
+        self._head_error += lasting * (self.state[index.HEAD_ERROR] - self._head_error)
         fading = np.ones(SIZE)
         fading[index.HEAD_ERROR] = math.exp(-seconds / self._ratings.gas_transit)
         self.state, self.spread = self.state * fading, self.spread * fading
@@ -125,6 +136,7 @@ class Tracker:
         urge = np.clip((np.abs(self._pull) - 0.5) / 1.0, 0.0, 1.0)
         walk: Vector = priors.WALK * (priors.FASTEST_WALK / priors.WALK) ** urge
         walk[index.HEAD_ERROR] += 0.02 * unsettled
+        walk[index.AIR] += self._air_doubt + 0.4 * max(abs(self._head_error) - 0.015, 0.0)
         walk[index.UPPER_GAIN] += 0.05 * unsettled
         for parameter, doubt in doubts.items():
             walk[parameter] += doubt
@@ -139,25 +151,3 @@ def _misfit(seen: Vector, surprise: Vector) -> Vector:
     precision = np.linalg.inv(seen.T @ seen + np.eye(len(surprise)))
     misfit: Vector = np.abs(precision @ surprise) / np.sqrt(np.diag(precision))
     return misfit
-
-
-def first_guess(
-    ratings: Ratings, air: float, feed: float, may_be_loaded: bool
-) -> tuple[Vector, Vector]:
-    """State and spread of a lift that is found circulating."""
-    nominal, lift = np.zeros(SIZE), ratings.lift
-    state, _ = settled(
-        lift, nominal, air, min(feed, ratings.capacity), ratings.flow, ratings.outlet
-    )
-    spread = np.eye(PARAMETERS, SIZE) * priors.SIGMA[:, None]
-    index.coarseness_of(spread[index.SETTLING])[:] = priors.SIGMA[index.SETTLING]
-    if not may_be_loaded:
-        return state, spread
-    load = index.solids_of(
-        settled(lift, nominal, air, ratings.feed, ratings.flow, ratings.outlet)[0]
-    )
-    stretches = np.zeros((6, SIZE))
-    for stretch, cells in enumerate(np.array_split(np.arange(len(load)), len(stretches) - 1)):
-        index.solids_of(stretches[stretch])[cells] = 0.3 * load[cells]
-    index.solids_of(stretches[-1])[:] = 0.4 * load
-    return state, np.vstack([spread, stretches])

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from controller.estimation.belief import Belief
 from controller.estimation.estimator import Estimator
 from controller.lift.flushing import FlushMeter
 from controller.lift.startup import Startup
@@ -15,7 +14,6 @@ from controller.regulation.filters import towards, towards_by_ratio
 from controller.scan import Outputs, Scan
 from controller.sequences.step import SequenceName, Step
 from controller.site import Site
-from model.reduced.rollout import Policy, air_under, feed_under
 
 PLAIN_LOAD = 0.6  # of the rated capacity, when there is no plan
 STANDBY_AIR = 0.45  # of the rated air
@@ -32,7 +30,6 @@ class SolidsLift(Part):
         self._estimator, self._planner = estimator, planner
         self._startup = Startup(site, ratings)
         self._flush = FlushMeter(ratings, site.plant.feeder.max_speed)
-        self._planned: tuple[Belief, Policy, float, float] | None = None
         self._blind_for = 0.0
 
     def setpoints(self) -> Mapping[str, Setpoint]:
@@ -50,7 +47,7 @@ class SolidsLift(Part):
                 sequence,
                 phrase("Bring up the flow"),
                 phrase("Enough flow to carry solids"),
-                lambda scan: (scan.flow or 0.0) > (1.1 if scan.loaded else 0.85) * ratings.flow,
+                lambda scan: (scan.flow or 0.0) > (1.0 if scan.loaded else 0.85) * ratings.flow,
                 timeout=4 * ratings.transit,
                 hold=ratings.gas_transit if sequence == "recover" else 0.0,
             )
@@ -102,15 +99,10 @@ class SolidsLift(Part):
 
     def _production(self, scan: Scan) -> tuple[float, float]:
         """Air valve and feeder: by the plan, or else by a plain rule."""
-        ratings, belief, plan = self._ratings, self._estimator.belief, self._planner.plan
-        if belief is not None and plan is not None:
+        ratings = self._ratings
+        if moves := self._planner.moves():
             self._blind_for = 0.0
-            policy = plan.policy
-            if not (self._planned and self._planned[0] is belief and self._planned[1] is policy):
-                air = air_under(ratings.lift, policy, belief.state, belief.air, belief.outlet)
-                feed = feed_under(policy, belief["flow"])
-                self._planned = belief, policy, air / belief.full_air, feed / belief.full_feed
-            return self._planned[2:]
+            return moves
         self._blind_for += scan.dt
         if self._blind_for < 3 * self._estimator.period and not self._planner.late:
             return scan.applied["air_valve"], scan.applied["feeder_command"]  # a plan is on its way

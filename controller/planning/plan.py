@@ -14,7 +14,7 @@ from model.reduced import state as index
 from model.reduced.capacity import capacities_near
 from model.reduced.envelope import Duty, Envelope, envelope_of
 from model.reduced.hydraulics import PLUG
-from model.reduced.rollout import Policy, held, roll_out
+from model.reduced.rollout import Policy, air_under, feed_under, held, roll_out
 from model.reduced.state import PARAMETERS, SIZE, Vector
 
 DENSEST = 0.24  # share of solids in the pulp that a plan may lead to
@@ -23,6 +23,7 @@ LEAST_MARGIN, MOST_MARGIN = 0.005, 0.1  # of the capacity
 MARGIN_SIGMAS = 0.5
 FULL_FEEDER = 0.98
 LEAST_AIR = 0.6  # of the steady air, while the pipe fills
+PASSING_AIR = 0.9  # of the steady air for the solids now in the riser
 SWAYING = 0.25  # of the best air: with less, riser and air line swing against each other
 _CAUTION = (0.85, 0.6, 0.3, 0.0)  # shares of the feed, for when the cheapest policy is unsafe
 
@@ -36,6 +37,11 @@ class Plan:
     limit: str
     blockage: tuple[float, float] | None  # seconds until it, and their standard deviation
 
+    def moves(self, belief: Belief) -> tuple[float, float]:
+        """Air valve and feeder, for a belief that may be newer than the plan."""
+        air = air_under(self.envelope.lift, self.policy, belief.state, belief.air, belief.outlet)
+        return air / belief.full_air, feed_under(self.policy, belief["flow"]) / belief.full_feed
+
 
 def make_plan(
     ratings: Ratings, belief: Belief, target: float, settings: tuple[float, float] | None = None
@@ -48,7 +54,7 @@ def make_plan(
     duty = envelope.duty(wanted, margin)
     limit = words.limit_of(duty, envelope, feeder_full=wanted < target)
 
-    for policy in _policies(duty, envelope, wanted):
+    for policy in _policies(duty, envelope, wanted, belief["solids_before_slug"]):
         if _is_safe(ratings, belief, course_of(ratings, belief, pessimistic, policy)):
             break
         limit = words.LOADED
@@ -111,14 +117,16 @@ def _uncertainty(
     return sigma, belief.state - better, belief.state + better
 
 
-def _policies(duty: Duty, envelope: Envelope, wanted: float) -> Iterator[Policy]:
+def _policies(duty: Duty, envelope: Envelope, wanted: float, in_riser: float) -> Iterator[Policy]:
     """The cheapest first, then ever safer ones."""
     best = float(envelope.airs[envelope.best])
     if duty.at_capacity:
         most = min(wanted, 1.1 * duty.feed)
         yield Policy(duty.flow, best, best, duty.flow, duty.feed, CUTBACK, most)
     else:
-        least = min(max(LEAST_AIR * duty.air, SWAYING * best), best)
+        # The slug zone must pass on what reaches it, however light the supply pipe has become.
+        passing = PASSING_AIR * envelope.air_for(in_riser)
+        least = min(max(LEAST_AIR * duty.air, SWAYING * best, passing), best)
         yield Policy(duty.flow, least, best, 0.94 * duty.flow, duty.feed, CUTBACK, duty.feed)
     for share in _CAUTION:
         feed = share * duty.feed

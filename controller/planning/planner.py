@@ -35,11 +35,22 @@ class Planner(Part):
         self._since_asked = np.inf
         self._asked_for: tuple[float, bool, float] = (0.0, False, 0.0)
         self._pending: Future[Plan] | None = None
-        forecast(ratings, estimator.nominal, ratings.feed)  # compile now, rather than in a scan
+        self._following: tuple[Belief, Plan, tuple[float, float]] | None = None
+        # Compile now, rather than in a scan.
+        make_plan(ratings, estimator.nominal, ratings.feed).moves(estimator.nominal)
 
     @property
     def late(self) -> bool:
         return self._age > LIFE * self._period
+
+    def moves(self) -> tuple[float, float] | None:
+        """Air valve and feeder as the plan has them now, if there is a plan."""
+        belief, plan, last = self._estimator.belief, self.plan, self._following
+        if belief is None or plan is None:
+            return None
+        if last is None or last[0] is not belief or last[1] is not plan:
+            self._following = last = belief, plan, plan.moves(belief)
+        return last[2]
 
     def alarms(self) -> Iterable[Definition]:
         return words.BLOCKAGE_AHEAD, words.PLAN_LATE

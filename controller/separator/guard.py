@@ -6,12 +6,10 @@ from collections.abc import Iterable
 from controller.alarms import Definition
 from controller.part import Part
 from controller.phrases import phrase
-from controller.protection import Rule
+from controller.protection import AIR_ON, BLIND_DELAY, Rule
 from controller.scan import Scan
 from controller.site import Site
 
-AIR_ON = ("starting", "running", "flushing", "standby", "stopping", "recovering", "safe")
-BLIND_DELAY = 10.0  # s: long enough for a field link to reconnect
 CUT_RELEASE = 30.0  # s
 
 _AIR_IS_CUT = phrase("The air is cut until it falls again. Solids in the pipe are sinking.")

@@ -132,7 +132,7 @@ class SeparatorLoops(Part):
         air = self._air.update(scan.applied["air_valve"] * self._most_air, scan.dt)
         if scan.fresh_air is not None:
             air = scan.fresh_air
-        elif not scan.circulating:
+        elif scan.mode == "starting" and not scan.circulating:
             air = 0.0  # it is still filling the line and the riser
         gas_space = vessel.area * max(vessel.height - level, 0.1 * vessel.height)
         gain = gas_space / (AIR_GAS_CONSTANT * plant.liquid.temperature * self._response)

@@ -38,15 +38,17 @@ class Envelope:
     def capacity_at(self, air: float) -> float:
         return float(np.interp(air, np.r_[0.0, self.airs], np.r_[0.0, self.capacities]))
 
+    def air_for(self, capacity: float) -> float:
+        rising = slice(self.best + 1)
+        return float(np.interp(capacity, self.capacities[rising], self.airs[rising]))
+
     def fold_flow_at(self, air: float) -> float:
         return float(np.interp(air, self.airs, self.flows))
 
     def duty(self, target: float, margin: float) -> Duty:
         """The least air that lifts `target` with `margin` of its capacity to spare."""
-        rising = slice(self.best + 1)
-        usable = (1 - margin) * self.capacities[rising]
-        feed = min(target, float(usable[-1]))
-        air = float(np.interp(feed, usable, self.airs[rising]))
+        feed = min(target, (1 - margin) * float(self.capacities[self.best]))
+        air = self.air_for(feed / (1 - margin))
         flow = stable_flow(self.lift, self.state, air, feed, self.outlet, self.fold_flow_at(air))
         return Duty(air, feed, flow, at_capacity=feed < target)
 
