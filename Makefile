@@ -31,6 +31,7 @@ $(PEERS_READY):
 		--no-audit --no-fund --loglevel error node-opcua@2.182.2 && touch $@
 
 $(READY): requirements.lock pyproject.toml
+	@echo "Installing into .venv. This takes a minute or two, once."
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --require-hashes -r requirements.lock
 	$(BIN)/pip install --quiet --no-deps --no-build-isolation --editable .

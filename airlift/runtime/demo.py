@@ -28,7 +28,7 @@ from drivers.history.reading import newest_clock
 from hmi.server import HmiServer
 from model.errors import AirliftError
 
-PATIENCE = 60.0  # with the simulated devices: in lockstep, waiting costs no simulated time
+PATIENCE = 20.0  # with the simulated devices: in lockstep, waiting costs no simulated time
 _TO_PRODUCTION = 60.0  # real seconds, at the default speed
 _SCANS_KEPT = 200_000
 _TRENDS_KEPT = 40 * 86400.0

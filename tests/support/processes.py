@@ -16,6 +16,7 @@ from tests.support.waiting import wait_for
 ROOT = Path(__file__).parents[2]
 PROGRAM = (sys.executable, "-m", "airlift")
 FIRST_START = 280.0  # seconds, with the kernels to compile on a loaded machine
+_ADDRESS = r"http://127\.0\.0\.1:\d+(?:/login\S+)?(?=\n)"
 
 
 def _environment(**more):
@@ -68,8 +69,8 @@ class Running:
 
         return wait_for(alive_and_true, what, timeout)
 
-    def prints(self, pattern):
-        return self.wait_for(lambda: re.search(pattern, self.output), pattern)[0]
+    def prints(self, pattern, timeout=FIRST_START):
+        return self.wait_for(lambda: re.search(pattern, self.output), pattern, timeout)[0]
 
     def stop(self, how=signal.SIGINT):
         """Signal the whole group, as a terminal does. Returns the exit status."""
@@ -88,13 +89,14 @@ class Running:
 class Served(Running):
     """`airlift demo` or `airlift run`, and a client of its HMI."""
 
-    def __init__(self, *arguments, **options):
+    def __init__(self, *arguments, patience=FIRST_START, **options):
+        self._patience = patience
         super().__init__(*arguments, "--port", 0, **options)
         self.http = httpx.Client(trust_env=False, timeout=120)
 
     def __enter__(self):
         try:
-            address = httpx.URL(self.prints(r"http://127\.0\.0\.1:\d+(?:/login\S+)?(?=\n)"))
+            address = httpx.URL(self.prints(_ADDRESS, self._patience))
         except BaseException:
             self.__exit__()
             raise

@@ -1,0 +1,83 @@
+"""The historian under `airlift run` at 10 Hz: a month's trend, a day's backlog, and kill -9."""
+
+import signal
+import tempfile
+import time
+from pathlib import Path
+
+from benchmarks.load.browsers import TRENDED
+from benchmarks.load.plant import PERIOD, producing, site_at_10_hz
+from drivers.history import Scan, database_in, read_scans
+from drivers.history.reading import newest_clock
+from tests.support.history import recorded
+from tests.support.influx import Influxd
+from tests.support.processes import Served
+
+DAY = 86400
+KILLS = 5
+
+
+def past(folder: Path, like: Scan, seconds: int, every: int) -> None:
+    """Fill a history with copies of a real scan, up to a minute ago."""
+    start = time.time() - seconds - 60
+    moments = range(0, seconds, every)
+    recorded(folder, (like._replace(clock=start + t, time=t, number=t, calls=()) for t in moments))
+
+
+def kills(folder: Path) -> Scan:
+    site_file, lost, gaps = site_at_10_hz(folder), [], []
+    with producing(site_file):
+        for n in range(KILLS):
+            launched = time.time()
+            with Served("run", site_file, "--data-dir", folder, echo=False) as served:
+                time.sleep(3 + 0.06 * n)
+                killed_at = time.time()
+                served.stop(signal.SIGKILL)
+            lost.append(killed_at - (newest_clock(database_in(folder)) or 0.0))
+            gaps.append(next(read_scans(database_in(folder), launched)).clock - launched)
+    print(f"kill -9, {KILLS} times: the newest record was at most {max(lost):.2f} s old")
+    print(f"From launch to the first scan: {min(gaps):.1f} to {max(gaps):.1f} s")
+    return list(read_scans(database_in(folder)))[-1]
+
+
+def month(folder: Path, like: Scan) -> None:
+    """One scan in ten seconds fills every roll-up, and long trends read nothing else."""
+    site_file = site_at_10_hz(folder)
+    past(folder, like, 30 * DAY, every=10)
+    with producing(site_file), Served("run", site_file, "--data-dir", folder, echo=False) as served:
+        for days in (30, 7, 1):
+            began = time.time()
+            trend = served.get("/api/trend", name=TRENDED, start=began - days * DAY, points=900)
+            known = sum(value is not None for value in trend["series"][TRENDED[0]]["mean"])
+            print(f"A trend of {days} days: {time.time() - began:.2f} s for {known} points")
+
+
+def backlog(folder: Path, like: Scan) -> None:
+    folder.mkdir()
+    past(folder, like, DAY, every=1)
+    print(f"A day of 1 s scans takes {database_in(folder).stat().st_size / 1e6:.0f} MB")
+    with Influxd(folder / "influx") as influxd:
+        site_file = site_at_10_hz(folder, history={"influxdb": {"url": influxd.url, "version": 1}})
+        with (
+            producing(site_file),
+            Served("run", site_file, "--data-dir", folder, echo=False) as served,
+        ):
+            began = time.monotonic()
+            while (seen := served.state()["diagnostics"])["history"]["backlog"] > 5 / PERIOD:
+                time.sleep(1)
+        (row,) = influxd.query("SELECT count(mode) FROM airlift_status")
+    print(
+        f"Its backlog drained in {time.monotonic() - began:.0f} s ({row['count']} scans arrived):"
+        f" {seen['scan']['missed']} scans missed, p99 {1e3 * seen['scan']['p99']:.1f} ms"
+    )
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        like = kills(Path(name) / "kills")
+        month(Path(name) / "month", like)
+        backlog(Path(name) / "backlog", like)
+
+
+if __name__ == "__main__":
+    main()
