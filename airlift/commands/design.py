@@ -103,7 +103,11 @@ def mine(
     design = design_mine(duty)
     tables = {
         "control": {"scan_period": 0.1, "valve_stroke": 5.0},
-        "setpoints": {"separator_pressure": design.separator_pressure, "separator_level": 0.9},
+        "setpoints": {
+            "separator_pressure": design.separator_pressure,
+            "separator_level": 0.9,
+            "sump_level": design.plant.supply.length + duty.lift.submergence,
+        },
     }
     name = f"Mine airlift of {3600 * duty.flow:.4g} m3/h with a {source}"
     _show(*save_design(design, name, f"mine-{source}", tables, output), as_json, as_csv, plot)

@@ -88,8 +88,9 @@ class Table:
                 grid.add_column(heading, justify="right" if 0 < index <= len(records) else "left")
             cells = [list(line) for line in lines]
         else:
+            with_units = any(each.unit for each in self.columns)
             for each in self.columns:
-                heading = "\n".join((*each.label.rsplit(" ", 1), each.unit))
+                heading = "\n".join(each.label.rsplit(" ", 1) + [each.unit] * with_units)
                 grid.add_column(heading, justify="right", overflow="fold")
         for line in cells:
             grid.add_row(*line)

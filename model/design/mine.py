@@ -23,6 +23,7 @@ from model.plant import (
     Suction,
 )
 from model.steady.checks import check_duty, require_positive
+from model.steady.heaving import steady_air
 from model.steady.intake import silt_drawn
 from model.steady.point import OperatingPoint
 from model.steady.solver import solve_steady
@@ -57,8 +58,8 @@ def design_mine(duty: MineDuty) -> Design:
         return least_air(plant, solve, flow)
 
     def air_needed(diameter: float) -> float:
-        point = delivering(MARGIN * duty.flow, diameter)
-        return point.air_flow if point else math.inf
+        usual, most = delivering(duty.flow, diameter), delivering(MARGIN * duty.flow, diameter)
+        return _most_air(usual, most) if usual and most else math.inf
 
     narrowest, widest = (bore_for(duty.flow, velocity) for velocity in (3.0, 0.1))
     check_duty(_bare(duty, narrowest), 0.0, 0.0, pressure)
@@ -67,6 +68,12 @@ def design_mine(duty: MineDuty) -> Design:
         if usual and most:
             return Design(_equipped(duty, usual, most), usual.air_flow, None, pressure)
     raise NoDesign("No riser lifts this flow from that mixer. Sink the mixer deeper, or lift less.")
+
+
+def _most_air(usual: OperatingPoint, most: OperatingPoint) -> float:
+    """A riser so wide that it would heave at its usual air has to be blown harder."""
+    calm = steady_air(usual.plant, usual.separator_pressure)
+    return most.air_flow * max(calm / usual.air_flow, 1.0)
 
 
 def _bare(duty: MineDuty, diameter: float) -> Plant:
@@ -88,7 +95,7 @@ def _bare(duty: MineDuty, diameter: float) -> Plant:
 def _equipped(duty: MineDuty, usual: OperatingPoint, most: OperatingPoint) -> Plant:
     """Valves and vessels are in the proportions of the example mine plants."""
     plant, pressure = usual.plant, usual.separator_pressure
-    rated = 1.4 * most.air_flow
+    rated = 1.4 * _most_air(usual, most)
     compressed = rated / air_density(plant.static_mixer_pressure, plant.liquid.temperature)
     air = AirSupply(
         max_flow=rated,

@@ -39,11 +39,16 @@ def test_a_deep_sea_design_runs_under_the_controller(tmp_path):
 
 
 @pytest.mark.parametrize("source", ["blower", "jet"])
-def test_a_mine_design_lifts_its_inflow(tmp_path, source):
+def test_a_mine_design_lifts_its_inflow_under_the_controller(tmp_path, source):
     point, site = designed(tmp_path, *MINE, "--source", source)
     assert point["liquid_flow"] == pytest.approx(0.98 * 60 / 3600, rel=0.01)
     assert 1 < 60 / 3600 / site.plant.supply.area < 1.5
     assert (site.plant.air.blower is None) == (source == "jet")
+    run = run_scenario(site, scenario_of(300))
+    assert run.modes[-1] == "running"
+    assert run.alarms() == []
+    assert run["true.discharge_flow"][-60:].mean() == pytest.approx(60 / 3600, rel=0.1)
+    assert run["outputs.dump_valve"][-1] < 0.03
 
 
 def test_a_design_overwrites_nothing(tmp_path):
