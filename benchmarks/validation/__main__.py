@@ -1,6 +1,5 @@
 """Regenerate the tables and plots of docs/validation.md: python -m benchmarks.validation [DATA]"""
 
-import re
 import sys
 from pathlib import Path
 
@@ -34,8 +33,11 @@ def main() -> None:
     text = page.read_text(encoding="utf-8")
     for name, checks in tables.items():
         print(f"{name}\n{table(checks)}\n")
-        block = rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)"
-        text = re.sub(block, f"\n{table(checks)}\n\n", text, flags=re.DOTALL)
+        before, start, rest = text.partition(f"<!-- {name} -->")
+        _, end, after = rest.partition("<!-- end -->")
+        if not end:
+            sys.exit(f"{page} has no place for the table '{name}'.")
+        text = f"{before}{start}\n\n{table(checks)}\n\n{end}{after}"
     page.write_text(text, encoding="utf-8")
     for name, figure in figures.items():
         save(figure, DOCS / "images" / f"validation-{name}.png")

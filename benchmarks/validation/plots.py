@@ -37,9 +37,7 @@ def sphere_rise() -> Figure:
     axes.plot(airs, fast, "--", label="fast form")
     axes.plot(*zip(*rigs.SPHERE_RISE.items(), strict=True), "ko", label="measured")
     axes.set(xscale="log", xlabel="Free air, L/s", ylabel="Phase velocity, m/s")
-    axes.set_yscale("symlog", linthresh=0.1)
     axes.set_xticks([0.3, 0.5, 1, 2, 5], ["0.3", "0.5", "1", "2", "5"])
-    axes.set_yticks([0, 0.05, 0.1, 0.5, 1, 2], ["0", "0.05", "0.1", "0.5", "1", "2"])
     axes.minorticks_off()
     axes.legend()
     return figure
