@@ -79,7 +79,8 @@ def _reconciled(saved: Checkpoint, seen: Mode) -> Mode:
     if saved.trip:
         ending = saved.mode == "stopping" or saved.mode == seen == "stopped"
         return saved.mode if ending else "safe"
-    if "stopped" in (seen, saved.mode):
+    had_air = saved.outputs["air_valve"] > 0
+    if saved.mode == "stopped" or (seen == "stopped" and had_air):
         return seen
     was_interrupted = seen == "standby" and _mode_of(saved.outputs) == "running"
     # Whoever stopped the feeder, such as the PLC's watchdog, only an operator restarts it.

@@ -27,13 +27,17 @@ class Condition(Section):
         return self
 
 
+def _listed(given: object) -> object:
+    if isinstance(given, str):
+        advice = 'Write it like { signal = "sump_level", below = "2 m" }.'
+        raise Refusal("a condition is a table, not a formula", advice=advice)
+    return [given] if isinstance(given, dict) else given
+
+
 # All of them must hold.
 Conditions = Annotated[
     tuple[Condition, ...],
-    BeforeValidator(
-        lambda given: [given] if isinstance(given, dict) else given,
-        json_schema_input_type=Condition | list[Condition],
-    ),
+    BeforeValidator(_listed, json_schema_input_type=Condition | list[Condition]),
 ]
 
 
