@@ -3,7 +3,6 @@
 import math
 
 from controller.regulation.filters import Lag
-from controller.regulation.pi import Pi
 from controller.scan import Scan
 from controller.site.automation import tables
 
@@ -11,25 +10,27 @@ DERIVATIVE_GAIN = 8.0  # the most by which the derivative term amplifies noise
 
 
 class Pid:
-    """The derivative acts on the measured value, so that a new setpoint gives it no kick."""
+    """In velocity form, which cannot wind up. The derivative acts on the measured value, so that
+    a new setpoint gives it no kick."""
 
     def __init__(self, loop: tables.PidLoop, band: float) -> None:
         self._loop, self._band = loop, band
-        self._pi = Pi(loop.output)
         self._past = Lag(loop.derivative_time / DERIVATIVE_GAIN)
+        self._last: float | None = None
 
-    def rest(self, scan: Scan) -> None:
-        self._pi.update(scan, None, 0.0, 0.0)
-        self._past.value = None
+    def rest(self) -> None:
+        self._last = self._past.value = None
 
     def update(self, scan: Scan, value: float, setpoint: float) -> float:
-        loop, change = self._loop, 0.0
+        loop = self._loop
+        direct = error = value - setpoint
         if loop.derivative_time:
-            change = DERIVATIVE_GAIN * (value - self._past.update(value, scan.dt))
-        error = (value - setpoint) / self._band
-        travel = self._pi.update(scan, error, 1.0, 1 / loop.integral_time, change / self._band)
+            direct += DERIVATIVE_GAIN * (value - self._past.update(value, scan.dt))
+        change = 0.0 if self._last is None else direct - self._last
+        self._last = direct
+        move = (change + error * scan.dt / loop.integral_time) / self._band
         low, high = loop.output_range
-        return min(max(travel, low), high)
+        return min(max(scan.applied[loop.output] + move, low), high)
 
 
 class OnOff:
@@ -38,7 +39,7 @@ class OnOff:
         self._was_on: bool | None = None
         self._since_switch = math.inf
 
-    def rest(self, scan: Scan) -> None:
+    def rest(self) -> None:
         self._was_on, self._since_switch = None, math.inf
 
     def update(self, scan: Scan, value: float, setpoint: float) -> float:

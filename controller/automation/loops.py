@@ -64,7 +64,7 @@ class DeclaredLoop(Part):
         loop, active = self._loop, self._active(scan)
         value = value_of(self._site, scan, loop.measured)
         if value is None or not active:
-            self._law.rest(scan)
+            self._law.rest()
             if self._safe is not None and (not active or loop.on_bad_signal == "safe"):
                 outputs[loop.output] = self._safe
             return
@@ -81,7 +81,7 @@ class DeclaredLoop(Part):
             snapshot["signals"][self._signal]["normal"] = list(self._normal(scan))
 
     def restore(self, saved: Mapping[str, Any], scan: Scan) -> None:
-        self._law.rest(scan)
+        self._law.rest()
 
     def _active(self, scan: Scan) -> bool:
         return scan.mode in self._loop.modes and not (scan.tripped and self._safe is not None)

@@ -34,7 +34,7 @@ class PumpingLift(Part):
         # Slow, which leaves the lift its own habit of drawing less from a falling level.
         self._level = Lag(2 * curve.response)
         self._trim = self._blown = 0.0
-        self._joining = False
+        self._joining, self._trim_is_known = False, True
 
     def observe(self, scan: Scan) -> None:
         flow = scan.values.get(self._meter)
@@ -50,7 +50,7 @@ class PumpingLift(Part):
         ending = scan.mode == "stopping" and not scan.circulating
         if scan.mode == "stopped" or scan.tripped or scan.step == "check" or ending:
             demand.air = demand.model_flow = self._trim = self._blown = 0.0
-            demand.at_capacity = self._joining = False
+            demand.at_capacity, self._joining, self._trim_is_known = False, False, True
             return
         # Before and after production, a pressurised lift gets the air that production takes.
         is_open = "separator_pressure" in scan.setpoints and scan.mode != "running"
@@ -98,6 +98,7 @@ class PumpingLift(Part):
 
     def restore(self, saved: Mapping[str, Any], scan: Scan) -> None:
         self._trim, self._joining = _TRIM.validate_python(saved.get("flow_trim", 0.0)), True
+        self._trim_is_known = "flow_trim" in saved
 
     def _correct(self, scan: Scan, curve: Slice) -> None:
         """The trim is how much more the curve shows than the meter, so it cannot wind up."""
@@ -106,7 +107,8 @@ class PumpingLift(Part):
         overdue = self._blown > self._curve.line_charge + 3 * response * air
         if scan.flow is not None and (scan.circulating or overdue) and not self._joining:
             excess = curve.flow_at(air) - scan.flow
-            self._trim += (excess - self._trim) * scan.dt / (scan.dt + 3 * response)
+            weight = scan.dt / (scan.dt + 3 * response) if self._trim_is_known else 1.0
+            self._trim, self._trim_is_known = self._trim + (excess - self._trim) * weight, True
 
     def _only_watches(self, scan: Scan) -> bool:
         declared = scan.mode == "starting" and not scan.circulating and scan.step != "prove_flow"

@@ -33,7 +33,10 @@ def in_mode(deep_sea):
 
     def put(mode):
         has_air = mode not in ("stopped", "emergency")
-        outputs = CIRCULATING | {"air_valve": 0.6 * has_air, "feeder_command": 0.4 * (mode == "running")}
+        outputs = CIRCULATING | {
+            "air_valve": 0.6 * has_air,
+            "feeder_command": 0.4 * (mode == "running"),
+        }
         trip = ["emergency_stop", "Emergency stop", 0.0] if mode in ("safe", "emergency") else None
         state = {"mode": mode, "circulating": has_air, "trip": trip, "outputs": outputs}
         core.restore(blank | state, outputs)

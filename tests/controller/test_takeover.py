@@ -23,7 +23,8 @@ def places_in(data, depth=4):
 
 
 @pytest.mark.parametrize(
-    ("name", "after"), [("deep-sea", 600), ("mine-blower", 100), ("mine-jet", 100), ("vacuum-well", 200)]
+    ("name", "after"),
+    [("deep-sea", 600), ("mine-blower", 100), ("mine-jet", 100), ("vacuum-well", 200)],
 )
 def test_a_restart_does_not_bump_with_or_without_a_checkpoint(name, after):
     bench = Bench(example(name)).start()
@@ -77,7 +78,9 @@ def test_outputs_that_could_not_be_read_back_come_from_the_checkpoint(production
     assert core.snapshot()["outputs"] == production.outputs
 
 
-@pytest.mark.parametrize("damage", [{"version": 2}, {"mode": "safe"}, {"outputs": {}}, {"alarms": {}}])
+@pytest.mark.parametrize(
+    "damage", [{"version": 2}, {"mode": "safe"}, {"outputs": {}}, {"alarms": {}}]
+)
 def test_a_damaged_checkpoint_is_refused_and_leaves_no_trace(production, damage):
     core = Controller(production.site)
     setpoints = core.snapshot()["setpoints"]

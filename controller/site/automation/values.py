@@ -22,7 +22,7 @@ def _position(value: object) -> float:
     position = float(value) if isinstance(value, bool) else parse_quantity(value, "")
     if not 0 <= position <= 1:
         raise Refusal("an output moves between 0 and 100 %", advice='Write it like "40 %".')
-    return position
+    return round(position, 12)  # 70 % is 0.7, and no hair more
 
 
 def _position_or_hold(value: object) -> float | Literal["hold"]:

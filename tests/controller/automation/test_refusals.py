@@ -65,7 +65,11 @@ MISTAKES = [
     ('below = "200 m"', 'below = "200 m", above = "210 m"', "when.below: no value is both"),
     ('below = "200 m"', 'state = "on"', "when.state: this signal is not a switch"),
     ('{ signal = "sump_level", below = "200 m" }', "[]", "hot.when: this must not be empty"),
-    ('{ signal = "sump_level", below = "200 m" }', '"oil > 80"', "hot.when: a condition is a table"),
+    (
+        '{ signal = "sump_level", below = "200 m" }',
+        '"oil > 80"',
+        "hot.when: a condition is a table",
+    ),
     ('fan = "100 %"', "fan = 100", "force.fan: an output moves between 0 and 100 %"),
     ('fan = "100 %"', "air_valve = 0", "force.air_valve: the air cannot be forced"),
     ("horn = true", "air_valve = 1", "steps[1].set.air_valve: only a step of the stage 'air_on'"),
