@@ -10,7 +10,7 @@ from benchmarks.by_hand.run import Hold, Run, Truth, example
 from model.closures import settling_velocity
 from model.plant import Plant
 
-MINE_DUTY, MINE_SUBMERGENCE = 65 / 3600, 6.4  # m³/s, m
+MINE_DUTY, MINE_SUBMERGENCE = 70 / 3600, 6.4  # m³/s, m
 WELL_DUTY, WELL_LIFT, WELL_AIR = 6 / 3600, 12.0, 0.009  # m³/s, m, kg/s
 Rows = Iterator[tuple[str, str]]
 
