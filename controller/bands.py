@@ -69,5 +69,6 @@ def _of_the_equipment(plant: Plant) -> Spans:
         yield "working_air_flow", [0.0, plant.vacuum.max_flow]
     if plant.injection:
         yield "injection_flow", [0.0, plant.injection.max_flow]
+        yield "wheel_speed", [0.7 * plant.injection.wheel_speed, plant.injection.wheel_speed]
     if plant.gates:
         yield "riser_pressure", [ATMOSPHERE, 2 * outlet]

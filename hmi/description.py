@@ -48,7 +48,7 @@ def _loops(tags: Mapping[str, Tag], state: Mapping[str, Any]) -> Iterator[Loop]:
     setpoints = [(f"signals.{name}", f"setpoints.{name}", None) for name in state["setpoints"]]
     outputs = [(None, None, f"outputs.{name}") for name in state["outputs"]]
     free: set[str | None] = {tag for tag in tags if tag.startswith(("setpoints.", "outputs."))}
-    for measured, setpoint, output in (*declared, *standard, AIR, *setpoints, *outputs):
+    for measured, setpoint, output in (*standard, *declared, AIR, *setpoints, *outputs):
         if free & {setpoint, output}:
             yield {
                 "measured": measured if measured in tags else None,

@@ -34,7 +34,7 @@ export const QUANTITIES = {
       unit(phrase("MPa abs"), 1e6, 4), unit("psia", PSI, 2), unit("psig", PSI, 2, ATMOSPHERE),
     ],
   },
-  length: { label: phrase("Level and depth"), units: [unit(phrase("m"), 1, 2), unit(phrase("ft"), 0.3048, 1)] },
+  length: { label: phrase("Level and depth"), digits: 4, units: [unit(phrase("m"), 1, 2), unit(phrase("ft"), 0.3048, 1)] },
   size: { label: phrase("Particle size"), units: [unit(phrase("mm"), 1e-3, 1), unit(phrase("in"), 0.0254, 2)] },
   mass: { label: phrase("Mass"), units: [unit(phrase("t"), 1e3, 2), unit(phrase("kg"), 1, 1), unit(phrase("lb"), POUND, 0)] },
   power: { label: phrase("Power"), units: [unit(phrase("kW"), 1e3, 1), unit(phrase("hp"), 745.7, 1)] },

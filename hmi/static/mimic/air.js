@@ -22,11 +22,11 @@ function blower(sketch, { source, roof }, { separator }) {
 }
 
 function ejector(sketch, { source }) {
-  sketch.airLine(`M210 ${source + 76}V${source}H${SOURCE_X}`);
+  sketch.airLine(`M210 ${source + 62}V${source}H${SOURCE_X}`);
   sketch.machine("air_valve", SOURCE_X, source, EJECTOR);
   sketch.label(SOURCE_X + 32, source + 32, t("Ejector"));
-  sketch.valve("air_valve", 210, source + 44, "left", "left");
-  sketch.arrow(210, source + 76, -90);
+  sketch.valve("air_valve", 210, source + 34, "left", "left");
+  sketch.arrow(210, source + 64, -90);
   sketch.anchor("signals.working_air_flow", 210, source, "left");
 }
 

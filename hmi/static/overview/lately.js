@@ -9,7 +9,7 @@ import { recentTrend } from "../widgets/recent.js";
 
 const MAIN = ["signals.sump_level", "signals.separator_pressure", "signals.separator_level", "signals.vacuum_pressure", "signals.air_flow"];
 
-function trend(id) {
+export function labelledTrend(id) {
   const setpoint = app.plant.loops.find(({ measured }) => measured === id)?.setpoint;
   return h("div.block", { key: id },
     h("div.line", h("span.grow", tag(id).label), reading(tag(id))),
@@ -18,5 +18,5 @@ function trend(id) {
 
 export function lately() {
   const ids = [app.plant.production.measured, ...MAIN].filter((id) => id && exists(id));
-  return panel(".lately", [t("Recent trend"), h("span.hint", `╌╌ ${t("setpoint")}`)], ids.slice(0, 4).map(trend));
+  return panel(".lately", [t("Recent trend"), h("span.hint", `╌╌ ${t("setpoint")}`)], ids.slice(0, 4).map(labelledTrend));
 }

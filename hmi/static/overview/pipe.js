@@ -9,10 +9,12 @@ import { amount, unitOf } from "../core/units.js";
 import { regimeName } from "../core/words.js";
 import { awaitingEstimate, facts, panel, reading } from "../widgets/parts.js";
 import { plot, scale, text, through, xAxis, yAxis } from "../widgets/plot.js";
+import { labelledTrend } from "./lately.js";
 
 const AXIS = 46;
 const STRIP = 22; // the column of flow regimes
 const RISER_SHARE = 0.62; // of the height, at least: the riser is where things happen
+const SIGNS_OF_A_START = ["signals.air_pressure", "signals.mixer_pressure", "signals.slurry_flow"];
 const FIGURES = ["solids_after_slug", "solids_before_slug", "solids_fed", "solids_holdup", "margin", "time_to_blockage"];
 
 /** Runs of cells in one regime, from the mouth upward, each with its depths. */
@@ -89,9 +91,11 @@ function figure(name) {
 
 export function insideThePipe() {
   const { profile } = app.state;
+  if (!profile) return panel(".lately", t("Inside the pipe"), awaitingEstimate(), SIGNS_OF_A_START.filter(exists).map(labelledTrend));
   const { submergence } = app.plant.parts.mixer;
   const label = `${t("Solids, air and flow regime against depth")}. ${t("Mixer")}: ${amount(submergence, "length")}`;
   return panel(".pipe", [t("Inside the pipe"), h("span.hint", t("Estimated, with a 95 % band"))],
-    profile ? [plot("pipe", label, (width, height) => draw(profile, width, height)), legend(profile)] : awaitingEstimate(),
+    plot("pipe", label, (width, height) => draw(profile, width, height)),
+    legend(profile),
     facts(FIGURES.filter((name) => exists(`estimates.${name}`)).map(figure)));
 }

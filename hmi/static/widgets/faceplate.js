@@ -27,7 +27,7 @@ export function faceplate(loop, place) {
   return h("div.faceplate",
     loop.measured && measurement(tag(loop.measured)),
     recentTrend(loop.measured ? [loop.measured, loop.setpoint].filter(Boolean) : loopTags(loop).slice(0, 1), place),
-    loop.setpoint && setpoint(tag(loop.setpoint)),
+    loop.setpoint && setpoint(tag(loop.setpoint), loopTitle(loop)),
     loop.output && output(tag(loop.output)),
     loopTags(loop).at(-1) !== loop.measured && !hasRole("operator") && h("p.hint", t("Log in as an operator to make changes.")));
 }
@@ -78,9 +78,9 @@ export async function changeSetpoint(item, value) {
   return command("set", { name: item.name, value }, fromTo(item, value));
 }
 
-function setpoint(item) {
+function setpoint(item, title) {
   return h("div.block",
-    line(t("Setpoint"), { ...item, name: null }),
+    line(item.label === title ? t("Setpoint") : item.label, { ...item, name: null }),
     entry(`${t("New setpoint")}: ${item.label}`, item, t("Set"), (value) => changeSetpoint(item, value)));
 }
 

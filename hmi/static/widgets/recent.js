@@ -18,12 +18,12 @@ export function recentTrend(ids, place) {
   if (!histories.has(key)) histories.set(key, remote(3000));
   const end = app.state.clock;
   const span = SPANS.find((each) => each > app.state.time) ?? SPANS.at(-1);
-  const { data } = histories.get(key)(span, () => request(query("/api/trend", { name: ids, start: end - span, end, points: 120 })));
+  const { data, error } = histories.get(key)(span, () => request(query("/api/trend", { name: ids, start: end - span, end, points: 120 })));
   const unit = unitOf(tag(ids[0]));
   return plot(`recent-${place}-${ids[0]}`, `${t("Recent trend")}: ${tag(ids[0]).label}`, (width, height) => {
     const curves = ids.map((id) => data?.series[id].mean.map(unit.fromSi) ?? []);
     const known = curves.flat().filter((value) => value != null);
-    if (known.length === 0) return text(".middle", width / 2, height / 2, t("No data"));
+    if (known.length === 0) return text(".middle", width / 2, height / 2, data ? t("No data") : error ?? t("Loading…"));
     const x = scale(data.time[0], data.time.at(-1), 48, width);
     const y = scale(...calmRange(Math.min(...known), Math.max(...known)), height - 18, 6);
     const points = (curve) => curve.map((value, i) => [x(data.time[i]), value == null ? NaN : y(value)]);
