@@ -70,5 +70,7 @@ def _of_the_equipment(plant: Plant) -> Spans:
     if plant.injection:
         yield "injection_flow", [0.0, plant.injection.max_flow]
         yield "wheel_speed", [0.7 * plant.injection.wheel_speed, plant.injection.wheel_speed]
+    if plant.bleed:
+        yield "bleed_level", [0.0, 0.7 * plant.bleed.vessel_height]
     if plant.gates:
         yield "riser_pressure", [ATMOSPHERE, 2 * outlet]

@@ -32,7 +32,10 @@ function production() {
   const { measured, setpoint } = app.plant.production;
   const target = setpoint && `${t("Target")} ${amount(tag(setpoint).value, tag(setpoint))}`;
   const power = exists("estimates.air_power") && tag("estimates.air_power");
-  const remarks = [target || (measured && tag(measured).label), power && `${power.label} ${amount(power.value, power)}`];
+  // Solids take most of an hour to rise, and until they arrive the feed explains the low figure.
+  const fed = tagCalled("solids_fed");
+  const second = fed?.value > 1.25 * tagCalled("solids_delivered")?.value ? fed : power;
+  const remarks = [target || (measured && tag(measured).label), second && `${second.label} ${amount(second.value, second)}`];
   return answer(t("How much is it lifting?"), measured && reading(tag(measured)), listed(remarks));
 }
 

@@ -35,8 +35,8 @@ export function scale(low, high, from, to, count = 4) {
 }
 
 /** An axis for values from low to high on which steady ones look steady, not like their noise under a microscope. */
-export function calmRange(low, high) {
-  const room = Math.max(0.08 * (high - low), 0.06 * Math.abs(high) - (high - low) / 2) || 1;
+export function calmRange(low, high, usual = 0) {
+  const room = Math.max(0.08 * (high - low), 0.06 * Math.max(Math.abs(high), usual) - (high - low) / 2) || 1;
   return [low < 0 ? low - room : Math.max(0, low - room), high + room];
 }
 
