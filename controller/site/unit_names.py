@@ -49,8 +49,8 @@ _SPELLINGS = {
     "(1/s)": "rps",
     # Air by volume at a stated condition is air by mass.
     "normal_m": "nm нм",
-    "(normal_m**3/1000)": "nl нл",
-    "(normal_m**3/1000/min)": "nlpm slpm",
+    "(decinormal_m**3)": "nl нл",
+    "(decinormal_m**3/min)": "nlpm slpm",
     "standard_m": "sm",
     "(standard_ft**3/min)": "scfm",
 }

@@ -17,6 +17,8 @@ from controller.site.units import conversion, parse_quantity
         ("8 in", "m", 0.2032),
         ('8"', "m", 0.2032),
         ("2 metres", "m", 2),
+        ("600 slpm", "kg/s", 0.012923),
+        ("36000 Nl/h", "kg/s", 0.012923),
         ("45 µm", "m", 45e-6),
         ("1 286 m", "m", 1286),
         ("1,286.5 m", "m", 1286.5),
