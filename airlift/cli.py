@@ -1,6 +1,7 @@
 """The `airlift` program: gathers the commands and turns errors into sentences."""
 
 import importlib
+import io
 import pkgutil
 import sys
 
@@ -24,6 +25,8 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a site's name may not fit the code page
     try:
         build_app()(prog_name="airlift")
     except AirliftError as error:

@@ -119,6 +119,13 @@ def test_a_failure_is_a_sentence_and_a_status(tmp_path):
     assert result.stderr.endswith("cannot be read (No such file or directory).\n")
 
 
+def test_a_name_outside_the_terminals_code_page_is_no_failure(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    site = tmp_path / "site.toml"
+    site.write_text(LAB_RIG.read_text().replace("Laboratory", "Эрлифт"), encoding="utf-8")
+    assert airlift("check", site).stdout.endswith("is valid.\n")
+
+
 async def test_connect_shows_raw_and_scaled_values_and_the_likely_slip(check, tmp_path):
     text = reference_text().replace("protocol =", 'timeout = "20 s"\nprotocol =')
     async with SimulatedPlc(site_from(tmp_path, text), StillPlant()):
