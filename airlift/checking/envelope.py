@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import brentq
 
+from airlift.engineering.running import outlet_pressure
 from controller.site import Site
 from model import OperatingPoint, solids_capacity, solve_steady
 from model.closures import air_density
-from model.constants import ATMOSPHERE, GRAVITY
+from model.constants import ATMOSPHERE
 from model.plant import Plant
 
 # Free air's superficial velocity at the riser's top, in m/s. Airlifts work well inside this.
@@ -36,7 +37,7 @@ class Envelope:
 
 
 def envelope_of(site: Site) -> Envelope:
-    pressure = _outlet_pressure(site)
+    pressure = outlet_pressure(site)
     drawdown, yielded = _drawdown(site.plant, pressure)
     lifting = _lifting(site.plant, drawdown, pressure)
     within = [point for point in lifting if _is_within_reach(point)]
@@ -48,15 +49,6 @@ def envelope_of(site: Site) -> Envelope:
         delivery=min(best.liquid_flow, yielded) if best else 0.0,
         capacity=max((solids_capacity(p.plant, p.air_flow, pressure) for p in fed), default=0.0),
     )
-
-
-def _outlet_pressure(site: Site) -> float:
-    plant = site.plant
-    if plant.vacuum:
-        return ATMOSPHERE - plant.liquid.density * GRAVITY * plant.vacuum.leg
-    if plant.separator and site.setpoints.separator_pressure:
-        return min(max(site.setpoints.separator_pressure, ATMOSPHERE), plant.separator.max_pressure)
-    return ATMOSPHERE
 
 
 def _drawdown(plant: Plant, pressure: float) -> tuple[float, float]:

@@ -9,9 +9,9 @@ import typer
 
 from airlift.examples import find_site
 from airlift.log_input import ColumnFlags, FormatFlags, open_log
+from airlift.plot_files import check_plot_path
 from model.errors import AirliftError
 
-_PLOT_TYPES = (".png", ".svg", ".pdf")
 _TIME = "such as 2026-03-01T06:00 (UTC unless it has an offset), or the log's own seconds."
 
 
@@ -65,12 +65,8 @@ def _moment(text: str | None, default: float) -> float:
 
 
 def _check_destinations(plot: Path, csv: Path | None, inputs: list[Path]) -> None:
-    """Before the work, which may take long."""
-    if plot.suffix.lower() not in _PLOT_TYPES:
-        raise AirliftError(f"The plot's name must end in one of {', '.join(_PLOT_TYPES)}.")
+    check_plot_path(plot)
     for path in filter(None, [plot, csv]):
-        if not path.parent.is_dir():
-            raise AirliftError(f"There is no folder {path.parent} to write {path.name} in.")
         if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
             raise AirliftError(f"{path} is being read: name another file to write.")
 

@@ -28,6 +28,7 @@ PANELS = (
     Panel("Held in the pipe, t", 1e-3, "estimates.solids_holdup estimates.slug_holdup"),
     Panel("Flow, m³/h", 3600, "signals.slurry_flow signals.discharge_flow estimates.slurry_flow"),
     Panel("Air, kg/s", 1, "signals.air_flow signals.blower_flow signals.working_air_flow"),
+    Panel("Air power, kW", 1e-3, "estimates.air_power"),
     Panel("Pressure, kPa abs", 1e-3, "signals.air_pressure signals.mixer_pressure"),
     Panel("Concentration, %", 100, "signals.concentration_lower signals.concentration_upper"),
     Panel("Model factors", 1, "estimates.friction estimates.feeder_fill"),

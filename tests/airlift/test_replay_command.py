@@ -15,7 +15,7 @@ from tests.support.cli import invoke
 from tests.support.history import EPOCH, recorded
 from tests.support.sites import DEEP_SEA, LAB_RIG
 
-SCANS, FAULT = 5400, 4800
+SCANS, FAULT = 3600, 3000
 DEAD = "discharge_flow"
 
 
@@ -83,7 +83,7 @@ def test_another_site_file_is_seen_to_give_other_outputs(trial, here):
 
 
 def test_a_run_joined_midway_is_followed(trial):
-    said, rows = replay(trial[0], "--from", "2023-11-14T23:45")
+    said, rows = replay(trial[0], "--from", "2023-11-14T23:15")
     assert "300 scans lack the earlier part of their run" in said
     assert len(rows) == 300
 
@@ -98,7 +98,7 @@ def test_a_foreign_log_gives_the_true_solids_and_the_alarm(trial, here, every):
     assert held == pytest.approx(truths[-every]["hold_up"], rel=0.1)
     failed = {alarm for row in rows for alarm in row["alarms"].split() if "failed" in alarm}
     assert failed == {f"instrument_failed:{DEAD}"}
-    assert re.search(rf"2023-11-14 23:4[01]:\d\dZ +1 +\S+ min .*{DEAD}", said)
+    assert re.search(rf"2023-11-14 23:1[01]:\d\dZ +1 +\S+ min .*{DEAD}", said)
     assert "Not in the log, and so unknown: concentration_upper." in said
     assert ("were interpolated" in said) == (every > 1)
     assert "solids_before_slug (estimate)" in (here / "plot.svg").read_text()
