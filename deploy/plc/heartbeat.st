@@ -3,7 +3,7 @@
 FUNCTION_BLOCK AirliftHeartbeat
 VAR_INPUT
     Beat : UINT;
-    Timeout : TIME := T#5s; (* five scan periods, and at least 5 s *)
+    Timeout : TIME := T#20s; (* long enough for the controller to restart *)
 END_VAR
 VAR_OUTPUT
     Lost : BOOL := TRUE;
