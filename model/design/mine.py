@@ -63,6 +63,7 @@ def design_mine(duty: MineDuty) -> Design:
 
     narrowest, widest = (bore_for(duty.flow, velocity) for velocity in (3.0, 0.1))
     check_duty(_bare(duty, narrowest), 0.0, 0.0, pressure)
+    _check_source(_bare(duty, narrowest), duty.working_pressure)
     if diameter := best_bore(air_needed, narrowest, widest):
         usual, most = delivering(duty.flow, diameter), delivering(MARGIN * duty.flow, diameter)
         if usual and most:
@@ -113,25 +114,29 @@ def _equipped(duty: MineDuty, usual: OperatingPoint, most: OperatingPoint) -> Pl
         dump_area=duty.flow * 1.06,
     )
     if duty.working_pressure is None:
-        air = replace(air, blower=_blower(plant, rated))
+        blower = Blower(_blower_ratio(plant), 150.0, bypass_area=rated / 350, surge_flow=0.5)
+        air = replace(air, blower=blower)
         return replace(plant, air=air, separator=replace(separator, makeup_flow=rated / 10))
-    if duty.working_pressure < 1.5 * plant.static_mixer_pressure:
-        raise NoDesign(
-            f"This mixer needs working air at {1.5e-3 * plant.static_mixer_pressure:.0f} kPa abs "
-            "or more. Raise the mixer, or the working pressure."
-        )
     jet = best_jet_compressor(duty.working_pressure, pressure, 1.03 * usual.air_pressure)
     throat = jet.throat * jet.working_share() * usual.air_flow
     air = replace(air, ejector=Ejector(duty.working_pressure, throat))
     return replace(plant, air=air, separator=separator)
 
 
-def _blower(plant: Plant, rated: float) -> Blower:
+def _blower_ratio(plant: Plant) -> float:
     """It must start the mixer from the atmosphere, with the sump at its highest."""
-    ratio = 1 + 1.2 * (plant.static_mixer_pressure / ATMOSPHERE - 1)
-    if ratio > _HIGHEST_BLOWER_RATIO:
+    return 1 + 1.2 * (plant.static_mixer_pressure / ATMOSPHERE - 1)
+
+
+def _check_source(plant: Plant, working_pressure: float | None) -> None:
+    if working_pressure is None:
+        if (ratio := _blower_ratio(plant)) > _HIGHEST_BLOWER_RATIO:
+            raise NoDesign(
+                f"This mixer needs a pressure ratio of {ratio:.1f}, and radial blowers reach "
+                f"{_HIGHEST_BLOWER_RATIO}. Raise the mixer, or choose the jet compressor."
+            )
+    elif working_pressure < (needed := 1.5 * plant.static_mixer_pressure):
         raise NoDesign(
-            f"This mixer needs a pressure ratio of {ratio:.1f}, and radial blowers reach "
-            f"{_HIGHEST_BLOWER_RATIO}. Raise the mixer, or choose the jet compressor."
+            f"This mixer needs working air at {needed / 1e3:.0f} kPa abs or more. "
+            "Raise the mixer, or the working pressure."
         )
-    return Blower(ratio, rated_speed=150.0, bypass_area=rated / 350, surge_flow=0.5)

@@ -42,7 +42,7 @@ class Profile:
     def edges(self) -> Array:
         """The heights between which each entry holds."""
         padded = np.concatenate(([self.height[0]], self.height, [self.height[-1]]))
-        return (padded[1:] + padded[:-1]) / 2
+        return np.asarray((padded[1:] + padded[:-1]) / 2)
 
 
 def profile_of(balance: Balance, trial: Trial) -> Profile:

@@ -44,7 +44,7 @@ def test_a_mine_design_lifts_its_inflow_under_the_controller(tmp_path, source):
     assert point["liquid_flow"] == pytest.approx(0.98 * 60 / 3600, rel=0.01)
     assert 1 < 60 / 3600 / site.plant.supply.area < 1.5
     assert (site.plant.air.blower is None) == (source == "jet")
-    run = run_scenario(site, scenario_of(300))
+    run = run_scenario(site, scenario_of(900))  # the sump takes ten minutes to settle
     assert run.modes[-1] == "running"
     assert run.alarms() == []
     assert run["true.discharge_flow"][-60:].mean() == pytest.approx(60 / 3600, rel=0.1)
