@@ -84,8 +84,10 @@ def test_a_30_percent_step_in_inflow(name):
     before = bench.truth["slurry_flow"]
     bench.plant.inject("more_inflow")
     log = bench.watch(700)
-    assert pressure_error(log, site.setpoints.separator_pressure) < 0.05
-    assert log("separator_level") == pytest.approx(site.setpoints.separator_level, abs=0.15)
+    error, level = pressure_error(log, site.setpoints.separator_pressure), log("separator_level")
+    print(f"{name}: pressure within {error:.1%}, level {level.min():.2f} to {level.max():.2f} m")
+    assert error < 0.05
+    assert level == pytest.approx(site.setpoints.separator_level, abs=0.15)
     assert log("sump_level").max() < site.setpoints.sump_level + 0.2
     assert log("slurry_flow").min() > carrying_flow(site)
     assert log("slurry_flow")[-100:].mean() == pytest.approx(log[-1]["inflow"], rel=0.08)

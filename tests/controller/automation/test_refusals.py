@@ -1,6 +1,8 @@
+from pathlib import Path
+
 import pytest
 
-from controller import SiteError, load_site
+from controller import Controller, SiteError, load_site
 from controller.site.loading import inspect_site
 from tests.support.automation import declaring
 from tests.support.bench import edited_example
@@ -113,3 +115,12 @@ def test_equipment_that_nothing_moves_draws_a_warning(tmp_path):
     (problem,) = inspect_site(path).problems
     assert problem.warning
     assert problem.describe().endswith("as the example site files do.")
+
+
+def test_the_example_in_the_manual_is_valid(tmp_path):
+    manual = Path(__file__).parents[3] / "docs" / "installations.md"
+    text = manual.read_text(encoding="utf-8").split("```toml\n")[1].split("```")[0]
+    signals, outputs, declared = text.split("\n\n", 2)
+    wiring = ("[signals]", signals), ("[outputs]", outputs)
+    site = load_site(edited_example(tmp_path, "geothermal", *wiring, more=declared))
+    assert "oil_cooling" in Controller(site).snapshot()["setpoints"]
