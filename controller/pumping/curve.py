@@ -1,6 +1,5 @@
 """What a lift pumps, by the steady model, tabulated once. All tuning is scaled from it."""
 
-import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -17,7 +16,6 @@ Floats = NDArray[np.float64]
 FLAT_TOP = 0.97  # of the highest flow: the rest is not worth its air
 USUAL_LOAD = 0.5  # of the capacity
 USUAL_VOID = 0.4
-STEADY_FROUDE = 3.2  # of the air at the outlet: with less, the simulated risers heave
 _AIRS = (0.0, 0.03, 0.06, 0.1, 0.15, 0.2, 0.26, 0.33, 0.4, 0.5, 0.6, 0.72, 0.85, 1.0)
 _SUCTION_BOOST = 1.3  # a machine that draws on a pressurised separator passes more than its rating
 _KNOTS = 5
@@ -73,12 +71,6 @@ class Curve:
         # The faint slope makes the stretch where nothing lifts invertible.
         flows = np.maximum.accumulate(flows[:rising]) + 1e-12 * np.arange(rising)
         return Slice(self._airs[:rising], flows)
-
-    def steady_air(self, outlet: float) -> float:
-        """The least on which the flow does not come in gushes."""
-        top, liquid = self._plant.riser[-1], self._plant.liquid
-        speed = STEADY_FROUDE * math.sqrt(GRAVITY * top.hydraulic_diameter)
-        return speed * top.area * outlet / (AIR_GAS_CONSTANT * liquid.temperature)
 
     def air_pressure(self, level: float, air: float) -> float:
         """At the head of the air line."""

@@ -16,6 +16,7 @@ from controller.scan import Outputs, Scan
 from controller.site import Site
 from controller.snapshot import Snapshot
 from model.constants import ATMOSPHERE
+from model.steady.heaving import steady_air
 
 FLOW_BAND = 0.1  # of the flow asked for: normal
 _TRIM: TypeAdapter[float] = TypeAdapter(Annotated[float, Field(gt=-1e3, lt=1e3)])
@@ -28,7 +29,7 @@ class PumpingLift(Part):
 
     def __init__(self, site: Site, curve: Curve, demand: Demand) -> None:
         assert site.plant.air is not None
-        self._curve, self._demand = curve, demand
+        self._plant, self._curve, self._demand = site.plant, curve, demand
         self._meter, self._full_air = flow_meter(site), site.plant.air.max_flow
         self._flow, self._outlet = Lag(curve.response / 2), Lag(curve.stroke / 2)
         # Slow, which leaves the lift its own habit of drawing less from a falling level.
@@ -67,7 +68,7 @@ class PumpingLift(Part):
             return
         air = curve.air_for(demand.model_flow)
         if demand.may_exceed:
-            air = max(air, min(self._curve.steady_air(outlet), curve.air_for(math.inf)))
+            air = max(air, min(steady_air(self._plant, outlet), curve.air_for(math.inf)))
         most = self._full_air * scan.dt / (2 * self._curve.response)
         demand.air = towards(demand.air, air, most)
 
@@ -81,7 +82,7 @@ class PumpingLift(Part):
             words.limited_by(words.BY_HAND, snapshot)
         elif demand.at_capacity:
             words.limited_by(words.CAPACITY, snapshot)
-        elif plan["limit"] == words.TARGET and 0 < demand.air < self._curve.steady_air(outlet):
+        elif plan["limit"] == words.TARGET and 0 < demand.air < steady_air(self._plant, outlet):
             words.limited_by(words.GUSHING, snapshot)
         flow = min(demand.flow, self._curve.capacity)
         normal = {
