@@ -1,6 +1,5 @@
 """The kinds of value that declared loops, interlocks and steps are written with."""
 
-import math
 from typing import Annotated, Literal
 
 from pydantic import Field, PlainValidator
@@ -13,13 +12,13 @@ from controller.snapshot import Mode
 def _as_written(value: object) -> str | float:
     if isinstance(value, str):
         return value
-    if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < math.inf:
+    if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300:
         return value
-    raise Refusal("expected a number and its unit, in quotes", advice='Write it like "2.5 m".')
+    raise Refusal("expected a number and its unit, in quotes", advice='As in "2.5 m" or "40 %".')
 
 
 def _position(value: object) -> float:
-    position = float(value) if isinstance(value, bool) else parse_quantity(value, "")
+    position = float(value) if isinstance(value, bool) else parse_quantity(_as_written(value), "")
     if not 0 <= position <= 1:
         raise Refusal("an output moves between 0 and 100 %", advice='Write it like "40 %".')
     return round(position, 12)  # 70 % is 0.7, and no hair more
