@@ -13,6 +13,7 @@ import numpy as np
 from model.reduced.state import Vector
 
 REACH = 0.7  # of the sigma points, in standard deviations
+FREEDOM = 40  # of Student's t: the model's own errors have heavier tails than noise has
 
 
 class Transformed(NamedTuple):
@@ -53,14 +54,27 @@ def jump_variances(
     jump's probability, and the variance to add for it. Causes that look alike share the
     probability, and later measurements tell them apart.
     """
-    solved = np.linalg.solve(seen.T @ seen + np.eye(len(surprise)), signatures.T).T
+    precision = _precision(seen)
+    solved = signatures @ precision
     information, evidence = (solved * signatures).sum(axis=1), solved @ surprise
     variance = sizes**2 / (1 + information * sizes**2)
     size = evidence * variance
-    # Tempered, because the model's own error is not the white noise that the test assumes.
-    fit = 0.5 * evidence * size
-    fit = np.where(fit > 12, 12 + 12 * np.log(np.maximum(fit, 12) / 12), fit)
-    log_odds = fit - 0.5 * np.log1p(information * sizes**2)
-    weights = odds * np.exp(log_odds)
+    unexplained = surprise @ precision @ surprise
+    left = np.maximum(unexplained - evidence * size, 0.0)
+    likelihood = ((FREEDOM + unexplained) / (FREEDOM + left)) ** (FREEDOM / 2)
+    weights = odds * likelihood / np.sqrt(1 + information * sizes**2)
     chances = weights / (1 + weights.sum())
-    return chances, chances * (size**2 + variance) * np.where(chances > 0.5, 4.0, 1.0)
+    # A likely jump gets room to be taken whole, and an unlikely one must not blur the estimate.
+    room = np.select([chances > 0.5, chances > 0.05], [4 * chances, chances], 0.0)
+    return chances, room * (size**2 + variance)
+
+
+def misfit(seen: Vector, surprise: Vector) -> Vector:
+    """How far each reading lies from what the model and all the others predict for it."""
+    precision = _precision(seen)
+    deviations: Vector = np.abs(precision @ surprise) / np.sqrt(np.diag(precision))
+    return deviations
+
+
+def _precision(seen: Vector) -> Vector:
+    return np.linalg.inv(seen.T @ seen + np.eye(seen.shape[1]))

@@ -31,6 +31,6 @@ def model_error(ratings: Ratings, shown: Vector, unsettled: float) -> Vector:
         "discharge_flow": flow * 0.012 + surge,
         "discharge_valve": flow * 0.03 + surge,
         "concentration_lower": 0.001 + 0.02 * concentration[SUPPLY_CELLS - 1] + 0.6 * lower_front,
-        "concentration_upper": 0.0003 + (0.02 + unsettled) * upper + upper_front + lower_front / 4,
+        "concentration_upper": 0.0002 + (0.015 + unsettled) * upper + upper_front + lower_front / 4,
     }
     return np.array([errors[name] for name in MEASURED])

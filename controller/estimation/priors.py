@@ -17,13 +17,13 @@ class Prior(NamedTuple):
 
 
 _TABLE = {
-    index.FILL: Prior(0.15, 0.0005, 0.05, 0.0, -1.0, 2.0),
+    index.FILL: Prior(0.15, 0.0005, 0.08, 1.5, -1.0, 2.0),
     index.SETTLING: Prior(0.12, 0.005, 0.02, 0.0, -0.7, 1.5),
     index.AIR: Prior(0.04, 0.0003, 0.01, 0.3, -0.95, 2.0),
     index.SUPPLY_FRICTION: Prior(0.25, 0.001, 0.001, 0.0, -1.5, 1.5),
     index.RISER_FRICTION: Prior(0.35, 0.002, 0.002, 0.0, -2.0, 2.0),
     index.GAS_SLIP: Prior(0.06, 0.0004, 0.0004, 0.0, -0.17, 0.6),
-    index.SLUG_SLIP: Prior(0.35, 0.002, 0.01, 0.0, -1.0, 2.0),
+    index.SLUG_SLIP: Prior(0.45, 0.002, 0.01, 0.0, -1.2, 2.0),
     index.LINE_WEIGHT: Prior(0.08, 0.0005, 0.0005, 0.0, -0.5, 0.5),
     index.LINE_LOSS: Prior(0.4, 0.002, 0.002, 0.0, -0.95, 4.0),
     index.HEAD_ERROR: Prior(0.06, 0.0007, 0.003, 0.03, -0.5, 0.5),
@@ -41,3 +41,6 @@ SIGMA, WALK, FASTEST_WALK, JUMP, LOW, HIGH = np.array(
     [_TABLE[parameter] for parameter in range(index.PARAMETERS)]
 ).T
 JUMP_ODDS = np.where(JUMP > 0, 1e-4, 0.0)  # in one step
+# The share of a jump that stays in doubt, for causes whose size shows only over minutes.
+SLOW_TO_SHOW = np.zeros(index.PARAMETERS)
+SLOW_TO_SHOW[[index.FILL, index.AIR]] = 0.1, 0.3

@@ -37,7 +37,8 @@ class Tracker:
         self.referee = Referee()
         self._flow = ratings.flow
         self.unsettled = 0.7
-        self._air_doubt = 0.0  # the full size of a jump in the air shows only over minutes
+        self._odds = priors.JUMP_ODDS  # a suspicion carries over to the next step
+        self._after_jump = np.zeros(PARAMETERS)
         self._head_error = 0.0  # its lasting part
         self._pull = np.zeros(PARAMETERS)  # recent corrections, in standard deviations
 
@@ -86,11 +87,12 @@ class Tracker:
             surprise * weight,
             effects[:, _READINGS] * weight,
             priors.JUMP,
-            priors.JUMP_ODDS,
+            self._odds,
         )
-        self._air_doubt = max(0.9 * self._air_doubt, 0.3 * math.sqrt(extra[index.AIR]))
+        self._odds = np.where(jumped < 0.5, np.maximum(priors.JUMP_ODDS, jumped), priors.JUMP_ODDS)
+        self._after_jump = np.maximum(0.85 * self._after_jump, priors.SLOW_TO_SHOW * extra**0.5)
         spread[rank:] = effects * np.sqrt(walk**2 + extra)[:, None]
-        misfit = _misfit(spread[:, _READINGS] * weight, surprise * weight)
+        misfit = kalman.misfit(spread[:, _READINGS] * weight, surprise * weight)
         weight /= np.maximum(misfit / WILD, 1.0) ** 2
 
         before, variance = mean[:PARAMETERS], (spread[:, :PARAMETERS] ** 2).sum(axis=0)
@@ -136,7 +138,9 @@ class Tracker:
         urge = np.clip((np.abs(self._pull) - 0.5) / 1.0, 0.0, 1.0)
         walk: Vector = priors.WALK * (priors.FASTEST_WALK / priors.WALK) ** urge
         walk[index.HEAD_ERROR] += 0.02 * unsettled
-        walk[index.AIR] += self._air_doubt + 0.4 * max(abs(self._head_error) - 0.015, 0.0)
+        walk += self._after_jump
+        walk[index.AIR] += 0.4 * max(abs(self._head_error) - 0.015, 0.0)
+        walk[index.LINE_LOSS] += 3 * walk[index.AIR]  # a leak may be anywhere along the line
         walk[index.UPPER_GAIN] += 0.05 * unsettled
         for parameter, doubt in doubts.items():
             walk[parameter] += doubt
@@ -144,10 +148,3 @@ class Tracker:
 
     def _forget(self, parameter: int, value: float) -> None:
         self.state[parameter], self.spread[:, parameter] = value, 0.0
-
-
-def _misfit(seen: Vector, surprise: Vector) -> Vector:
-    """How far each reading lies from what the model and all the others predict for it."""
-    precision = np.linalg.inv(seen.T @ seen + np.eye(len(surprise)))
-    misfit: Vector = np.abs(precision @ surprise) / np.sqrt(np.diag(precision))
-    return misfit

@@ -16,6 +16,7 @@ from model.reduced.state import AIR, FILL, SETTLING, SUPPLY_FRICTION
 
 # The filter's spread leaves out what the reduced model itself gets wrong.
 MODEL_ERROR = 0.01
+RISER_ERROR = 0.02
 _MASSES = (
     "solids_fed",
     "solids_before_slug",
@@ -53,6 +54,9 @@ def estimates_of(plant: Plant, belief: Belief) -> dict[str, tuple[float, float]]
         name: (max(belief[name], 0.0), math.hypot(belief.sigma(name), MODEL_ERROR * belief[name]))
         for name in _MASSES
     }
+    # Only the riser's weight tells of the solids in it, and that is mixed up with the air's slip.
+    held, sigma = found["solids_holdup"]
+    found["solids_holdup"] = held, math.hypot(sigma, RISER_ERROR * held)
     found["slurry_flow"] = belief["flow"], belief.sigma("flow")
     found["phase_velocity"] = belief["phase_velocity"], belief.sigma("phase_velocity")
     for end in ("slug_bottom", "slug_top"):

@@ -44,14 +44,18 @@ class Plan:
 
 
 def make_plan(
-    ratings: Ratings, belief: Belief, target: float, settings: tuple[float, float] | None = None
+    ratings: Ratings,
+    belief: Belief,
+    target: float,
+    reserve: float,
+    settings: tuple[float, float] | None = None,
 ) -> Plan:
     """`settings` are the air and feed that stay in force if the plan will not be followed."""
     envelope = envelope_of(ratings.lift, belief.state, belief.full_air, belief.outlet)
     sigma, pessimistic, optimistic = _uncertainty(ratings, belief, envelope)
     margin = min(LEAST_MARGIN + MARGIN_SIGMAS * sigma, MOST_MARGIN)
     wanted = min(target, FULL_FEEDER * belief.full_feed)
-    duty = envelope.duty(wanted, margin)
+    duty = envelope.duty(wanted, margin, reserve)
     limit = words.limit_of(duty, envelope, feeder_full=wanted < target)
 
     for policy in _policies(duty, envelope, wanted, belief["solids_before_slug"]):
@@ -72,8 +76,8 @@ def make_plan(
     return Plan(policy, duty, envelope, sigma, limit, blockage)
 
 
-def forecast(ratings: Ratings, belief: Belief, target: float) -> Forecast:
-    plan = make_plan(ratings, belief, target)
+def forecast(ratings: Ratings, belief: Belief, target: float, reserve: float) -> Forecast:
+    plan = make_plan(ratings, belief, target, reserve)
     course, times = (
         course_of(ratings, belief, belief.state, plan.policy),
         np.cumsum(_steps(ratings)),

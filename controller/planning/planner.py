@@ -16,6 +16,7 @@ from controller.jobs import Jobs
 from controller.part import Part
 from controller.planning import words
 from controller.planning.plan import Plan, forecast, make_plan
+from controller.planning.sway import Sway
 from controller.ratings import Ratings
 from controller.scan import Scan
 from controller.snapshot import CapacityView, EstimateView, Forecast, Snapshot
@@ -35,9 +36,10 @@ class Planner(Part):
         self._since_asked = np.inf
         self._asked_for: tuple[float, bool, float] = (0.0, False, 0.0)
         self._pending: Future[Plan] | None = None
+        self._sway = Sway(ratings)
         self._following: tuple[Belief, Plan, tuple[float, float]] | None = None
         # Compile now, rather than in a scan.
-        make_plan(ratings, estimator.nominal, ratings.feed).moves(estimator.nominal)
+        make_plan(ratings, estimator.nominal, ratings.feed, 0.0).moves(estimator.nominal)
 
     @property
     def late(self) -> bool:
@@ -62,6 +64,8 @@ class Planner(Part):
             return
         self._age += scan.dt
         self._since_asked += scan.dt
+        steady = scan.mode == "running" and scan.setpoints["solids_target"] == self._asked_for[0]
+        self._sway.update(belief["flow"], steady and not _by_hand(scan), scan.dt)
         if self._pending is None:
             self._ask_if_due(scan, belief)
         if self._pending is not None and self._pending.done():
@@ -74,7 +78,8 @@ class Planner(Part):
 
     def what_if(self, scan: Scan, solids_target: float) -> Callable[[], Forecast] | None:
         belief = self._estimator.belief
-        return partial(forecast, self._ratings, belief, solids_target) if belief else None
+        reserve = self._sway.reserve(solids_target)
+        return partial(forecast, self._ratings, belief, solids_target, reserve) if belief else None
 
     def restore(self, saved: Mapping[str, Any], scan: Scan) -> None:
         self.plan = self._pending = None
@@ -126,7 +131,7 @@ class Planner(Part):
         settings = (belief.air, max(belief["solids_fed"], 0.0)) if by_hand else None
         self._asked_for, self._since_asked = (target, by_hand, belief.full_air), 0.0
         self._pending = self._jobs.submit(
-            partial(make_plan, self._ratings, belief, target, settings)
+            partial(make_plan, self._ratings, belief, target, self._sway.reserve(target), settings)
         )
 
     def _collect(self, finished: Future[Plan]) -> None:

@@ -38,7 +38,7 @@ def slip_factor(lift: Layout, state: Vector, void: float, concentration: float) 
         lift.solids_density - lift.liquid_density
     )
     extra = math.sqrt(1 + bubbles / (1 - bubbles) * heavy) - 1
-    return hindered * (1 + 0.5 * extra + state[SLUG_SLIP] * ramp(void, 0.0, SLUG_ONSET))
+    return hindered * (1 + 0.5 * extra + (0.2 + state[SLUG_SLIP]) * ramp(void, 0.0, SLUG_ONSET))
 
 
 @kernel
