@@ -5,14 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from controller.site import Site
+from model import solve_steady
 from model.constants import ATMOSPHERE
 from model.errors import AirliftError
+from model.plant import Plant
 from model.reduced.envelope import envelope_of
 from model.reduced.layout import Layout, lay_out
 from model.reduced.state import SIZE, SUPPLY_CELLS
 
 RATED_MARGIN = 0.03
-DESIGN_LOAD = 0.75  # of the capacity
+CROWDED = 0.11  # share of solids in the riser's pulp
+LIGHT_LOAD, DESIGN_LOAD = 0.25, 0.75  # of the capacity
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class Ratings:
     full_air: float  # kg/s with the valve open
     full_feed: float  # kg/s at full speed
     best_air: float  # that lifts most
+    least_air: float  # with less, the coarsest solids stall in the riser, or it sways
     capacity: float  # at the best air
     air: float  # this and the next two: the cheapest way to lift DESIGN_LOAD
     feed: float
@@ -49,13 +53,15 @@ def rate(site: Site) -> Ratings:
     duty = envelope.duty(DESIGN_LOAD * capacity, RATED_MARGIN)
     speed, settling = duty.flow / plant.supply.area, float(lift.settling[-1])
     riser_volume = float((lift.area * lift.length)[SUPPLY_CELLS:].sum())
+    best_air = float(envelope.airs[envelope.best])
     gas_transit = 0.4 * riser_volume / duty.flow
     return Ratings(
         lift=lift,
         outlet=outlet,
         full_air=plant.air.max_flow,
         full_feed=plant.feeder.max_flow * plant.calibration.feeder_fill,
-        best_air=float(envelope.airs[envelope.best]),
+        best_air=best_air,
+        least_air=_least_air(plant, best_air, capacity, outlet),
         capacity=capacity,
         air=duty.air,
         feed=duty.feed,
@@ -64,3 +70,12 @@ def rate(site: Site) -> Ratings:
         transit=plant.supply.length / (speed - 0.8 * settling) + 2 * gas_transit,
         gas_transit=max(gas_transit, 6 * site.control.valve_stroke),
     )
+
+
+def _least_air(plant: Plant, best_air: float, capacity: float, outlet: float) -> float:
+    """By the full model, which knows the slug zone better than the reduced one does."""
+    for air in np.arange(0.25, 0.7, 0.03) * best_air:
+        profile = solve_steady(plant, air, LIGHT_LOAD * capacity, outlet).profile
+        if profile is not None and profile.concentration.max() < CROWDED:
+            break
+    return float(air)

@@ -12,6 +12,7 @@ from controller.estimation import alarms, saved, views
 from controller.estimation.belief import Belief
 from controller.estimation.drives import Drive
 from controller.estimation.first_guess import first_guess
+from controller.estimation.hindsight import Hindsight
 from controller.estimation.tracker import Tracker
 from controller.estimation.window import Mean, Window
 from controller.part import Part
@@ -37,7 +38,7 @@ class Estimator(Part):
         self._air = Drive("air_flow", "air_valve", AIR, ratings.full_air)
         self._feed = Drive("feeder_speed", "feeder_command", FILL, site.plant.feeder.max_speed)
         self._drives = self._air, self._feed
-        self._window = Window()
+        self._window, self._hindsight = Window(), Hindsight()
         self._tracker: Tracker | None = None
         self._conditions: set[str] = set()
         self._seen_clear = False  # of solids, while the estimator was idle
@@ -84,7 +85,7 @@ class Estimator(Part):
         return {"estimator": saved.dump(self._tracker, self._drives)}
 
     def restore(self, checkpoint: Mapping[str, Any], scan: Scan) -> None:
-        self._window, self._seen_clear = Window(), False
+        self._window, self._seen_clear, self._hindsight = Window(), False, Hindsight()
         tracker = saved.load(checkpoint.get("estimator"), self._ratings, self._drives)
         self._tracker = tracker if scan.circulating else None
         self._publish(scan)
@@ -106,13 +107,15 @@ class Estimator(Part):
                 return
             loaded = scan.loaded and not self._seen_clear
             self._tracker = Tracker(ratings, *first_guess(ratings, air, feed * loaded, loaded))
-            self._seen_clear = False
-        tracker = self._tracker
-        tracker.step(means, (air, feed, outlet), seconds, doubts)
+            self._seen_clear, self._hindsight = False, Hindsight()
+        step = means, (air, feed, outlet), seconds, doubts
+        self._tracker = tracker = self._hindsight.advance(self._tracker, step)
         for drive in self._drives:
             sigma = float(np.linalg.norm(tracker.spread[:, drive.parameter]))
             factor = drive.judge(1 + float(tracker.state[drive.parameter]), sigma)
-            tracker.rescale(drive.parameter, factor)
+            if factor != 1:
+                tracker.rescale(drive.parameter, factor)
+                self._hindsight.forget()
 
     def _belief(self, tracker: Tracker) -> Belief:
         ratings, state = self._ratings, tracker.state

@@ -58,6 +58,6 @@ class Referee:
         self._evidence = np.where(for_a_change, self._evidence + 1, 0)
         changed = self._evidence >= np.where(self.wrong, STEPS_TO_ACQUIT, STEPS_TO_ACCUSE)
         self._evidence[changed] = 0
-        self.wrong ^= changed
+        self.wrong = self.wrong ^ changed
         newly_wrong: NDArray[np.bool_] = changed & self.wrong
         return newly_wrong

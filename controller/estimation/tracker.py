@@ -1,5 +1,6 @@
 """One step of the filter: run the model on, weigh sudden changes, and correct it."""
 
+import copy
 import math
 from collections.abc import Mapping
 
@@ -12,6 +13,8 @@ from controller.ratings import Ratings
 from model.reduced import state as index
 from model.reduced.observation import MEASURED, advance
 from model.reduced.state import PARAMETERS, SIZE, Vector
+
+Inputs = tuple[float, float, float]  # air, feed and outlet pressure
 
 RANK = 36
 _ERRORS = slice(index.MIXER_OFFSET, PARAMETERS)
@@ -35,6 +38,7 @@ class Tracker:
         self.shown = self.shown_sigma = np.empty(0)
         self.inputs = 0.0, 0.0, ratings.outlet
         self.referee = Referee()
+        self.fill_changed = False
         self._flow = ratings.flow
         self.unsettled = 0.7
         self._odds = priors.JUMP_ODDS  # a suspicion carries over to the next step
@@ -45,11 +49,11 @@ class Tracker:
     def step(
         self,
         means: Mapping[str, Mean],
-        inputs: tuple[float, float, float],
+        inputs: Inputs,
         seconds: float,
         doubts: Mapping[int, float],
     ) -> None:
-        """`inputs` are air, feed and outlet pressure. `doubts` widen parameters, by index.
+        """`doubts` widen parameters, by index.
 
         Raises ArithmeticError when the estimate can no longer be relied on.
         """
@@ -102,7 +106,8 @@ class Tracker:
         sigmas = np.sqrt((spread**2).sum(axis=0))
         expected = np.sqrt(np.maximum(variance - sigmas[:PARAMETERS] ** 2, 1e-18))
         pull = np.clip((mean[:PARAMETERS] - before) / expected, -4.0, 4.0)
-        self._pull += _PULL_MEMORY * (pull - self._pull)
+        self._pull = self._pull + _PULL_MEMORY * (pull - self._pull)
+        self.fill_changed = jumped[index.FILL] > 0.5 or abs(self._pull[index.FILL]) > 1.3
 
         weighted = np.hstack([spread[:, :SIZE] * _WEIGHTS, spread[:, _READINGS] * weight])
         self.spread = kalman.truncate(spread[:, :SIZE], weighted, RANK)
@@ -120,6 +125,11 @@ class Tracker:
             self._forget(index.MIXER_OFFSET + int(instrument), self.referee.usual[instrument])
         if not np.isfinite(mean).all() or self.referee.outvoted(values):
             raise ArithmeticError("the model has lost track of the readings")
+
+    def copy(self) -> "Tracker":
+        twin = copy.copy(self)  # a step replaces its arrays, and changes none in place
+        twin.referee = copy.copy(self.referee)
+        return twin
 
     def rescale(self, parameter: int, factor: float) -> None:
         """For a relative parameter whose input has changed its source."""

@@ -22,9 +22,8 @@ CUTBACK = 3.0
 LEAST_MARGIN, MOST_MARGIN = 0.005, 0.1  # of the capacity
 MARGIN_SIGMAS = 0.5
 FULL_FEEDER = 0.98
-LEAST_AIR = 0.6  # of the steady air, while the pipe fills
+FILLING_AIR = 0.6  # of the steady air, while the pipe fills
 PASSING_AIR = 0.9  # of the steady air for the solids now in the riser
-SWAYING = 0.25  # of the best air: with less, riser and air line swing against each other
 _CAUTION = (0.85, 0.6, 0.3, 0.0)  # shares of the feed, for when the cheapest policy is unsafe
 
 
@@ -55,10 +54,14 @@ def make_plan(
     sigma, pessimistic, optimistic = _uncertainty(ratings, belief, envelope)
     margin = min(LEAST_MARGIN + MARGIN_SIGMAS * sigma, MOST_MARGIN)
     wanted = min(target, FULL_FEEDER * belief.full_feed)
-    duty = envelope.duty(wanted, margin, reserve)
+    coarser = max(1 + float(belief.state[index.SETTLING]), 1.0)
+    floor = min(ratings.least_air * coarser**2, float(envelope.airs[envelope.best]))
+    duty = envelope.duty(wanted, margin, reserve, floor)
+    # The slug zone must pass on what reaches it, however light the supply pipe has become.
+    passing = PASSING_AIR * envelope.air_for(belief["solids_before_slug"])
     limit = words.limit_of(duty, envelope, feeder_full=wanted < target)
 
-    for policy in _policies(duty, envelope, wanted, belief["solids_before_slug"]):
+    for policy in _policies(duty, envelope, wanted, max(floor, passing)):
         if _is_safe(ratings, belief, course_of(ratings, belief, pessimistic, policy)):
             break
         limit = words.LOADED
@@ -121,16 +124,14 @@ def _uncertainty(
     return sigma, belief.state - better, belief.state + better
 
 
-def _policies(duty: Duty, envelope: Envelope, wanted: float, in_riser: float) -> Iterator[Policy]:
+def _policies(duty: Duty, envelope: Envelope, wanted: float, least_air: float) -> Iterator[Policy]:
     """The cheapest first, then ever safer ones."""
     best = float(envelope.airs[envelope.best])
     if duty.at_capacity:
         most = min(wanted, 1.1 * duty.feed)
         yield Policy(duty.flow, best, best, duty.flow, duty.feed, CUTBACK, most)
     else:
-        # The slug zone must pass on what reaches it, however light the supply pipe has become.
-        passing = PASSING_AIR * envelope.air_for(in_riser)
-        least = min(max(LEAST_AIR * duty.air, SWAYING * best, passing), best)
+        least = max(FILLING_AIR * duty.air, least_air)
         yield Policy(duty.flow, least, best, 0.94 * duty.flow, duty.feed, CUTBACK, duty.feed)
     for share in _CAUTION:
         feed = share * duty.feed

@@ -78,7 +78,7 @@ class Planner(Part):
 
     def what_if(self, scan: Scan, solids_target: float) -> Callable[[], Forecast] | None:
         belief = self._estimator.belief
-        reserve = self._sway.reserve(solids_target)
+        reserve = self._sway.reserve
         return partial(forecast, self._ratings, belief, solids_target, reserve) if belief else None
 
     def restore(self, saved: Mapping[str, Any], scan: Scan) -> None:
@@ -131,7 +131,7 @@ class Planner(Part):
         settings = (belief.air, max(belief["solids_fed"], 0.0)) if by_hand else None
         self._asked_for, self._since_asked = (target, by_hand, belief.full_air), 0.0
         self._pending = self._jobs.submit(
-            partial(make_plan, self._ratings, belief, target, self._sway.reserve(target), settings)
+            partial(make_plan, self._ratings, belief, target, self._sway.reserve, settings)
         )
 
     def _collect(self, finished: Future[Plan]) -> None:

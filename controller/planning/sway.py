@@ -5,7 +5,6 @@ from controller.regulation.filters import Lag
 
 CALM = 0.012  # mean swing of the slurry flow, over the flow
 MOST_RESERVE = 0.5
-LIGHT_LOAD = 0.6  # of the capacity: below it the swing is to be expected
 
 
 class Sway:
@@ -15,7 +14,7 @@ class Sway:
         self._ratings = ratings
         self._trend, self._swing = Lag(ratings.gas_transit), Lag(3 * ratings.gas_transit)
         self._steady_for = 0.0
-        self._learnt = 0.0
+        self.reserve = 0.0
 
     def update(self, flow: float, steady: bool, dt: float) -> None:
         """`steady` says that the plant is in production, with no new target."""
@@ -23,8 +22,5 @@ class Sway:
         swing = self._swing.update(abs(flow / self._trend.update(max(flow, 1e-9), dt) - 1), dt)
         self._steady_for = self._steady_for + dt if steady else 0.0
         excess = min(swing / CALM - 1, 2.0) if self._steady_for > 1.5 * transit else 0.0
-        change = 0.15 * excess if excess > 0 else -self._learnt / 5
-        self._learnt = min(self._learnt + change * dt / transit, MOST_RESERVE)
-
-    def reserve(self, target: float) -> float:
-        return self._learnt + 0.6 * max(LIGHT_LOAD - target / self._ratings.capacity, 0.0)
+        change = 0.15 * excess if excess > 0 else -self.reserve / 5
+        self.reserve = min(self.reserve + change * dt / transit, MOST_RESERVE)

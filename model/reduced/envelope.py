@@ -45,10 +45,12 @@ class Envelope:
     def fold_flow_at(self, air: float) -> float:
         return float(np.interp(air, self.airs, self.flows))
 
-    def duty(self, target: float, margin: float, reserve: float = 0.0) -> Duty:
-        """The least air that lifts `target` with `margin` to spare, and `reserve` more if it can."""
+    def duty(
+        self, target: float, margin: float, reserve: float = 0.0, least_air: float = 0.0
+    ) -> Duty:
+        """The cheapest that lifts `target` with `margin` to spare, and `reserve` if it can."""
         feed = min(target, (1 - margin) * float(self.capacities[self.best]))
-        air = self.air_for((1 + reserve) * feed / (1 - margin))
+        air = max(self.air_for((1 + reserve) * feed / (1 - margin)), least_air)
         flow = stable_flow(self.lift, self.state, air, feed, self.outlet, self.fold_flow_at(air))
         return Duty(air, feed, flow, at_capacity=feed < target)
 

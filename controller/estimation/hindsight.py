@@ -1,0 +1,37 @@
+"""A change in the feeder's fill is noticed only minutes later, so those minutes are lived again.
+
+Until it is noticed, the filter blames the growing weight on coarser solids. Nothing in a steady
+pipe could correct that afterwards, and the delivered flow would stay some per cent off its target.
+"""
+
+from collections import deque
+from collections.abc import Mapping
+
+from controller.estimation.tracker import Inputs, Tracker
+from controller.estimation.window import Mean
+from model.reduced.state import FILL
+
+STEPS = 20
+FILL_DOUBT = 0.06  # in each step that is taken again
+
+_Step = tuple[Mapping[str, Mean], Inputs, float, Mapping[int, float]]
+
+
+class Hindsight:
+    def __init__(self) -> None:
+        self._past: deque[tuple[Tracker, _Step]] = deque(maxlen=STEPS)
+
+    def forget(self) -> None:
+        self._past.clear()
+
+    def advance(self, tracker: Tracker, step: _Step) -> Tracker:
+        """The tracker after this step. It may be another object."""
+        self._past.append((tracker.copy(), step))
+        tracker.step(*step)
+        if not tracker.fill_changed or len(self._past) < STEPS:
+            return tracker
+        tracker = self._past[0][0]
+        for _, (means, inputs, seconds, doubts) in self._past:
+            tracker.step(means, inputs, seconds, {**doubts, FILL: doubts[FILL] + FILL_DOUBT})
+        self.forget()
+        return tracker
