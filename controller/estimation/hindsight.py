@@ -11,7 +11,7 @@ from controller.estimation.tracker import Inputs, Tracker
 from controller.estimation.window import Mean
 from model.reduced.state import FILL
 
-STEPS = 20
+STEPS = 28
 FILL_DOUBT = 0.06  # in each step that is taken again
 
 _Step = tuple[Mapping[str, Mean], Inputs, float, Mapping[int, float]]

@@ -107,7 +107,7 @@ class Tracker:
         expected = np.sqrt(np.maximum(variance - sigmas[:PARAMETERS] ** 2, 1e-18))
         pull = np.clip((mean[:PARAMETERS] - before) / expected, -4.0, 4.0)
         self._pull = self._pull + _PULL_MEMORY * (pull - self._pull)
-        self.fill_changed = jumped[index.FILL] > 0.5 or abs(self._pull[index.FILL]) > 1.3
+        self.fill_changed = extra[index.FILL] > 0 or abs(self._pull[index.FILL]) > 1.3
 
         weighted = np.hstack([spread[:, :SIZE] * _WEIGHTS, spread[:, _READINGS] * weight])
         self.spread = kalman.truncate(spread[:, :SIZE], weighted, RANK)

@@ -19,10 +19,10 @@ from model.reduced.state import PARAMETERS, SIZE, Vector
 
 DENSEST = 0.24  # share of solids in the pulp that a plan may lead to
 CUTBACK = 3.0
-LEAST_MARGIN, MOST_MARGIN = 0.005, 0.1  # of the capacity
-MARGIN_SIGMAS = 0.5
+LEAST_MARGIN, MOST_MARGIN = 0.003, 0.1  # of the capacity
+MARGIN_SIGMAS = 0.3  # few, because the policy itself corrects what is left
 FULL_FEEDER = 0.98
-FILLING_AIR = 0.6  # of the steady air, while the pipe fills
+FILLING_AIR, FILLING_FEED = 0.6, 1.15  # of the steady values, while the pipe fills
 PASSING_AIR = 0.9  # of the steady air for the solids now in the riser
 _CAUTION = (0.85, 0.6, 0.3, 0.0)  # shares of the feed, for when the cheapest policy is unsafe
 
@@ -54,7 +54,7 @@ def make_plan(
     sigma, pessimistic, optimistic = _uncertainty(ratings, belief, envelope)
     margin = min(LEAST_MARGIN + MARGIN_SIGMAS * sigma, MOST_MARGIN)
     wanted = min(target, FULL_FEEDER * belief.full_feed)
-    coarser = max(1 + float(belief.state[index.SETTLING]), 1.0)
+    coarser = max(0.95 + float(belief.state[index.SETTLING]), 1.0)
     floor = min(ratings.least_air * coarser**2, float(envelope.airs[envelope.best]))
     duty = envelope.duty(wanted, margin, reserve, floor)
     # The slug zone must pass on what reaches it, however light the supply pipe has become.
@@ -127,12 +127,13 @@ def _uncertainty(
 def _policies(duty: Duty, envelope: Envelope, wanted: float, least_air: float) -> Iterator[Policy]:
     """The cheapest first, then ever safer ones."""
     best = float(envelope.airs[envelope.best])
+    least = max(FILLING_AIR * duty.air, least_air)
     if duty.at_capacity:
-        most = min(wanted, 1.1 * duty.feed)
-        yield Policy(duty.flow, best, best, duty.flow, duty.feed, CUTBACK, most)
+        # The air ends at its best, and the feed then holds the flow.
+        most = min(wanted, FILLING_FEED * duty.feed)
+        yield Policy(1.08 * duty.flow, least, best, duty.flow, duty.feed, CUTBACK, most)
     else:
-        least = max(FILLING_AIR * duty.air, least_air)
-        yield Policy(duty.flow, least, best, 0.94 * duty.flow, duty.feed, CUTBACK, duty.feed)
+        yield Policy(duty.flow, least, best, 0.92 * duty.flow, duty.feed, CUTBACK, duty.feed)
     for share in _CAUTION:
         feed = share * duty.feed
         yield Policy(duty.flow, best, best, duty.flow, feed, CUTBACK, feed)

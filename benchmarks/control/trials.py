@@ -1,0 +1,59 @@
+"""One ten-hour run of the reference plant, by the controller or by a baseline."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from airlift.examples import EXAMPLES
+from airlift.trials.loop import run_scenario
+from airlift.trials.scenario import Scenario, scenario_of
+from airlift.trials.summary import Summary, summarise
+from benchmarks.control.baselines import Baseline, Law
+from controller import Site, load_site
+from model.reduced.hydraulics import PLUG
+
+DURATION = 36000.0
+CELLS = 120  # twice the controller's
+DESIGN, TOO_MUCH = 28 / 3.6, 16.0  # targets, in kg/s
+
+
+class Trial(NamedTuple):
+    scenario: Scenario
+    target: float
+    law: Law | None = None  # None: the controller
+    site: Site | None = None  # None: the reference plant
+    seed: int = 0
+
+
+class Outcome(NamedTuple):
+    summary: Summary
+    tonnes: float  # delivered, but not counting what exceeds the target
+    kwh_per_tonne: float
+    alarms: list[tuple[float, str]]
+    plug_time: float | None
+
+
+def reference_trial(target: float, upset: Any = None, law: Law | None = None, **hidden: float) -> Trial:
+    events = [{"at": 0.0, "command": "set", "name": "solids_target", "value": target}]
+    if upset is not None:
+        events.append({"at": 0.4 * DURATION, "upset": upset})
+    return Trial(scenario_of(DURATION, *events, **hidden), target, law)
+
+
+def carry_out(trial: Trial) -> Outcome:
+    site = trial.site or load_site(EXAMPLES["deep-sea"])
+    pilot = Baseline(site, trial.target, trial.law) if trial.law else None
+    run = run_scenario(site, trial.scenario, trial.seed, pilot, CELLS)
+    summary, time = summarise(run), run["time"]
+    # By the hour, so that a ripple around the target costs nothing.
+    hours = np.arange(0.0, time[-1] + 1, 3600.0)
+    hourly = np.diff(np.interp(hours, time, run["true.total_delivered"]))
+    delivered = max(summary.solids_delivered or 0.0, 1.0)
+    plugged = run["true.peak_concentration"] > PLUG
+    return Outcome(
+        summary,
+        tonnes=float(np.minimum(hourly, 3600 * trial.target).sum()) / 1e3,
+        kwh_per_tonne=(summary.air_energy or 0.0) / delivered / 3600,
+        alarms=run.alarms(),
+        plug_time=float(time[plugged][0]) if plugged.any() else None,
+    )
