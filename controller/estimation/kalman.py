@@ -77,4 +77,4 @@ def misfit(seen: Vector, surprise: Vector) -> Vector:
 
 
 def _precision(seen: Vector) -> Vector:
-    return np.linalg.inv(seen.T @ seen + np.eye(seen.shape[1]))
+    return np.linalg.inv(seen.T @ seen + np.eye(seen.shape[1])).astype(np.float64, copy=False)

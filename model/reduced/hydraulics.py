@@ -38,7 +38,8 @@ def slip_factor(lift: Layout, state: Vector, void: float, concentration: float) 
         lift.solids_density - lift.liquid_density
     )
     extra = math.sqrt(1 + bubbles / (1 - bubbles) * heavy) - 1
-    return hindered * (1 + 0.5 * extra + (0.2 + state[SLUG_SLIP]) * ramp(void, 0.0, SLUG_ONSET))
+    among_bubbles: float = (0.2 + state[SLUG_SLIP]) * ramp(void, 0.0, SLUG_ONSET)
+    return hindered * (1 + 0.5 * extra + among_bubbles)
 
 
 @kernel
@@ -52,7 +53,7 @@ def supply_pressure(lift: Layout, state: Vector, flow: float) -> float:
     speed = flow / lift.area[0]
     wall = math.exp(state[SUPPLY_FRICTION]) * lift.friction[0] * length
     loss = wall * (lift.liquid_density + excess) + lift.inlet_heads * lift.liquid_density / 2
-    return lift.static_pressure - excess * GRAVITY * length - loss * speed * speed
+    return float(lift.static_pressure - excess * GRAVITY * length - loss * speed * speed)
 
 
 @kernel
@@ -74,7 +75,7 @@ def riser_pressure(lift: Layout, state: Vector, flow: float, outlet: float, void
         density += excess * solids_in(state, cell)
         gradient = density * (GRAVITY + wall * lift.friction[cell] * flux * flux)
         pressure += gradient * lift.length[cell]
-    return pressure + state[HEAD_ERROR] * lift.static_pressure
+    return float(pressure + state[HEAD_ERROR] * lift.static_pressure)
 
 
 @kernel

@@ -156,4 +156,4 @@ def _slowest(lift: Layout, state: Vector, flow: float, void: Vector) -> float:
 @kernel
 def _at_face(outflow: Vector, position: float) -> float:
     cell = min(int(position), CELLS - 1)
-    return outflow[cell - 1] + (position - cell) * (outflow[cell] - outflow[cell - 1])
+    return float(outflow[cell - 1] + (position - cell) * (outflow[cell] - outflow[cell - 1]))
