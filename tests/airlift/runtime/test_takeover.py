@@ -35,16 +35,15 @@ async def test_a_command_is_saved_at_once_and_outlives_a_crash(rig, monkeypatch)
     monkeypatch.setattr(checkpoints, "PERIOD", 3600.0)
     leave_checkpoint(rig.folder)
     async with rig.controlled() as scanner:
-        await scan_until(scanner, holdup)
+        await scans(scanner, 1)
         scanner.command("ann", "set", {"name": "separator_level", "value": 2.05})
         saved = rig.folder / "checkpoint.json"
         before = await scan_until(scanner, lambda _: 'level": 2.05' in saved.read_text())
     async with rig.controlled() as scanner:
         after = await scans(scanner, 1)
-        estimated = await scan_until(scanner, holdup, most=40)
     assert after["setpoints"]["separator_level"]["value"] == 2.05
     assert after["time"] == before["time"] + 1
-    assert holdup(estimated) == pytest.approx(holdup(before), rel=0.15)
+    assert holdup(after) == pytest.approx(holdup(before), rel=0.01)
 
 
 @pytest.mark.parametrize("harm", ["cut short", "senseless"])
