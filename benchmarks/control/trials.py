@@ -14,6 +14,7 @@ from model.reduced.hydraulics import PLUG
 
 DURATION = 36000.0
 CELLS = 120  # twice the controller's
+HIDDEN = {"friction": 1.1, "drag": 0.9}
 DESIGN, TOO_MUCH = 28 / 3.6, 16.0  # targets, in kg/s
 
 
@@ -33,11 +34,11 @@ class Outcome(NamedTuple):
     plug_time: float | None
 
 
-def reference_trial(target: float, upset: Any = None, law: Law | None = None, **hidden: float) -> Trial:
+def reference_trial(target: float, upset: Any = None, law: Law | None = None) -> Trial:
     events = [{"at": 0.0, "command": "set", "name": "solids_target", "value": target}]
     if upset is not None:
         events.append({"at": 0.4 * DURATION, "upset": upset})
-    return Trial(scenario_of(DURATION, *events, **hidden), target, law)
+    return Trial(scenario_of(DURATION, *events, **HIDDEN), target, law)
 
 
 def carry_out(trial: Trial) -> Outcome:

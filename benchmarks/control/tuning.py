@@ -13,7 +13,7 @@ _HIGH = FlowOverride(air=1.15, air_gain=2.0, knee=1.05, feed_gain=5.0, most_feed
 ROUNDS, TRIES = 3, 8
 
 
-def tuned_override(pool: Executor, target: float, hidden: dict[str, float]) -> FlowOverride:
+def tuned_override(pool: Executor, target: float) -> FlowOverride:
     """Sobol points in a box that halves around the best so far."""
     low, high = np.array(_LOW), np.array(_HIGH)
     if target == DESIGN:
@@ -22,7 +22,7 @@ def tuned_override(pool: Executor, target: float, hidden: dict[str, float]) -> F
     for round_ in range(ROUNDS):
         offsets = qmc.Sobol(len(low), seed=round_).random(TRIES) - 0.5
         points = np.clip(best + offsets * size, low, high)
-        trials = [reference_trial(target, law=FlowOverride(*point), **hidden) for point in points]
+        trials = [reference_trial(target, law=FlowOverride(*point)) for point in points]
         for point, outcome in zip(points, pool.map(carry_out, trials), strict=True):
             if (score := _score(outcome, target)) > best_score:
                 best, best_score = point, score
