@@ -9,6 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from airlift.trials.happenings import check, happen
 from airlift.trials.scenario import Happening, Scenario
 from controller import CommandRefused, Controller, Site
 from controller.events import Event
@@ -64,7 +65,8 @@ def run_scenario(
     period, run = site.control.scan_period, Run()
     real = scenario.hidden.applied_to(site.plant)
     plant = SimulatedPlant(real, site.control.valve_stroke, seed, cells)
-    _check(scenario, plant)
+    for event in scenario.events:
+        check(event, site, plant)
     pilot = pilot or Controller(site)
     due = deque(sorted(scenario.events, key=lambda event: event.at))
     scans = math.ceil(scenario.duration / period)
@@ -73,7 +75,7 @@ def run_scenario(
     for count in range(scans + 1):
         time = count * period
         while due and due[0].at <= time:
-            run.events.append((time, _happen(due.popleft(), site, plant, pilot)))
+            run.events.append((time, happen(due.popleft(), site, plant, pilot.command)))
         outputs = pilot.scan(time, plant.readings())
         run.events += ((time, event) for event in pilot.take_events())
         if count % SCANS_PER_SAMPLE == 0 or count == scans:
@@ -84,40 +86,6 @@ def run_scenario(
                 progress(count / scans)
         plant.advance(outputs, period)
     return run
-
-
-def _check(scenario: Scenario, plant: SimulatedPlant) -> None:
-    for event in scenario.events:
-        if isinstance(event.upset, str) and event.upset not in (*plant.upsets, "none"):
-            advice = suggest(event.upset, plant.upsets)
-            raise AirliftError(f"This plant has no upset '{event.upset}'. {advice}")
-
-
-def _happen(event: Happening, site: Site, plant: SimulatedPlant, pilot: Pilot) -> Event:
-    if event.command is None:
-        if event.upset == "none":
-            plant.clear_upsets()
-        else:
-            plant.inject(event.upset)
-        return Event("system", "upset", getattr(event.upset, "kind", event.upset))
-    arguments = event.model_dump(include={"name", "value"}, exclude_none=True)
-    if isinstance(event.value, str):
-        try:
-            arguments["value"] = _in_si(site, event)
-        except ValueError as error:
-            raise AirliftError(f"The value of {event.name} is unusable: {error}") from None
-    try:
-        pilot.command(event.command, **arguments)
-    except CommandRefused as refusal:
-        return Event("refusal", event.command, str(refusal))
-    return Event("command", event.command, event.name or "", new=arguments.get("value"))
-
-
-def _in_si(site: Site, event: Happening) -> float:
-    name = event.name if event.command == "set" else None
-    if loop := site.loops.get(name or ""):
-        return measurable(site.signals, estimated=True)[loop.measured].value(event.value)
-    return parse_quantity(event.value, SETPOINTS[name].unit if name in SETPOINTS else "")
 
 
 def _sample(run: Run, time: float, truth: Mapping[str, float], snapshot: Mapping[str, Any]) -> None:

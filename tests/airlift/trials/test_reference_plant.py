@@ -1,0 +1,77 @@
+"""The reference plant in closed loop. It is rougher, and its solids heavier, than its file says."""
+
+import numpy as np
+import pytest
+
+from airlift.trials.loop import run_scenario
+from airlift.trials.scenario import scenario_of
+from airlift.trials.summary import summarise
+from controller.estimation.tracker import Tracker
+
+HOUR = 3600.0
+TARGET = 28 / 3.6
+
+
+def run(site, hours, *events):
+    return run_scenario(site, scenario_of(hours * HOUR, *events, friction=1.1, drag=0.9))
+
+
+def by_hand(at, air, feed):
+    return (
+        {"at": at, "command": "manual", "name": "air_valve", "value": air / 6},
+        {"at": at, "command": "manual", "name": "feeder_command", "value": feed / 16},
+    )
+
+
+def test_a_shift_from_rest_to_rest(deep_sea):
+    shift = run(deep_sea, 4.7, {"at": 3 * HOUR, "command": "stop"})
+    summary, time = summarise(shift), shift["time"]
+    assert shift.alarms() == []
+    assert summary.producing_after < 40 * 60
+    assert summary.peak_level < 3.6
+    assert summary.peak_pressure < 250e3
+    assert summary.pressure_error < 0.01
+    settled = (time > 2.5 * HOUR) & (time <= 3 * HOUR)
+    assert shift["true.solids_delivered"][settled].mean() == pytest.approx(TARGET, rel=0.03)
+    assert summary.accuracy["solids_before_slug"].error < 0.05
+    assert summary.accuracy["solids_holdup"].error < 0.1
+
+    assert summary.final_mode == "stopped"
+    hold_up_without_air = shift["true.hold_up"][(time > HOUR) & (shift["outputs.air_valve"] == 0)]
+    assert hold_up_without_air.max() < 0.002 * shift.peaks["hold_up"]
+
+
+def test_asked_for_what_plugs_it_on_design_air_it_gives_more_air(deep_sea):
+    ten = {"at": 0, "command": "set", "name": "solids_target", "value": 10.0}
+    summary = summarise(run(deep_sea, 6, ten))
+    assert summary.peak_concentration < 0.15
+    assert summary.final_solids_flow == pytest.approx(10.0, rel=0.03)
+
+
+def test_an_overfull_feeder_is_found_and_the_target_is_kept(deep_sea):
+    overfull = run(deep_sea, 4, {"at": 2 * HOUR, "upset": "overfull_feeder"})
+    assert summarise(overfull).final_solids_flow == pytest.approx(TARGET, rel=0.03)
+    assert overfull.last["estimates"]["feeder_fill"]["value"] == pytest.approx(1.4, rel=0.03)
+
+
+def test_overfed_by_hand_it_warns_long_before_the_protection_must_act(deep_sea):
+    overfed = run(deep_sea, 4.5, *by_hand(2 * HOUR, air=3.856, feed=9.5))
+    raised = {alarm: at for at, alarm in reversed(overfed.alarms())}
+    assert raised["blockage_ahead"] < raised["low_flow"] - 1800
+    assert not summarise(overfed).plugged
+
+
+def test_with_the_estimator_dead_it_lifts_less_but_safely(deep_sea, monkeypatch):
+    step = Tracker.step
+
+    def fails_on_real_readings(tracker, means, *rest):
+        if means:
+            raise FloatingPointError
+        step(tracker, means, *rest)
+
+    monkeypatch.setattr(Tracker, "step", fails_on_real_readings)
+    blind = run(deep_sea, 2.5, {"at": 1.2 * HOUR, "upset": "air_leak"})
+    assert "estimator_failed" in {alarm for _, alarm in blind.alarms()}
+    assert np.isnan(blind["estimates.solids_holdup"]).all()
+    assert summarise(blind).peak_concentration < 0.25
+    assert summarise(blind).solids_delivered > 20e3

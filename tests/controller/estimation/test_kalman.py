@@ -1,0 +1,44 @@
+import numpy as np
+import pytest
+
+from controller.estimation import kalman
+
+RANDOM = np.random.default_rng(0)
+
+
+def test_on_a_linear_model_it_is_the_textbook_filter():
+    mean, spread = RANDOM.normal(size=5), RANDOM.normal(size=(7, 5))
+    motion, sensors = RANDOM.normal(size=(5, 5)), RANDOM.normal(size=(2, 5))
+    readings = RANDOM.normal(size=2)
+
+    moved = kalman.transform(mean, spread, lambda rows: rows @ motion.T)
+    surprise = readings - sensors @ moved.mean
+    found, spread_after = kalman.correct(moved.mean, moved.spread, moved.spread @ sensors.T, surprise)
+
+    covariance = motion @ spread.T @ spread @ motion.T
+    gain = covariance @ sensors.T @ np.linalg.inv(sensors @ covariance @ sensors.T + np.eye(2))
+    assert found == pytest.approx(motion @ mean + gain @ (readings - sensors @ motion @ mean))
+    assert spread_after.T @ spread_after == pytest.approx(covariance - gain @ sensors @ covariance)
+
+
+def test_truncation_loses_nothing_that_fits_in_the_rank():
+    spread = RANDOM.normal(size=(12, 4))
+    kept = kalman.truncate(spread, spread, 4)
+    assert kept.shape == (4, 4)
+    assert kept.T @ kept == pytest.approx(spread.T @ spread)
+
+
+@pytest.mark.parametrize(
+    ("surprise", "cause"), [([20, 0, 0], 0), ([20, 20, 20], 1), ([1, -1, 2], None)]
+)
+def test_a_jump_is_laid_to_the_cause_whose_signature_fits(surprise, cause):
+    one_meter, the_flow_itself = [50.0, 0.0, 0.0], [50.0, 50.0, 50.0]
+    chances, variances = kalman.jump_variances(
+        np.zeros((1, 3)),
+        np.array(surprise, dtype=float),
+        np.array([one_meter, the_flow_itself]),
+        sizes=np.full(2, 0.3),
+        odds=np.full(2, 1e-4),
+    )
+    assert [i for i in range(2) if variances[i] > 0] == ([] if cause is None else [cause])
+    assert cause is None or chances[cause] > 0.99

@@ -1,0 +1,74 @@
+from concurrent.futures import Future
+
+import pytest
+
+from controller import Controller
+from controller.estimation.estimator import Estimator
+from controller.planning import words
+from controller.planning.plan import forecast, make_plan
+from controller.ratings import rate
+from dataclasses import replace
+
+
+@pytest.fixture(scope="module")
+def ratings(deep_sea):
+    return rate(deep_sea)
+
+
+@pytest.fixture(scope="module")
+def belief(deep_sea, ratings):
+    return Estimator(deep_sea, ratings).nominal
+
+
+def test_the_margin_widens_with_uncertainty(ratings, belief):
+    sure = replace(belief, spread=belief.spread / 10)
+    assert make_plan(ratings, sure, 7.0, 0.0).duty.air < make_plan(ratings, belief, 7.0, 0.0).duty.air
+    assert make_plan(ratings, sure, 99, 0.0).duty.feed > make_plan(ratings, belief, 99, 0.0).duty.feed
+
+
+def test_it_says_what_limits_production(ratings, belief):
+    sure = replace(belief, spread=belief.spread / 10)
+    cases = {
+        words.TARGET: (sure, 7.0),
+        words.AIR: (sure, 15.0),
+        words.PIPE: (replace(sure, full_air=60.0, full_feed=99.0), 50.0),
+        words.FEEDER: (replace(sure, full_feed=5.0), 7.0),
+    }
+    for limit, (believed, target) in cases.items():
+        assert make_plan(ratings, believed, target, 0.0).limit == limit
+
+
+def test_a_blockage_is_foreseen_sooner_the_more_is_fed(ratings, belief):
+    def blockage(feed):
+        return make_plan(ratings, belief, 7.0, 0.0, settings=(3.856, feed)).blockage
+
+    assert blockage(7.0) is None
+    assert 1800 < blockage(12.0)[0] < blockage(10.0)[0] < 8 * 3600
+
+
+def test_a_forecast_ends_at_the_target(ratings, belief):
+    assert forecast(ratings, belief, 6.0, 0.0)["solids_delivered"][-1] == pytest.approx(6, rel=0.01)
+
+
+class Stuck:
+    def submit(self, job):
+        return Future()
+
+
+class Failing:
+    def submit(self, job):
+        future = Future()
+        future.set_exception(RuntimeError("no plan"))
+        return future
+
+
+@pytest.mark.parametrize("jobs", [Stuck(), Failing()])
+def test_without_a_plan_a_plain_rule_adds_air_and_an_alarm_says_so(production, jobs):
+    production.core = Controller(production.site, jobs)
+    production.core.restore(production.checkpoint, production.outputs)
+    outputs = production.scan(400)
+    snapshot = production.core.snapshot()
+    assert "plan_late" in {alarm["id"] for alarm in snapshot["alarms"]}
+    assert snapshot["plan"]["limit"] == words.NO_PLAN
+    assert outputs["air_valve"] > 1.1 * production.outputs["air_valve"]
+    assert 0 < outputs["feeder_command"] < production.outputs["feeder_command"]
