@@ -21,13 +21,13 @@ def check(event: Happening, site: Site, plant: SimulatedPlant) -> None:
     kind, name, known = "upset", event.upset, [*plant.upsets, "none"]
     if event.command is not None:
         kind, name, known = "command", event.command, list(COMMANDS)
-        _arguments(event, site)
     elif hasattr(event.upset, "signal"):
         kind, name, known = "signal", event.upset.signal, list(plant.signals)
     elif hasattr(event.upset, "output"):
         kind, name, known = "output", event.upset.output, list(plant.outputs)
     if isinstance(name, str) and name not in known:
         raise AirliftError(f"This plant has no {kind} named '{name}'. {suggest(name, known)}")
+    _arguments(event, site)
 
 
 def happen(

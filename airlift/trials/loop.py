@@ -10,14 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from airlift.trials.happenings import check, happen
-from airlift.trials.scenario import Happening, Scenario
-from controller import CommandRefused, Controller, Site
+from airlift.trials.scenario import Scenario
+from controller import Controller, Site
 from controller.events import Event
-from controller.signals import SETPOINTS
-from controller.site.automation.scales import measurable
-from controller.site.problems import suggest
-from controller.site.units import parse_quantity
-from model.errors import AirliftError
 from model.simulation import SimulatedPlant
 
 SAMPLES = 1200  # in one run, at most

@@ -75,4 +75,6 @@ def _accuracy(run: Run, name: str, true_name: str) -> Accuracy | None:
     if not known.any() or truth[known].mean() <= 0:
         return None
     within = np.abs(error[known]) <= NINETY_PERCENT * run[f"sigmas.{name}"][known]
-    return Accuracy(float(np.sqrt(np.mean(error[known] ** 2)) / truth[known].mean()), float(within.mean()))
+    return Accuracy(
+        float(np.sqrt(np.mean(error[known] ** 2)) / truth[known].mean()), float(within.mean())
+    )

@@ -117,9 +117,9 @@ class Planner(Part):
     def _limit(self, scan: Scan) -> str:
         if "air_valve" in scan.manual or "feeder_command" in scan.manual:
             return words.BY_HAND
-        if NO_FEED.id in scan.conditions:
-            return words.EMPTY
-        return self.plan.limit if self.plan else words.NO_PLAN
+        if self.plan is None:
+            return words.NO_PLAN
+        return words.EMPTY if NO_FEED.id in scan.conditions else self.plan.limit
 
     def _ask_if_due(self, scan: Scan, belief: Belief) -> None:
         target, by_hand = scan.setpoints["solids_target"], _by_hand(scan)

@@ -13,7 +13,9 @@ def test_on_a_linear_model_it_is_the_textbook_filter():
 
     moved = kalman.transform(mean, spread, lambda rows: rows @ motion.T)
     surprise = readings - sensors @ moved.mean
-    found, spread_after = kalman.correct(moved.mean, moved.spread, moved.spread @ sensors.T, surprise)
+    found, spread_after = kalman.correct(
+        moved.mean, moved.spread, moved.spread @ sensors.T, surprise
+    )
 
     covariance = motion @ spread.T @ spread @ motion.T
     gain = covariance @ sensors.T @ np.linalg.inv(sensors @ covariance @ sensors.T + np.eye(2))

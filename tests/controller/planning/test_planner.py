@@ -1,4 +1,5 @@
 from concurrent.futures import Future
+from dataclasses import replace
 
 import pytest
 
@@ -7,7 +8,6 @@ from controller.estimation.estimator import Estimator
 from controller.planning import words
 from controller.planning.plan import forecast, make_plan
 from controller.ratings import rate
-from dataclasses import replace
 
 
 @pytest.fixture(scope="module")
@@ -22,8 +22,12 @@ def belief(deep_sea, ratings):
 
 def test_the_margin_widens_with_uncertainty(ratings, belief):
     sure = replace(belief, spread=belief.spread / 10)
-    assert make_plan(ratings, sure, 7.0, 0.0).duty.air < make_plan(ratings, belief, 7.0, 0.0).duty.air
-    assert make_plan(ratings, sure, 99, 0.0).duty.feed > make_plan(ratings, belief, 99, 0.0).duty.feed
+    assert (
+        make_plan(ratings, sure, 7.0, 0.0).duty.air < make_plan(ratings, belief, 7.0, 0.0).duty.air
+    )
+    assert (
+        make_plan(ratings, sure, 99, 0.0).duty.feed > make_plan(ratings, belief, 99, 0.0).duty.feed
+    )
 
 
 def test_it_says_what_limits_production(ratings, belief):
