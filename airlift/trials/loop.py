@@ -54,12 +54,11 @@ def run_scenario(
     scenario: Scenario,
     seed: int = 0,
     pilot: Pilot | None = None,
-    cells: int | None = None,
     progress: Callable[[float], None] = lambda _: None,
 ) -> Run:
     period, run = site.control.scan_period, Run()
     real = scenario.hidden.applied_to(site.plant)
-    plant = SimulatedPlant(real, site.control.valve_stroke, seed, cells)
+    plant = SimulatedPlant(real, site.control.valve_stroke, seed)
     for event in scenario.events:
         check(event, site, plant)
     pilot = pilot or Controller(site)

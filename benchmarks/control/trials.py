@@ -13,7 +13,6 @@ from controller import Site, load_site
 from model.reduced.hydraulics import PLUG
 
 DURATION = 36000.0
-CELLS = 120  # twice the controller's
 HIDDEN = {"friction": 1.1, "drag": 0.9}
 DESIGN, TOO_MUCH = 28 / 3.6, 16.0  # targets, in kg/s
 
@@ -44,7 +43,7 @@ def reference_trial(target: float, upset: Any = None, law: Law | None = None) ->
 def carry_out(trial: Trial) -> Outcome:
     site = trial.site or load_site(EXAMPLES["deep-sea"])
     pilot = Baseline(site, trial.target, trial.law) if trial.law else None
-    run = run_scenario(site, trial.scenario, trial.seed, pilot, CELLS)
+    run = run_scenario(site, trial.scenario, trial.seed, pilot)
     summary, time = summarise(run), run["time"]
     # By the hour, so that a ripple around the target costs nothing.
     hours = np.arange(0.0, time[-1] + 1, 3600.0)

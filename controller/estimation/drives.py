@@ -7,6 +7,7 @@ from controller.estimation.window import Mean
 
 DISPUTE = 0.11  # logarithm of a ratio between meter and command that calls for an explanation
 IDLE = 0.05  # of full travel: too little to compare meter and command
+SILENT = 0.3  # below this ratio the meter is no use as an input, even if it is right
 VERDICT_STEPS = 12
 
 
@@ -28,7 +29,16 @@ class Drive:
 
     @property
     def believed_ratio(self) -> float:
-        return 1.0 if self.meter_wrong else self.ratio
+        return self.ratio if self._metered else 1.0
+
+    @property
+    def doubt(self) -> float:
+        """How far meter and command leave the flow open, as a share of it."""
+        return min(abs(math.log(self.ratio)), 0.5) if self.disputed else 0.0
+
+    @property
+    def _metered(self) -> bool:
+        return not self.meter_wrong and self.ratio > SILENT
 
     def read(self, means: Mapping[str, Mean]) -> float:
         """Take in a window. Returns the doubt that a sudden change of the ratio casts on it."""
@@ -39,12 +49,11 @@ class Drive:
             ratio = min(max(metered / asked.value, 0.05), 3.0)
             change = abs(math.log(ratio / self.ratio))
             self.ratio += (ratio - self.ratio) * (1.0 if change > 0.04 else 0.2)
-        if metered is not None and not self.meter_wrong:
+        if metered is not None and self._metered:
             self.share = metered if metered > IDLE / 10 else 0.0
-            return change if change > 0.04 else 0.0
-        if asked:
+        elif asked:
             self.share = asked.value * self.believed_ratio
-        return 0.0
+        return min(change, 0.5) if change > 0.04 and not self.meter_wrong else 0.0
 
     def judge(self, arrives: float, sigma: float) -> float:
         """Given the share of the input that arrives, return what to multiply that share by."""
@@ -53,10 +62,10 @@ class Drive:
             self._usual += 0.05 * (overall - self._usual)
             self._against_meter, self.meter_wrong = 0, False
         elif not self.meter_wrong:
-            moved, claimed = abs(math.log(overall / self._usual)), abs(math.log(self.ratio))
+            moved, claimed = abs(math.log(overall / self._usual)), self.doubt
             as_commanded = moved < 0.4 * claimed and sigma < 0.5 * claimed * arrives
             self._against_meter = self._against_meter + 1 if as_commanded else 0
             if self._against_meter >= VERDICT_STEPS:
-                self.meter_wrong = True
-                return self.ratio
+                factor, self.meter_wrong = self.believed_ratio, True
+                return factor
         return 1.0

@@ -34,7 +34,7 @@ class Estimator(Part):
     def __init__(self, site: Site, ratings: Ratings) -> None:
         assert site.plant.feeder is not None
         self._site, self._ratings = site, ratings
-        self.period = float(min(max(ratings.lift.length[0] / 6.5, 8.0), 30.0))
+        self.period = float(min(max(ratings.lift.length[0] / 6.5, 10.0), 30.0))
         self._air = Drive("air_flow", "air_valve", AIR, ratings.full_air)
         self._feed = Drive("feeder_speed", "feeder_command", FILL, site.plant.feeder.max_speed)
         self._drives = self._air, self._feed
@@ -48,6 +48,10 @@ class Estimator(Part):
         tracker = Tracker(ratings, *first_guess(ratings, ratings.air, 0.0, True))
         tracker.step({}, (ratings.air, 0.0, ratings.outlet), self.period, {})
         self.nominal = self._belief(tracker)
+
+    @property
+    def feeder_runs_away(self) -> bool:
+        return self._feed.disputed and self._feed.believed_ratio > 1
 
     def alarms(self) -> Iterable[Definition]:
         yield from (alarms.AIR_LOST, alarms.NO_FEED, alarms.FAILED)
@@ -108,6 +112,7 @@ class Estimator(Part):
             loaded = scan.loaded and not self._seen_clear
             self._tracker = Tracker(ratings, *first_guess(ratings, air, feed * loaded, loaded))
             self._seen_clear, self._hindsight = False, Hindsight()
+            doubts = {drive.parameter: drive.doubt for drive in self._drives}
         step = means, (air, feed, outlet), seconds, doubts
         self._tracker = tracker = self._hindsight.advance(self._tracker, step)
         for drive in self._drives:

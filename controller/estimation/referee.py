@@ -16,7 +16,8 @@ _TOLERANCES = {
     "concentration_upper": 0.1,
 }
 # The model knows these only roughly, so they are judged against their own past.
-_RELATIVE = np.array([name in ("discharge_valve", "concentration_upper") for name in MEASURED])
+_RELATIVE = np.isin(MEASURED, ["air_pressure", "discharge_valve", "concentration_upper"])
+_FLOWS = np.isin(MEASURED, ["slurry_flow", "discharge_flow", "discharge_valve"])
 TOLERANCE = np.array([_TOLERANCES[name] for name in MEASURED])
 STEPS_TO_ACCUSE = 6
 STEPS_TO_ACQUIT = 20
@@ -37,10 +38,10 @@ class Referee:
         return frozenset(name for name, wrong in zip(MEASURED, self.wrong, strict=True) if wrong)
 
     def outvoted(self, readings: Vector) -> bool:
-        """Two instruments that are found wrong, yet agree with each other, accuse the model."""
-        pair = [MEASURED.index("slurry_flow"), MEASURED.index("discharge_flow")]
-        agree = np.ptp(readings[pair]) < TOLERANCE[pair[0]] / 2 * readings[pair].max()
-        return bool(self.wrong[pair].all() and agree) or self.wrong.sum() > len(MEASURED) / 2
+        """Flowmeters that are found wrong, yet agree with each other, accuse the model."""
+        flows = readings[_FLOWS & self.wrong]
+        agree = len(flows) > 1 and np.ptp(flows) < 0.1 * flows.max()
+        return bool(agree) or self.wrong.sum() > len(MEASURED) / 2
 
     def judge(
         self, errors: Vector, sigmas: Vector, jumped: Vector, misfit: Vector, agrees: Vector

@@ -40,8 +40,8 @@ class Tracker:
         self.referee = Referee()
         self.fill_changed = False
         self._flow = ratings.flow
-        self.unsettled = 0.7
-        self._odds = priors.JUMP_ODDS  # a suspicion carries over to the next step
+        self.unsettled = 0.1 if index.solids_of(state).any() else 0.7  # clear: just started
+        self._odds = priors.FIRST_ODDS  # a suspicion carries over to the next step
         self._after_jump = np.zeros(PARAMETERS)
         self._head_error = 0.0  # its lasting part
         self._pull = np.zeros(PARAMETERS)  # recent corrections, in standard deviations

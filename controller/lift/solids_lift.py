@@ -114,7 +114,7 @@ class SolidsLift(Part):
     def _without_feed(self, scan: Scan) -> float:
         ratings, valve = self._ratings, scan.applied["air_valve"]
         if scan.step == "breakthrough":
-            return self._startup.soft_valve * (1 + scan.step_elapsed / ratings.gas_transit / 2)
+            return self._startup.soft_valve * (1 + scan.step_elapsed / ratings.gas_transit / 3)
         if scan.loaded or scan.step in ("prove_flow", "resume", "recover"):
             plan, belief = self._planner.plan, self._estimator.belief
             if plan and belief:

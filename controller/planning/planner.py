@@ -30,7 +30,7 @@ _log = logging.getLogger(__name__)
 class Planner(Part):
     def __init__(self, ratings: Ratings, estimator: Estimator, jobs: Jobs) -> None:
         self._ratings, self._estimator, self._jobs = ratings, estimator, jobs
-        self._period = max(PERIOD * ratings.transit, 40.0)
+        self._period = max(PERIOD * ratings.transit, 60.0)
         self.plan: Plan | None = None
         self._age = 0.0  # since the last plan came, or the need for the first
         self._since_asked = np.inf
@@ -122,7 +122,8 @@ class Planner(Part):
         return words.EMPTY if NO_FEED.id in scan.conditions else self.plan.limit
 
     def _ask_if_due(self, scan: Scan, belief: Belief) -> None:
-        target, by_hand = scan.setpoints["solids_target"], _by_hand(scan)
+        target = scan.setpoints["solids_target"]
+        by_hand = _by_hand(scan) or self._estimator.feeder_runs_away
         asked_target, asked_by_hand, asked_air = self._asked_for
         same = (target, by_hand) == (asked_target, asked_by_hand)
         same = same and abs(asked_air / belief.full_air - 1) < 0.1

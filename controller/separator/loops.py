@@ -146,7 +146,8 @@ class SeparatorLoops(Part):
             feed_forward=air,
             scale=1 / vent_capacity(plant, ATMOSPHERE + gauge),
         )
-        relief = (pressure - ceiling) / (vessel.max_pressure - ceiling) * 2
+        # In a surge the vent opens outright, well before the trip.
+        relief = ((pressure - aim) / max(vessel.max_pressure - aim, 1.0) - 0.3) / 0.4
         return max(travel, min(relief, 1.0))
 
     def _hold_level(self, scan: Scan, pressure: float, level: float) -> float:
