@@ -58,7 +58,8 @@ def make_plan(
     floor = min(ratings.least_air * coarser**2, float(envelope.airs[envelope.best]))
     duty = envelope.duty(wanted, margin, reserve, floor)
     # The slug zone must pass on what reaches it, however light the supply pipe has become.
-    passing = PASSING_AIR * envelope.air_for(belief["solids_before_slug"])
+    # That only holds the air up: raising it would bring on more solids, and so on.
+    passing = min(PASSING_AIR * envelope.air_for(belief["solids_before_slug"]), 0.99 * belief.air)
     limit = words.limit_of(duty, envelope, feeder_full=wanted < target)
 
     for policy in _policies(duty, envelope, wanted, max(floor, passing)):
