@@ -69,7 +69,7 @@ async def test_a_risky_command_is_confirmed_and_a_refusal_says_why(browser, tmp_
         await page.keyboard.press("Alt+2")
         await press(page.get_by_role("group", name="Feeder"), "Manual")
         await press(page.get_by_role("dialog"), "Switch to manual")
-        await expect(page.get_by_role("alert")).to_contain_text("cannot be moved by hand")
+        await expect(page.locator(".notice")).to_contain_text("cannot be moved by hand")
         assert (backend.state()["mode"], backend.state()["manual"]) == ("stopped", [])
 
 

@@ -4,6 +4,7 @@ import { request } from "./api.js";
 import { app, change } from "./store.js";
 
 const SILENCE = 2000; // the server speaks twice a second
+const GRACE = 300; // in which a browser that was itself held up reads what has arrived
 const RETRY = 1000;
 
 let interrupt = () => {};
@@ -42,7 +43,7 @@ async function follow(signal) {
       socket.onclose = (event) => (event.code === 1008 ? resolve() : reject()); // 1008: logged out
       socket.onmessage = (event) => {
         clearTimeout(watchdog);
-        watchdog = setTimeout(reject, SILENCE);
+        watchdog = setTimeout(() => (watchdog = setTimeout(reject, GRACE)), SILENCE);
         change(app, { ...JSON.parse(event.data), plant, connected: true });
         socket.send("next");
       };

@@ -21,7 +21,7 @@ function draw({ capacity, ...plan }, now, width, height) {
     yAxis(x, y, `${t("Solids fed")}, ${solids.label}`),
     h("path.curve", { d: through(curve) }),
     text("", x.from + 8, y.to + 16, t("Plugs in time")),
-    text(".end", x.to - 6, y.from - 18, t("Can be held")),
+    text(".end.halo", x.to - 6, y.from - 18, t("Can be held")),
     aim && h("circle.aim", { cx: aim[0], cy: aim[1], r: 9 }),
     point && h("circle.point", { cx: point[0], cy: point[1], r: 5 }),
   ];
