@@ -10,6 +10,7 @@ from controller.estimation.estimator import Estimator
 from controller.flow_vote import FlowVote
 from controller.jobs import Jobs
 from controller.lift.guard import LiftGuard
+from controller.lift.injection_tap import InjectionTap
 from controller.lift.solids_lift import SolidsLift
 from controller.needs import missing_for_control
 from controller.part import Part
@@ -47,6 +48,8 @@ def _solids_lift(site: Site, jobs: Jobs) -> Iterator[Part]:
     ratings = rate(site)
     estimator = Estimator(site, ratings)
     planner = Planner(ratings, estimator, jobs)
+    if site.plant.injection:
+        yield InjectionTap(site.plant.injection)
     yield from (FlowVote(site), estimator, planner)
     yield from (SolidsLift(site, ratings, estimator, planner), LiftGuard(ratings))
     yield NormalBands(site.plant, ratings)
