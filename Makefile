@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 PEERS_READY := tests/peers/node_modules/.ready
 
-.PHONY: demo test lint install peers lock phrases validate
+.PHONY: demo test lint install peers lock phrases validate bench
 
 demo: $(READY)
 	$(BIN)/airlift demo $(ARGS)
@@ -18,6 +18,10 @@ lint: $(READY)
 	$(BIN)/lint-imports
 
 install: $(READY)
+
+# The figures of docs/control.md, in about an hour on two cores. ARGS picks parts: try --help.
+bench: $(READY)
+	$(BIN)/python -m benchmarks.control $(ARGS)
 
 # Regenerates docs/validation.md. DATA is the folder of public measurements, if you have them.
 validate: $(READY)

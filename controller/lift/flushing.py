@@ -28,3 +28,9 @@ class FlushMeter:
             self.travelled = max(self.travelled + speed * scan.dt / self._length, 0.0)
             seen = any((scan.trusted(name) or 0.0) > CLEAR for name in _CONSISTOMETERS)
             scan.loaded = self.travelled < (CERTAIN if seen else OVERRUN)
+
+    def restore(self, travelled: object, scan: Scan) -> None:
+        """With no record, a lift that has its air on is taken to be full."""
+        if not isinstance(travelled, float) or not travelled >= 0:
+            travelled = 0.0 if scan.applied["air_valve"] else CERTAIN
+        self.travelled, scan.loaded = travelled, travelled < OVERRUN

@@ -91,10 +91,7 @@ class SolidsLift(Part):
         return {"flushed": self._flush.travelled}
 
     def restore(self, saved: Mapping[str, Any], scan: Scan) -> None:
-        travelled = saved.get("flushed")
-        known = isinstance(travelled, float)
-        self._flush.travelled = travelled if isinstance(travelled, float) else 0.0
-        scan.loaded = self._flush.travelled < 1.1 if known else scan.applied["air_valve"] > 0
+        self._flush.restore(saved.get("flushed"), scan)
         self._blind_for = 0.0
 
     def _production(self, scan: Scan) -> tuple[float, float]:
@@ -114,7 +111,7 @@ class SolidsLift(Part):
     def _without_feed(self, scan: Scan) -> float:
         ratings, valve = self._ratings, scan.applied["air_valve"]
         if scan.step == "breakthrough":
-            return self._startup.soft_valve * (1 + scan.step_elapsed / ratings.gas_transit / 3)
+            return self._startup.breakthrough_valve(scan.step_elapsed)
         if scan.loaded or scan.step in ("prove_flow", "resume", "recover"):
             plan, belief = self._planner.plan, self._estimator.belief
             if plan and belief:

@@ -78,6 +78,10 @@ class Startup:
     def charging_valve(self) -> float:
         return min(max(TAPER * (1 - self._charge), self.soft_valve), 1.0)
 
+    def breakthrough_valve(self, elapsed: float) -> float:
+        """The air about doubles while the first of it rises."""
+        return self.soft_valve * (1 + elapsed / self._ratings.gas_transit / 3)
+
     @property
     def soft_valve(self) -> float:
         return SOFT * self._ratings.air / self._ratings.full_air
