@@ -52,7 +52,11 @@ def simulate(
     summary, title = summarise(run), f"{loaded.name}, {name}"
     if as_json:
         events = [{"time": time} | event._asdict() for time, event in run.events]
-        typer.echo(json.dumps({"version": 1, "simulated": True} | asdict(summary) | {"events": events}, indent=2))
+        typer.echo(
+            json.dumps(
+                {"version": 1, "simulated": True} | asdict(summary) | {"events": events}, indent=2
+            )
+        )
     else:
         print_report(title, run, summary)
     plot_run(run, title, plot)

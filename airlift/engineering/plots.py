@@ -9,12 +9,12 @@ from matplotlib.figure import Figure
 
 from airlift.engineering import columns as c
 from airlift.engineering.report import Column, Report
+from airlift.plot_files import check_plot_path
 from model.closures import Regime
 from model.errors import AirliftError
 from model.steady.point import OperatingPoint
 from model.steady.profile import Profile
 
-_FORMATS = (".png", ".svg", ".pdf")
 _SHADES = {
     Regime.BUBBLY: "#e3f0fa",
     Regime.SLUG: "#fdebd0",
@@ -24,8 +24,7 @@ _SHADES = {
 
 
 def save(figure: Figure, path: Path) -> None:
-    if path.suffix.lower() not in _FORMATS:
-        raise AirliftError(f"--plot: the file's name must end in {' or '.join(_FORMATS)}.")
+    check_plot_path(path)
     for axes in figure.axes:
         axes.grid(alpha=0.3)
     figure.savefig(path, dpi=110)
