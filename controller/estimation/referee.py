@@ -51,7 +51,7 @@ class Referee:
         `jumped` is the chance that each error has just jumped. `misfit` is what the filter left
         unexplained, in standard deviations. `agrees` matters only for those left out as wrong.
         """
-        self._on_trial = np.where(jumped > 0.3, STEPS_ON_TRIAL, np.maximum(self._on_trial - 1, 0))
+        self._on_trial = np.where(jumped > 0.05, STEPS_ON_TRIAL, np.maximum(self._on_trial - 1, 0))
         follow = _RELATIVE & ~self.wrong & (self._on_trial == 0)
         self.usual = np.where(follow, self.usual + 0.3 * (errors - self.usual), self.usual)
         off = np.abs(errors - self.usual) > TOLERANCE * (1 + self.usual) + sigmas
