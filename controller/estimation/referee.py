@@ -54,7 +54,8 @@ class Referee:
         self._on_trial = np.where(jumped > 0.05, STEPS_ON_TRIAL, np.maximum(self._on_trial - 1, 0))
         follow = _RELATIVE & ~self.wrong & (self._on_trial == 0)
         self.usual = np.where(follow, self.usual + 0.3 * (errors - self.usual), self.usual)
-        off = np.abs(errors - self.usual) > TOLERANCE * (1 + self.usual) + sigmas
+        doubt = np.where(_RELATIVE, 0.2, 1.0) * sigmas  # a change is better known than a value
+        off = np.abs(errors - self.usual) > TOLERANCE * (1 + self.usual) + doubt
         for_a_change = np.where(self.wrong, agrees, off | (misfit > WILD))
         self._evidence = np.where(for_a_change, self._evidence + 1, 0)
         changed = self._evidence >= np.where(self.wrong, STEPS_TO_ACQUIT, STEPS_TO_ACCUSE)
