@@ -42,7 +42,7 @@ _GAS_LIFT_TABLE = {
 
 
 def best_specific_air(ratio: float, extra_head: float) -> tuple[float, float]:
-    """Empirical and modelled, in the thesis's own series: 150 mm, and 7 m of head in all."""
+    """Empirical and modelled, in Bozhko's own series: 150 mm, and 7 m of head in all."""
     lift = 7.0 - extra_head
     airlift = PressurisedLift((ratio * lift + extra_head) / (1 - ratio), lift, extra_head)
     point = pressurised_best(airlift, 0.15)

@@ -19,8 +19,8 @@ from model.reduced.state import PARAMETERS, SIZE, Vector
 
 DENSEST = 0.24  # share of solids in the pulp that a plan may lead to
 CUTBACK = 3.0
-LEAST_MARGIN, MOST_MARGIN = 0.003, 0.1  # of the capacity
-MARGIN_SIGMAS = 0.3  # few, because the policy itself corrects what is left
+LEAST_MARGIN, MOST_MARGIN = 0.002, 0.1  # of the capacity
+MARGIN_SIGMAS = 0.15  # few, because the policy itself corrects what is left
 FULL_FEEDER = 0.98
 FILLING_AIR, FILLING_FEED = 0.6, 1.15  # of the steady values, while the pipe fills
 PASSING_AIR = 0.9  # of the steady air for the solids now in the riser
@@ -66,17 +66,10 @@ def make_plan(
         if _is_safe(ratings, belief, course_of(ratings, belief, pessimistic, policy)):
             break
         limit = words.LOADED
-    followed = policy if settings is None else held(*settings, belief["flow"])
-    times = [
-        _time_to_plug(ratings, course_of(ratings, belief, state, followed))
-        for state in (
-            (belief.state, pessimistic, optimistic) if limit == words.LOADED or settings else ()
-        )
-    ]
     blockage = None
-    if times and times[0] < np.inf:
-        latest = min(times[2], 2 * times[0])
-        blockage = times[0], abs(latest - min(times[1], times[0])) / 2
+    if settings or limit == words.LOADED:
+        followed = held(*settings, belief["flow"]) if settings else policy
+        blockage = _blockage(ratings, belief, followed, pessimistic, optimistic)
     return Plan(policy, duty, envelope, sigma, limit, blockage)
 
 
@@ -147,7 +140,17 @@ def _is_safe(ratings: Ratings, belief: Belief, course: Vector) -> bool:
     return bool(flow.min() >= slowest and peak.max() <= max(DENSEST, peak[0]))
 
 
-def _time_to_plug(ratings: Ratings, course: Vector) -> float:
-    stalled = course[:, rollout.SLURRY_FLOW] < 0.5 * ratings.low_flow
-    plugged = stalled | (course[:, rollout.PEAK] > PLUG)
-    return float(np.cumsum(_steps(ratings))[plugged.argmax()]) if plugged.any() else np.inf
+def _blockage(
+    ratings: Ratings, belief: Belief, policy: Policy, pessimistic: Vector, optimistic: Vector
+) -> tuple[float, float] | None:
+    def time_to_plug(state: Vector) -> float:
+        course = course_of(ratings, belief, state, policy)
+        stalled = course[:, rollout.SLURRY_FLOW] < 0.5 * ratings.low_flow
+        plugged = stalled | (course[:, rollout.PEAK] > PLUG)
+        return float(np.cumsum(_steps(ratings))[plugged.argmax()]) if plugged.any() else np.inf
+
+    likely = time_to_plug(belief.state)
+    if likely == np.inf:
+        return None
+    soonest = min(time_to_plug(pessimistic), likely)
+    return likely, abs(min(time_to_plug(optimistic), 2 * likely) - soonest) / 2
