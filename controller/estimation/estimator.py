@@ -13,7 +13,7 @@ from controller.estimation.belief import Belief
 from controller.estimation.drives import Drive
 from controller.estimation.first_guess import first_guess
 from controller.estimation.hindsight import Hindsight
-from controller.estimation.tracker import Tracker
+from controller.estimation.tracker import LEAK, Tracker
 from controller.estimation.window import Mean, Window
 from controller.part import Part
 from controller.ratings import Ratings
@@ -23,7 +23,6 @@ from controller.snapshot import Snapshot
 from model.reduced.state import AIR, FILL
 
 EMPTY = -0.55  # a fill below this is an empty hopper, which a faster feeder would not cure
-LEAK = -0.2
 LEAST_AIR = 0.02  # of the full flow
 LEAST_FLOW = 0.25  # of the rated flow: below it the model does not hold
 

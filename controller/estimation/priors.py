@@ -35,7 +35,7 @@ _TABLE = {
     index.DISCHARGE_GAIN: Prior(0.02, 0.0002, 0.0002, 0.3, -2.0, 4.0),
     index.VALVE_GAIN: Prior(0.12, 0.002, 0.002, 0.3, -2.0, 4.0),
     index.LOWER_GAIN: Prior(0.06, 0.0002, 0.0002, 0.3, -2.0, 4.0),
-    index.UPPER_GAIN: Prior(0.25, 0.001, 0.001, 0.3, -2.0, 4.0),
+    index.UPPER_GAIN: Prior(0.25, 0.002, 0.002, 0.3, -2.0, 4.0),
 }
 SIGMA, WALK, FASTEST_WALK, JUMP, LOW, HIGH = np.array(
     [_TABLE[parameter] for parameter in range(index.PARAMETERS)]

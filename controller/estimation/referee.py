@@ -8,7 +8,7 @@ from model.reduced.state import Vector
 
 _TOLERANCES = {
     "mixer_pressure": 0.02,
-    "air_pressure": 0.03,
+    "air_pressure": 0.07,  # a leak in the air line can shift it by nearly as much
     "slurry_flow": 0.08,
     "discharge_flow": 0.08,
     "discharge_valve": 0.12,
@@ -22,6 +22,7 @@ TOLERANCE = np.array([_TOLERANCES[name] for name in MEASURED])
 STEPS_TO_ACCUSE = 6
 STEPS_TO_ACQUIT = 20
 STEPS_ON_TRIAL = 30  # after a jump, for which an instrument's past is held against it
+STEPS_EXCUSED = 40
 WILD = 4.0  # standard deviations
 
 
@@ -32,10 +33,15 @@ class Referee:
         self.wrong = np.zeros(len(MEASURED), dtype=bool)
         self.usual = np.zeros(len(MEASURED))  # each instrument's error while it was healthy
         self._on_trial = np.zeros(len(MEASURED), dtype=int)
+        self._excused = np.zeros(len(MEASURED), dtype=int)
         self._evidence = np.zeros(len(MEASURED), dtype=int)
 
     def names(self) -> frozenset[str]:
         return frozenset(name for name, wrong in zip(MEASURED, self.wrong, strict=True) if wrong)
+
+    def excuse(self, name: str) -> None:
+        """The model cannot say what this instrument should read, and needs time to learn it."""
+        self._excused = np.where(np.isin(MEASURED, name), STEPS_EXCUSED, self._excused)
 
     def outvoted(self, readings: Vector) -> bool:
         """Flowmeters that are found wrong, yet agree with each other, accuse the model."""
@@ -52,11 +58,13 @@ class Referee:
         unexplained, in standard deviations. `agrees` matters only for those left out as wrong.
         """
         self._on_trial = np.where(jumped > 0.05, STEPS_ON_TRIAL, np.maximum(self._on_trial - 1, 0))
+        self._excused = np.maximum(self._excused - 1, 0)
+        self._on_trial[self._excused > 0] = 0
         follow = _RELATIVE & ~self.wrong & (self._on_trial == 0)
         self.usual = np.where(follow, self.usual + 0.3 * (errors - self.usual), self.usual)
         doubt = np.where(_RELATIVE, 0.2, 1.0) * sigmas  # a change is better known than a value
         off = np.abs(errors - self.usual) > TOLERANCE * (1 + self.usual) + doubt
-        for_a_change = np.where(self.wrong, agrees, off | (misfit > WILD))
+        for_a_change = np.where(self.wrong, agrees, (off | (misfit > WILD)) & (self._excused == 0))
         self._evidence = np.where(for_a_change, self._evidence + 1, 0)
         changed = self._evidence >= np.where(self.wrong, STEPS_TO_ACQUIT, STEPS_TO_ACCUSE)
         self._evidence[changed] = 0

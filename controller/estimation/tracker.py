@@ -5,6 +5,7 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from controller.estimation import kalman, noise, priors
 from controller.estimation.belief import COLUMN
@@ -19,8 +20,11 @@ from model.reduced.state import PARAMETERS, SIZE, Vector
 Inputs = tuple[float, float, float]  # air, feed and outlet pressure
 
 RANK = 36
+LEAK = -0.2  # of the metered air
 _ERRORS = slice(index.MIXER_OFFSET, PARAMETERS)
 _READINGS = slice(SIZE, SIZE + len(MEASURED))
+_BLAS = ThreadpoolController().select(user_api="blas")
+_UPPER = COLUMN["concentration_upper"]
 _MISSING = Mean(math.nan, 0.0)
 _PROBE = 0.002  # the nudge that finds each parameter's effect
 # What truncation tries to keep: parameters, air, coarseness and solids, each on its own scale.
@@ -52,6 +56,24 @@ class Tracker:
         """`doubts` widen parameters, by index. ArithmeticError says that the estimate is lost."""
         self.inputs = inputs
         self._let_settle(seconds)
+        # The matrices are small: threads would only spin, and make the rounding vary.
+        with _BLAS.limit(limits=1):
+            self._filter(means, seconds, doubts)
+
+    def copy(self) -> "Tracker":
+        twin = copy.copy(self)  # a step makes new arrays, and leaves the old ones as they are
+        twin.referee, twin.changes = copy.copy(self.referee), copy.copy(self.changes)
+        return twin
+
+    def rescale(self, parameter: int, factor: float) -> None:
+        """For a relative parameter whose input has changed its source."""
+        self.state = self.state.copy()
+        self.state[parameter] = (1 + self.state[parameter]) * factor - 1
+        self.spread = self.spread * np.where(np.arange(SIZE) == parameter, factor, 1.0)
+
+    def _filter(
+        self, means: Mapping[str, Mean], seconds: float, doubts: Mapping[int, float]
+    ) -> None:
         mean, spread, curvature = self._predict(seconds)
         effects = spread[-PARAMETERS:] / _PROBE
         walk = self.changes.walk(self.unsettled, doubts)
@@ -74,6 +96,10 @@ class Tracker:
         # An instrument's own effect is its scale: static pressure, or the quantity that it reads.
         scale = np.abs(np.diag(effects[_ERRORS, _READINGS])) * (1 + self.referee.usual)
         agrees = known & (np.abs(surprise) < TOLERANCE / 2 * scale + scatter)
+        if self.state[index.AIR] < LEAK / 2:
+            self.referee.excuse("air_pressure")  # where the line leaks is not known
+        if errors[_UPPER] > 0.15 * mean[SIZE + _UPPER]:
+            self.referee.excuse("concentration_upper")  # nor how a front passes the riser
         accused = self.referee.judge(
             self.state[_ERRORS], sigmas[_ERRORS], jumped[_ERRORS], misfit, agrees
         )
@@ -81,17 +107,6 @@ class Tracker:
         self.spread[:, _ERRORS][:, accused] = 0.0
         if not np.isfinite(np.r_[self.state, self.shown]).all() or self.referee.outvoted(values):
             raise ArithmeticError("the model has lost track of the readings")
-
-    def copy(self) -> "Tracker":
-        twin = copy.copy(self)  # a step makes new arrays, and leaves the old ones as they are
-        twin.referee, twin.changes = copy.copy(self.referee), copy.copy(self.changes)
-        return twin
-
-    def rescale(self, parameter: int, factor: float) -> None:
-        """For a relative parameter whose input has changed its source."""
-        self.state = self.state.copy()
-        self.state[parameter] = (1 + self.state[parameter]) * factor - 1
-        self.spread = self.spread * np.where(np.arange(SIZE) == parameter, factor, 1.0)
 
     def _let_settle(self, seconds: float) -> None:
         """A disturbed riser goes on swaying for longer than the reduced model does."""

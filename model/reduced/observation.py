@@ -103,7 +103,9 @@ def _describe(
     mixer = max(supply_pressure(lift, state, flow), 0.01 * lift.static_pressure)
     head = head_pressure(lift, state, mixer)
     top_air = gas_of(state)[-1] * AIR_GAS_CONSTANT * lift.temperature / outlet
-    lead = max(top_air / max(10 * flow, lift.area[0]), 1.0) ** (0.35 + state[index.SOLIDS_LEAD])
+    lead = (1 + max(top_air, 0.0) / max(10 * flow, lift.area[0])) ** (
+        0.35 + state[index.SOLIDS_LEAD]
+    )
     values = (
         mixer + state[index.MIXER_OFFSET] * lift.static_pressure,
         head + state[index.HEAD_OFFSET] * lift.static_pressure,
