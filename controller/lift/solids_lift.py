@@ -86,6 +86,9 @@ class SolidsLift(Part):
             outputs["feeder_command"] = min(feed, feeder + scan.dt / FEEDER_RAMP)
         else:
             outputs["air_valve"] = self._ramped(scan, self._without_feed(scan))
+        broken_off = scan.mode != "starting" and not (scan.circulating or scan.loaded)
+        if broken_off and not self._startup.charged:  # or the charging air would break through
+            outputs["air_valve"] = min(outputs["air_valve"], self._startup.soft_valve)
 
     def save(self) -> dict[str, Any]:
         return {"flushed": self._flush.travelled}

@@ -39,7 +39,7 @@ class Startup:
             "charge",
             phrase("Charge the air line"),
             phrase("Air pressure near that of the water at the mixer"),
-            lambda _: self._charge > 1 - CHARGED,
+            lambda _: self.charged,
             timeout=120.0 + 8 * self._mass / ratings.full_air,
             order=10,
         )
@@ -74,6 +74,10 @@ class Startup:
             asked = scan.positions["air_valve"] * self._ratings.full_air
             self._counted += scan.values.get("air_flow", asked) * scan.dt / max(self._mass, 1e-9)
         self._charge = max(by_pressure, self._counted) if self._mass else 1.0
+
+    @property
+    def charged(self) -> bool:
+        return self._charge > 1 - CHARGED
 
     def charging_valve(self) -> float:
         return min(max(TAPER * (1 - self._charge), self.soft_valve), 1.0)

@@ -41,6 +41,13 @@ def test_a_shift_from_rest_to_rest(deep_sea):
     assert hold_up_without_air.max() < 0.002 * shift.peaks["hold_up"]
 
 
+@pytest.mark.parametrize("event", [{"command": "stop"}, {"upset": "dead:separator_level"}])
+def test_a_start_broken_off_while_charging_throws_no_water(deep_sea, event):
+    broken_off = run(deep_sea, 0.3, {"at": 100, **event})
+    assert broken_off["outputs.air_valve"][broken_off["time"] > 130].max() < 0.1
+    assert broken_off.peaks["separator_pressure"] < 160e3
+
+
 def test_asked_for_what_plugs_it_on_design_air_it_gives_more_air(deep_sea):
     ten = {"at": 0, "command": "set", "name": "solids_target", "value": 10.0}
     summary = summarise(run(deep_sea, 6, ten))
