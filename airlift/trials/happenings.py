@@ -19,7 +19,11 @@ COMMANDS = ("start", "stop", "flush", "emergency_stop", "reset", "set", "manual"
 def check(event: Happening, site: Site, plant: SimulatedPlant) -> None:
     """Refuse now what would otherwise be found hours into the run."""
     kind, name, known = "upset", event.upset, [*plant.upsets, "none"]
-    if event.command is not None:
+    if event.command == "set":
+        kind, name, known = "setpoint", event.name or "", [*SETPOINTS, *site.loops]
+    elif event.command in ("manual", "auto"):
+        kind, name, known = "output", event.name or "", list(site.outputs)
+    elif event.command is not None:
         kind, name, known = "command", event.command, list(COMMANDS)
     elif hasattr(event.upset, "signal"):
         kind, name, known = "signal", event.upset.signal, list(plant.signals)

@@ -77,6 +77,7 @@ def test_bad_arguments_are_refused_before_the_run(arguments, said):
         ('"slurry_flow"', '"slurry"', "no signal named 'slurry'"),
         ('"18 t/h"', '"18 m"', "solids_target"),
         ('command = "set"', 'command = "sit"', "no command named 'sit'"),
+        ('"solids_target"', '"solid_target"', "Did you mean 'solids_target'?"),
         ("version = 1", "version = 2", "version"),
     ],
 )
