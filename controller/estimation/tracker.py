@@ -24,7 +24,6 @@ LEAK = -0.2  # of the metered air
 _ERRORS = slice(index.MIXER_OFFSET, PARAMETERS)
 _READINGS = slice(SIZE, SIZE + len(MEASURED))
 _BLAS = ThreadpoolController().select(user_api="blas")
-_UPPER = COLUMN["concentration_upper"]
 _MISSING = Mean(math.nan, 0.0)
 _PROBE = 0.002  # the nudge that finds each parameter's effect
 # What truncation tries to keep: parameters, air, coarseness and solids, each on its own scale.
@@ -98,8 +97,9 @@ class Tracker:
         agrees = known & (np.abs(surprise) < TOLERANCE / 2 * scale + scatter)
         if self.state[index.AIR] < LEAK / 2:
             self.referee.excuse("air_pressure")  # where the line leaks is not known
-        if errors[_UPPER] > 0.15 * mean[SIZE + _UPPER]:
-            self.referee.excuse("concentration_upper")  # nor how a front passes the riser
+        for name in ("concentration_lower", "concentration_upper"):
+            if errors[COLUMN[name]] > 0.15 * mean[SIZE + COLUMN[name]]:
+                self.referee.excuse(name)  # nor just when a front passes
         accused = self.referee.judge(
             self.state[_ERRORS], sigmas[_ERRORS], jumped[_ERRORS], misfit, agrees
         )

@@ -5,7 +5,7 @@ from controller.scan import Scan
 
 FEEDING = 0.02  # of full speed
 CLEAR = 0.004  # what a consistometer reads in clear water
-OVERRUN = 1.1  # pipe lengths that the coarsest solids must travel
+OVERRUN = 1.3  # pipe lengths that the coarsest solids must travel, in case some are coarser
 CERTAIN = 1.8  # and after which a consistometer that still reads solids is taken to be wrong
 _CONSISTOMETERS = ("concentration_lower", "concentration_upper")
 
