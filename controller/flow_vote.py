@@ -27,7 +27,7 @@ class FlowVote(Part):
 
     def __init__(self, site: Site) -> None:
         self._plant = site.plant
-        smoothing = 2 * max(site.control.valve_stroke, 5 * site.control.scan_period)
+        smoothing = 2 * site.control.response
         area = site.plant.separator.area if site.plant.separator else 0.0
         self._slurry = Lag(smoothing / 4)
         self._by_meter, self._by_valve = _Balance(area, smoothing), _Balance(area, smoothing)

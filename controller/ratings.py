@@ -53,7 +53,7 @@ def rate(site: Site) -> Ratings:
     duty = envelope.duty(DESIGN_LOAD * capacity, RATED_MARGIN)
     speed, settling = duty.flow / plant.supply.area, float(lift.settling[-1])
     riser_volume = float((lift.area * lift.length)[SUPPLY_CELLS:].sum())
-    best_air = float(envelope.airs[envelope.best])
+    best_air = envelope.best_air
     gas_transit = 0.4 * riser_volume / duty.flow
     return Ratings(
         lift=lift,

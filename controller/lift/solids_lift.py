@@ -118,7 +118,7 @@ class SolidsLift(Part):
         if scan.loaded or scan.step in ("prove_flow", "resume", "recover"):
             plan, belief = self._planner.plan, self._estimator.belief
             if plan and belief:
-                return float(plan.envelope.airs[plan.envelope.best]) / belief.full_air
+                return plan.envelope.best_air / belief.full_air
             return ratings.best_air / ratings.full_air
         standby = STANDBY_AIR * ratings.air / ratings.full_air
         return standby if scan.circulating else min(valve, standby)

@@ -20,7 +20,7 @@ PROVED = 0.9  # of the rated flow
 class Startup:
     def __init__(self, site: Site, ratings: Ratings) -> None:
         self._plant, self._ratings = site.plant, ratings
-        self._hold = 2 * max(site.control.valve_stroke, 5 * site.control.scan_period)
+        self._hold = 2 * site.control.response
         self._head, self._mass = line_charge(ratings.lift)
         self._charge = 0.0  # share of what the air line needs
         self._counted = 0.0  # the same, by the air let in

@@ -55,7 +55,7 @@ def make_plan(
     margin = min(LEAST_MARGIN + MARGIN_SIGMAS * sigma, MOST_MARGIN)
     wanted = min(target, FULL_FEEDER * belief.full_feed)
     coarser = max(0.95 + float(belief.state[index.SETTLING]), 1.0)
-    floor = min(ratings.least_air * coarser**2, float(envelope.airs[envelope.best]))
+    floor = min(ratings.least_air * coarser**2, envelope.best_air)
     duty = envelope.duty(wanted, margin, reserve, floor)
     # The slug zone must pass on what reaches it, however light the supply pipe has become.
     # That only holds the air up: raising it would bring on more solids, and so on.
@@ -63,7 +63,7 @@ def make_plan(
     limit = words.limit_of(duty, envelope, feeder_full=wanted < target)
 
     for policy in _policies(duty, envelope, wanted, max(floor, passing)):
-        if _is_safe(ratings, belief, course_of(ratings, belief, pessimistic, policy)):
+        if _is_safe(ratings, belief, _course_of(ratings, belief, pessimistic, policy)):
             break
         limit = words.LOADED
     blockage = None
@@ -76,7 +76,7 @@ def make_plan(
 def forecast(ratings: Ratings, belief: Belief, target: float, reserve: float) -> Forecast:
     plan = make_plan(ratings, belief, target, reserve)
     course, times = (
-        course_of(ratings, belief, belief.state, plan.policy),
+        _course_of(ratings, belief, belief.state, plan.policy),
         np.cumsum(_steps(ratings)),
     )
     shown = times <= 4 * ratings.transit
@@ -90,7 +90,7 @@ def forecast(ratings: Ratings, belief: Belief, target: float, reserve: float) ->
     )
 
 
-def course_of(ratings: Ratings, belief: Belief, state: Vector, policy: Policy) -> Vector:
+def _course_of(ratings: Ratings, belief: Belief, state: Vector, policy: Policy) -> Vector:
     return roll_out(
         ratings.lift, state, policy, belief.air, ratings.air_ramp, belief.outlet, _steps(ratings)
     )
@@ -120,7 +120,7 @@ def _uncertainty(
 
 def _policies(duty: Duty, envelope: Envelope, wanted: float, least_air: float) -> Iterator[Policy]:
     """The cheapest first, then ever safer ones."""
-    best = float(envelope.airs[envelope.best])
+    best = envelope.best_air
     least = max(FILLING_AIR * duty.air, least_air)
     if duty.at_capacity:
         # The air ends at its best, and the feed then holds the flow.
@@ -144,7 +144,7 @@ def _blockage(
     ratings: Ratings, belief: Belief, policy: Policy, pessimistic: Vector, optimistic: Vector
 ) -> tuple[float, float] | None:
     def time_to_plug(state: Vector) -> float:
-        course = course_of(ratings, belief, state, policy)
+        course = _course_of(ratings, belief, state, policy)
         stalled = course[:, rollout.SLURRY_FLOW] < 0.5 * ratings.low_flow
         plugged = stalled | (course[:, rollout.PEAK] > PLUG)
         return float(np.cumsum(_steps(ratings))[plugged.argmax()]) if plugged.any() else np.inf

@@ -36,7 +36,7 @@ class SeparatorLoops(Part):
         assert plant.air is not None
         self._vessel, self._most_air = plant.separator, plant.air.max_flow
         self._given = site.setpoints
-        self._response = max(site.control.valve_stroke, 5 * site.control.scan_period)
+        self._response = site.control.response
         self._vent, self._discharge = Pi("vent_valve"), Pi("discharge_valve")
         self._air, self._inflow = Lag(30 * self._response), Lag(3 * self._response)
         self._pressure, self._level = Lag(self._response / 8), Lag(self._response / 3)

@@ -18,6 +18,11 @@ class ControlSection(Section):
             raise Refusal(f"{period:g} s is outside 10 ms to 60 s", advice="Most plants take 1 s.")
         return period
 
+    @property
+    def response(self) -> float:
+        """Seconds in which a loop can be sure to have moved its valve."""
+        return max(self.valve_stroke, 5 * self.scan_period)
+
 
 class SetpointsSection(Section):
     """What holds at the first start; operators change them afterwards."""

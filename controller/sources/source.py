@@ -22,7 +22,7 @@ class Source(Part):
         assert site.plant.air is not None
         self.demand, self.full_flow = demand, site.plant.air.max_flow
         self.temperature = site.plant.liquid.temperature
-        self.stroke = max(site.control.valve_stroke, 5 * site.control.scan_period)
+        self.stroke = site.control.response
         self._correction = Lag(2 * self.stroke)
 
     def valve_for(self, scan: Scan, air: float) -> float:

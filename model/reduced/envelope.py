@@ -35,6 +35,10 @@ class Envelope:
         """Index of the air beyond which more does not help."""
         return int(np.argmax(self.capacities >= (1 - _WORTH_THE_AIR) * self.capacities.max()))
 
+    @property
+    def best_air(self) -> float:
+        return float(self.airs[self.best])
+
     def capacity_at(self, air: float) -> float:
         return float(np.interp(air, np.r_[0.0, self.airs], np.r_[0.0, self.capacities]))
 
