@@ -20,7 +20,7 @@ from rich.console import Console
 from rich.table import Table
 
 from airlift.examples import EXAMPLES
-from airlift.plant_process import PlantProcess
+from airlift.simulator.process import PlantProcess
 from controller import Site, load_site
 from controller.readings import Quality
 from drivers.field import FieldLink

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from airlift.runtime.folder import DEFAULT_DATA_DIR
+from model.errors import AirliftError
 
 _TIME = "such as 2026-03-01T06:00; UTC unless it has an offset."
 
@@ -19,7 +20,8 @@ def export(
         Path, typer.Option(help="The controller's data folder, or a copy of its history file.")
     ] = DEFAULT_DATA_DIR,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="The file to write, or else the screen.")
+        Path | None,
+        typer.Option("--output", "-o", help="The file to write. By default, standard output."),
     ] = None,
     start: Annotated[str | None, typer.Option("--from", help=f"The first time, {_TIME}")] = None,
     end: Annotated[str | None, typer.Option("--to", help=f"The last time, {_TIME}")] = None,
@@ -32,8 +34,17 @@ def export(
     ] = False,
 ) -> None:
     """Write recorded scans, or the journal, as CSV. The controller may be running."""
-    from airlift.export import export_csv
+    if events and column:
+        raise AirliftError("The journal has fixed columns: leave out --column or --events.")
 
-    rows = export_csv(data_dir, output, start, end, column or [], events)
+    from drivers.history import database_in
+    from drivers.history.clocks import read_clock
+    from drivers.history.export import export_events, export_scans
+
+    history, span = database_in(data_dir), (read_clock(start), read_clock(end))
+    if events:
+        rows = export_events(history, output, span)
+    else:
+        rows = export_scans(history, output, span, column or [])
     if output:
         typer.echo(f"Wrote {rows} rows to {output}.")

@@ -56,8 +56,8 @@ def replay(
 
 
 def _moment(text: str | None, default: float) -> float:
-    from airlift.export import read_clock
     from controller.site.numerals import read_number
+    from drivers.history.clocks import read_clock
 
     moment = read_number(text or "", ".")
     moment = read_clock(text) if moment is None else moment

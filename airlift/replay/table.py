@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import TextIO
 
-from airlift.export import column_heading
 from airlift.replay.source import Frame
+from drivers.history.columns import column_heading
 from drivers.logs.times import is_dated
 
 

@@ -10,7 +10,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import AsyncExitStack, suppress
 from pathlib import Path
 
-from airlift.plant_process import PlantProcess
 from airlift.runtime import checkpoints
 from airlift.runtime.console import say
 from airlift.runtime.folder import claimed
@@ -18,6 +17,7 @@ from airlift.runtime.pace import Lockstep
 from airlift.runtime.process import build_controller, slow_start_explained
 from airlift.runtime.scan import Scanner
 from airlift.runtime.service import in_service
+from airlift.simulator.process import PlantProcess
 from controller import Site
 from controller.site.history import HistorySection
 from controller.site.hmi import HmiSection

@@ -1,40 +1,60 @@
-"""The history as CSV."""
+"""The history as CSV. Each export returns its number of rows."""
 
 import csv
-from collections.abc import Iterable, Mapping
-from datetime import UTC, datetime
+import itertools
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
 from typing import TextIO
 
 from controller.events import Event
-from drivers.history.records import Scan
+from drivers.history.clocks import to_iso
+from drivers.history.columns import chosen_series, column_heading
+from drivers.history.reading import read_events, read_scans, series_names
+from model.errors import AirliftError
+
+Span = tuple[float | None, float | None]
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def write_scans_csv(file: TextIO, headers: Mapping[str, str], scans: Iterable[Scan]) -> int:
-    """One row a scan, one column for each series in `headers`. Returns the number of rows."""
-    rows = ([_iso(scan.clock), *(scan.values.get(n) for n in headers), scan.mode] for scan in scans)
-    return _write(file, ["time", *map(_inert, headers.values()), "mode"], rows)
+def export_scans(history: Path, output: Path | None, span: Span, columns: Sequence[str]) -> int:
+    series = chosen_series(series_names(history), columns)
+    header = ["time", *(_inert(column_heading(name)) for name in series), "mode"]
+    scans = read_scans(history, *span)
+    rows = ([to_iso(scan.clock), *map(scan.values.get, series), scan.mode] for scan in scans)
+    return _write(history, output, header, rows)
 
 
-def write_events_csv(file: TextIO, events: Iterable[tuple[float, Event]]) -> int:
-    rows = ([_iso(clock), *map(_inert, event)] for clock, event in events)
-    return _write(file, ["time", *Event._fields], rows)
+def export_events(history: Path, output: Path | None, span: Span) -> int:
+    rows = ([to_iso(clock), *map(_inert, event)] for clock, event in read_events(history, *span))
+    return _write(history, output, ["time", *Event._fields], rows)
 
 
-def _write(file: TextIO, header: list[object], rows: Iterable[Iterable[object]]) -> int:
-    writer = csv.writer(file)
-    writer.writerow(header)
+def _write(
+    history: Path, output: Path | None, header: Iterable[object], rows: Iterator[Iterable[object]]
+) -> int:
+    """With nothing to write, an existing `output` is left alone."""
+    first = next(rows, None)
+    if first is None:
+        raise AirliftError(f"{history} holds nothing from that time.")
     count = 0
-    for row in rows:
-        writer.writerow(row)
-        count += 1
+    with _destination(history, output) as file:
+        writer = csv.writer(file)
+        writer.writerow(header)
+        for row in itertools.chain([first], rows):
+            writer.writerow(row)
+            count += 1
     return count
 
 
-def _iso(clock: float) -> str:
-    moment = datetime.fromtimestamp(clock, UTC).replace(tzinfo=None)
-    return f"{moment.isoformat(timespec='microseconds')}Z"
+def _destination(history: Path, output: Path | None) -> AbstractContextManager[TextIO]:
+    if output is None:
+        return nullcontext(sys.stdout)
+    if output.exists() and output.samefile(history):
+        raise AirliftError(f"{output} is the history itself: name another file to write.")
+    return output.open("w", encoding="utf-8", newline="")
 
 
 def _inert(cell: object) -> object:

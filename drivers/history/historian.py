@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple, Self, TypeVar
 
 from controller.events import Event
 from controller.site import Site
+from drivers.history.clocks import to_stamp
 from drivers.history.database import (
     DamagedHistory,
     HistoryError,
@@ -16,7 +17,7 @@ from drivers.history.database import (
     opened,
 )
 from drivers.history.recorder import Recorder
-from drivers.history.records import Layout, Scan, pack, to_stamp
+from drivers.history.records import Layout, Scan, pack
 
 if TYPE_CHECKING:
     from drivers.history.forwarder import Forwarder

@@ -4,7 +4,8 @@ from collections import defaultdict
 from functools import lru_cache
 
 from controller.events import Event
-from drivers.history.records import Scan, to_stamp
+from drivers.history.clocks import to_stamp
+from drivers.history.records import Scan
 
 _PRINTABLE = dict.fromkeys(range(32), " ")
 # The servers disagree about a backslash in a name.

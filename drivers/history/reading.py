@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import TypeVar
 
 from controller.events import Event
+from drivers.history.clocks import to_clock, to_stamp
 from drivers.history.database import decoding, opened
-from drivers.history.records import Layout, Scan, ScanRow, to_clock, to_stamp, unpack
+from drivers.history.records import Layout, Scan, ScanRow, unpack
 
 Record = TypeVar("Record")
 Stamped = tuple[float, Event]

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, get_args
 
 from controller.readings import Quality, Reading
+from drivers.history.clocks import to_clock, to_stamp
 
 QUALITIES: tuple[Quality, ...] = get_args(Quality)
 _READING = struct.Struct("<dBd")  # value, quality, age
@@ -45,15 +46,6 @@ class ScanRow(NamedTuple):
     series: bytes
     readings: bytes
     calls: str | None
-
-
-def to_stamp(clock: float) -> int:
-    """Labels are stored in whole microseconds."""
-    return round(max(-1e12, min(clock, 1e12)) * 1e6)
-
-
-def to_clock(stamp: int) -> float:
-    return stamp / 1e6
 
 
 def pack(scan: Scan) -> ScanRow:

@@ -4,7 +4,7 @@ import sqlite3
 
 from controller.site.history import HistorySection
 from drivers.history import spool
-from drivers.history.records import to_stamp
+from drivers.history.clocks import to_stamp
 from drivers.history.rollups import WIDTHS
 
 _AT_ONCE = 2000  # rows of each kind, so that recording is never held up for long

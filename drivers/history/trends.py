@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from drivers.history import rollups
+from drivers.history.clocks import to_clock, to_stamp
 from drivers.history.database import opened
 from drivers.history.reading import layouts
-from drivers.history.records import to_clock, to_stamp
 from drivers.history.rollups import HIGH, LOW, MEAN, WIDTHS, Stamps, Summaries
 
 MOST_POINTS = 10_000

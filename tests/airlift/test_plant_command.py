@@ -10,8 +10,8 @@ import sys
 import psutil
 import pytest
 
-from airlift.plant_process import PlantProcess
-from airlift.plant_service import served
+from airlift.simulator.process import PlantProcess
+from airlift.simulator.service import served
 from drivers.field import FieldLink
 from model.errors import AirliftError
 from tests.support.cli import invoke
@@ -124,7 +124,7 @@ async def test_in_lockstep_the_plant_moves_one_scan_a_step(tmp_path):
 
 ORPHANING = """
 import asyncio, sys
-from airlift.plant_process import PlantProcess
+from airlift.simulator.process import PlantProcess
 
 async def main():
     async with PlantProcess(sys.argv[1]):

@@ -5,7 +5,8 @@ import subprocess
 import httpx
 
 from drivers.history import read_events, read_scans
-from drivers.history.records import to_stamp
+from drivers.history.clocks import to_stamp
+from drivers.history.columns import GROUPS
 from tests.support.programs import free_port, need
 from tests.support.waiting import wait_for
 
@@ -76,10 +77,9 @@ class Influxd(Server):
 
     def points(self):
         """Every number of every scan, and every event's subject, by stamp and name."""
-        groups = ("signals", "quality", "outputs", "setpoints", "estimates", "sigmas", "status")
         points = {
             (row["time"], f"{group}.{name}"): value
-            for group in groups
+            for group in GROUPS
             for row in self.query(f"SELECT * FROM airlift_{group}")
             for name, value in row.items()
             if name not in ("time", "site", "mode")

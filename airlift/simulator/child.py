@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from airlift.plant_service import ServedPlant, served
+from airlift.simulator.service import ServedPlant, served
 from controller import load_site
 from drivers.plc import on_loopback
 from model.errors import AirliftError

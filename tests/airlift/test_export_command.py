@@ -2,10 +2,9 @@ import csv
 
 import pytest
 
-from airlift.export import export_csv
 from controller.events import Event
 from drivers.history import Historian
-from model.errors import AirliftError
+from tests.support.cli import invoke
 from tests.support.history import EPOCH, record, scan, site_with
 from tests.support.processes import airlift
 
@@ -25,8 +24,12 @@ def folder(tmp_path_factory):
     return folder
 
 
-def table(folder, file, start=None, end=None, columns=(), events=False):
-    export_csv(folder, file, start, end, columns, events)
+def export(folder, file, *flags):
+    return invoke("export", "--data-dir", folder, "-o", file, *flags)
+
+
+def table(folder, file, *flags):
+    assert export(folder, file, *flags)[0]
     with file.open(newline="", encoding="utf-8") as text:
         return list(csv.reader(text))
 
@@ -42,35 +45,36 @@ def test_the_command_writes_scans_with_units_and_empty_cells_for_the_unknown(fol
 
 
 def test_times_and_columns_can_be_chosen(folder, tmp_path):
-    span = "2023-11-14 22:20:30", "2023-11-15T01:21+03:00"
-    header, *rows = table(folder, tmp_path / "out.csv", *span, ["estimates", "air_valve"])
+    span = "--from=2023-11-14 22:20:30", "--to=2023-11-15T01:21+03:00"
+    columns = "--column=estimates", "--column=air_valve"
+    header, *rows = table(folder, tmp_path / "out.csv", *span, *columns)
     assert header == ["time", "estimates.slurry_flow [m^3/s]", "air_valve [1]", "mode"]
     assert len(rows) == 31
 
 
 def test_what_users_typed_stays_text_in_the_journal(folder, tmp_path):
-    _, row = table(folder, tmp_path / "out.csv", events=True)
+    _, row = table(folder, tmp_path / "out.csv", "--events")
     assert row[1:] == ["command", "plug", "shelve", "-1.0", "'=1+1,\nbecause", "'@ann"]
 
 
 @pytest.mark.parametrize(
-    ("choice", "cause"),
+    ("flags", "cause"),
     [
-        ({"start": "yesterday"}, "is not a time"),
-        ({"start": "2030-01-01"}, "holds nothing from that time"),
-        ({"columns": ["air_presure"]}, "Did you mean 'air_pressure'"),
+        (["--from=yesterday"], "is not a time"),
+        (["--from=2030-01-01"], "holds nothing from that time"),
+        (["--column=air_presure"], "Did you mean 'air_pressure'"),
+        (["--column=air_valve", "--events"], "fixed columns"),
     ],
 )
-def test_a_mistake_is_named_and_leaves_the_output_alone(folder, tmp_path, choice, cause):
+def test_a_mistake_is_named_and_leaves_the_output_alone(folder, tmp_path, flags, cause):
     (file := tmp_path / "out.csv").write_text("earlier")
-    with pytest.raises(AirliftError, match=cause):
-        table(folder, file, **choice)
+    succeeded, said = export(folder, file, *flags)
+    assert not succeeded
+    assert cause in said
     assert file.read_text() == "earlier"
 
 
 def test_the_history_is_neither_invented_nor_overwritten(folder, tmp_path):
-    with pytest.raises(AirliftError, match="There is no history"):
-        table(tmp_path, tmp_path / "out.csv")
+    assert "There is no history" in export(tmp_path, tmp_path / "out.csv")[1]
     assert list(tmp_path.iterdir()) == []
-    with pytest.raises(AirliftError, match="is the history itself"):
-        table(folder, folder / "history.sqlite")
+    assert "is the history itself" in export(folder, folder / "history.sqlite")[1]

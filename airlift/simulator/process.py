@@ -29,7 +29,7 @@ class PlantProcess:
         pipe = asyncio.subprocess.PIPE
         # In a session of its own, Ctrl-C reaches it only through us, after the last scan.
         self._child = await asyncio.create_subprocess_exec(
-            *(sys.executable, "-P", "-m", "airlift.plant_lockstep"),
+            *(sys.executable, "-P", "-m", "airlift.simulator.child"),
             stdin=pipe,
             stdout=pipe,
             start_new_session=True,

@@ -1,0 +1,1 @@
+"""The simulated plant behind real protocols, for `airlift plant` and `airlift demo`."""
