@@ -58,8 +58,8 @@ def _solids_lift(site: Site, jobs: Jobs) -> Iterator[Part]:
 
 
 def _pumping_lift(site: Site) -> Iterator[Part]:
-    plant, control, demand = site.plant, site.control, Demand()
-    curve = Curve(plant, control.valve_stroke, control.scan_period)
+    plant, demand = site.plant, Demand()
+    curve = Curve(plant, site.control.response)
     if plant.intake:
         yield WaterLevel(plant.intake, curve, demand)
     can_flood = plant.intake is not None and plant.intake.max_level is not None
@@ -73,7 +73,7 @@ def _pumping_lift(site: Site) -> Iterator[Part]:
         loops = SeparatorLoops(site)
         yield from (loops, Circuit(site, demand), SeparatorGuard(site))
         if plant.separator.makeup_flow:
-            yield MakeupAir(site, loops)
+            yield MakeupAir(site, loops.pressure_aim)
 
 
 def _air_source(site: Site, curve: Curve, demand: Demand) -> Iterator[Part]:

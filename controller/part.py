@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 from controller.alarms import Definition
 from controller.protection import Rule
@@ -16,6 +16,16 @@ class Setpoint:
     initial: float
     low: float
     high: float
+
+    @classmethod
+    def including(cls, initial: float, low: float, high: float) -> Self:
+        """The limits give way to a value that the site file sets outside them."""
+        return cls(initial, min(low, initial), max(high, initial))
+
+    @classmethod
+    def target(cls, initial: float, most_possible: float) -> Self:
+        """A target may lie far above what is possible, and then means as much as is safe."""
+        return cls.including(initial, 0.0, 100 * most_possible)
 
 
 class Part:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from controller.alarms.definition import Definition
+from controller.alarms.definition import Definition, trip_alarm
 from controller.phrases import phrase
 from controller.site import Site
 from controller.snapshot import Mode
@@ -17,14 +17,11 @@ EMERGENCY_STOP = Definition(
     phrase("Make the plant safe, then reset and start as soon as possible."),
     shelvable=False,
 )
-STEP_TIMED_OUT = Definition(
+STEP_TIMED_OUT = trip_alarm(
     "step_timed_out",
-    "high",
     phrase("A sequence step timed out"),
     phrase("What the step waited for did not happen in time."),
-    phrase("The plant is in its safe state."),
     phrase("Find the step in the journal, check its valves and instruments, then reset."),
-    shelvable=False,
 )
 _INSTRUMENT_FAILED = Definition(
     "instrument_failed",

@@ -4,8 +4,11 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
+from controller.phrases import phrase
+
 Priority = Literal["high", "medium", "low"]
 RANK: dict[Priority, int] = {"high": 0, "medium": 1, "low": 2}
+IN_SAFE_STATE = phrase("The plant is in its safe state.")
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,3 +24,16 @@ class Definition:
     off_delay: float = 0.0  # seconds for which it must be gone
     suppressed_in: Collection[str] = ()  # modes
     shelvable: bool = True
+
+
+def trip_alarm(
+    id: str, title: str, cause: str, action: str, signal: str | None = None
+) -> Definition:
+    """For a cause that trips the plant to its safe state."""
+    return Definition(id, "high", title, cause, IN_SAFE_STATE, action, signal, shelvable=False)
+
+
+def blind_alarm(id: str, title: str, cause: str, signal: str | None = None) -> Definition:
+    """For a trip on the loss of a measurement."""
+    action = phrase("Restore the instrument or its link, then reset.")
+    return trip_alarm(id, title, cause, action, signal)

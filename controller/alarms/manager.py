@@ -33,7 +33,7 @@ class AlarmManager:
         return alarm in self._definitions
 
     def is_active(self, alarm: str) -> bool:
-        """True also while shelved, so that a condition can apply its deadband."""
+        """True also while it is shelved."""
         state = self._raised.get(alarm)
         return state is not None and state.active
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from controller.alarms import Definition
+from controller.alarms import IN_SAFE_STATE, Definition
 from controller.automation.conditions import AllOf
 from controller.part import Part
 from controller.phrases import phrase
@@ -12,7 +12,7 @@ from controller.site import Site
 from controller.site.automation import tables
 
 _CONSEQUENCES = {
-    "safe": phrase("The plant is in its safe state."),
+    "safe": IN_SAFE_STATE,
     "cut_air": phrase("The plant is in its safe state, with the air cut until this clears."),
 }
 _FORCED = phrase("The interlock holds its outputs until it clears.")

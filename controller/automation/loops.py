@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from controller.alarms import Definition
+from controller.alarms import Definition, blind_alarm
 from controller.automation.conditions import value_of
 from controller.automation.laws import OnOff, Pid
 from controller.part import Part, Setpoint
@@ -48,15 +48,11 @@ class DeclaredLoop(Part):
 
     def rules(self) -> Iterable[Rule]:
         if self._loop.on_bad_signal == "trip":
-            alarm = Definition(
+            alarm = blind_alarm(
                 f"loop_blind:{self._name}",
-                "high",
                 phrase("Loop without its measurement"),
                 phrase("The value that the loop holds is unknown."),
-                phrase("The plant is in its safe state."),
-                phrase("Restore the instrument or its link, then reset."),
                 self._signal or self._loop.output,
-                shelvable=False,
             )
             yield Rule(alarm, "safe", self._blind, BLIND_DELAY, modes=self._loop.modes)
 

@@ -1,7 +1,7 @@
 """The air and the feed are both commanded and metered. When the two differ, the lift decides."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from controller.estimation.window import Mean
 
@@ -69,3 +69,7 @@ class Drive:
                 factor, self.meter_wrong = self.believed_ratio, True
                 return factor
         return 1.0
+
+
+def wrong_meters(drives: Iterable[Drive]) -> set[str]:
+    return {drive.signal for drive in drives if drive.meter_wrong}

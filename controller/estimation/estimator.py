@@ -10,7 +10,7 @@ from controller.alarms import Definition
 from controller.alarms.catalogue import about
 from controller.estimation import alarms, saved, views
 from controller.estimation.belief import Belief
-from controller.estimation.drives import Drive
+from controller.estimation.drives import Drive, wrong_meters
 from controller.estimation.first_guess import first_guess
 from controller.estimation.hindsight import Hindsight
 from controller.estimation.tracker import LEAK, Tracker
@@ -19,7 +19,8 @@ from controller.part import Part
 from controller.ratings import Ratings
 from controller.scan import Scan
 from controller.site import Site
-from controller.snapshot import Snapshot
+from controller.snapshot import ESTIMATES, EstimateView, Snapshot
+from controller.sources.power import add_power
 from model.reduced.state import AIR, FILL
 
 EMPTY = -0.55  # a fill below this is an empty hopper, which a faster feeder would not cure
@@ -43,6 +44,7 @@ class Estimator(Part):
         self._seen_clear = False  # of solids, while the estimator was idle
         self._surge_left = 0.0  # seconds for which a lift that others have started must settle
         self.belief: Belief | None = None
+        self._estimates: views.Estimates = {}
         # This also compiles the model now, rather than in a scan.
         tracker = Tracker(ratings, *first_guess(ratings, ratings.air, 0.0, True))
         tracker.step({}, (ratings.air, 0.0, ratings.outlet), self.period, {})
@@ -82,7 +84,13 @@ class Estimator(Part):
         scan.conditions |= self._conditions
 
     def describe(self, scan: Scan, snapshot: Snapshot) -> None:
-        views.describe(self._site.plant, self._ratings, self.belief, scan, snapshot)
+        plant = self._site.plant
+        add_power(snapshot, plant.liquid.temperature, *views.air_supplied(self.belief, scan))
+        for name in ESTIMATES:
+            value, sigma = self._estimates.get(name, (None, None))
+            snapshot["estimates"].setdefault(name, EstimateView(value=value, sigma=sigma))
+        if self.belief is not None:
+            snapshot["profile"] = views.profile_of(plant, self._ratings, self.belief)
 
     def save(self) -> dict[str, Any]:
         return {"estimator": saved.dump(self._tracker, self._drives)}
@@ -139,13 +147,13 @@ class Estimator(Part):
     def _publish(self, scan: Scan) -> None:
         tracker = self._tracker
         if tracker is None:
-            self.belief, self._conditions = None, set()
+            self.belief, self._estimates, self._conditions = None, {}, set()
             scan.estimates, scan.distrusted = {}, frozenset()
             return
         self.belief = self._belief(tracker)
-        estimates = views.estimates_of(self._site.plant, self.belief)
-        scan.estimates = {name: value for name, (value, _) in estimates.items()}
-        wrong = tracker.referee.names() | {d.signal for d in self._drives if d.meter_wrong}
+        self._estimates = views.estimates_of(self._site.plant, self.belief)
+        scan.estimates = {name: value for name, (value, _) in self._estimates.items()}
+        wrong = tracker.referee.names() | wrong_meters(self._drives)
         scan.distrusted = wrong.intersection(self._site.signals)
         self._conditions = found = {f"{alarms.CONTRADICTED.id}:{name}" for name in scan.distrusted}
         for drive in self._drives:

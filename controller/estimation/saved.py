@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
-from controller.estimation.drives import Drive
+from controller.estimation.drives import Drive, wrong_meters
 from controller.estimation.tracker import Tracker
 from controller.ratings import Ratings
 from model.reduced.observation import MEASURED
@@ -36,7 +36,7 @@ def dump(tracker: Tracker | None, drives: Sequence[Drive]) -> dict[str, Any] | N
         inputs=tracker.inputs,
         unsettled=tracker.unsettled,
         usual_errors=dict(zip(MEASURED, tracker.referee.usual.tolist(), strict=True)),
-        wrong=sorted(tracker.referee.names() | {d.signal for d in drives if d.meter_wrong}),
+        wrong=sorted(tracker.referee.names() | wrong_meters(drives)),
         ratios={drive.signal: drive.ratio for drive in drives},
     ).model_dump(mode="json")
 

@@ -7,12 +7,13 @@ import numpy as np
 from controller.estimation.belief import Belief
 from controller.ratings import Ratings
 from controller.scan import Scan
-from controller.snapshot import ESTIMATES, EstimateView, ProfileView, Snapshot
-from model.constants import AIR_GAS_CONSTANT, ATMOSPHERE
+from controller.snapshot import ProfileView
 from model.plant import Plant
 from model.reduced.hydraulics import SLUG_END, SLUG_ONSET
 from model.reduced.observation import CONCENTRATIONS, VOIDS
 from model.reduced.state import AIR, FILL, SETTLING, SUPPLY_FRICTION
+
+Estimates = dict[str, tuple[float, float]]  # value and standard deviation, by name
 
 # The filter's spread leaves out what the reduced model itself gets wrong.
 MODEL_ERROR = 0.01
@@ -29,26 +30,16 @@ _REGIMES = ("liquid", "bubbly", "slug", "churn", "annular")
 _REGIME_BOUNDS = (1e-4, SLUG_ONSET, SLUG_END, 0.8)  # void fractions
 
 
-def describe(
-    plant: Plant, ratings: Ratings, belief: Belief | None, scan: Scan, snapshot: Snapshot
-) -> None:
-    estimates = snapshot["estimates"]
-    estimates.update({name: EstimateView(value=None, sigma=None) for name in ESTIMATES})
+def air_supplied(belief: Belief | None, scan: Scan) -> tuple[float | None, float | None]:
+    """Flow and pressure at the air line's head: as measured, or else as estimated."""
     air, head = scan.trusted("air_flow"), scan.trusted("air_pressure")
     if belief is not None:
-        for name, (value, sigma) in estimates_of(plant, belief).items():
-            estimates[name] = EstimateView(value=value, sigma=sigma)
-        snapshot["profile"] = _profile(plant, ratings, belief)
         air = belief.air / (1 + float(belief.state[AIR])) if air is None else air
         head = belief["head_pressure"] if head is None else head
-    if air is not None and head is not None:
-        work = AIR_GAS_CONSTANT * plant.liquid.temperature * math.log(max(head / ATMOSPHERE, 1.0))
-        power = max(air, 0.0) * work
-        estimates["air_power"] = EstimateView(value=power, sigma=MODEL_ERROR * power)
+    return air, head
 
 
-def estimates_of(plant: Plant, belief: Belief) -> dict[str, tuple[float, float]]:
-    """Value and standard deviation, by name."""
+def estimates_of(plant: Plant, belief: Belief) -> Estimates:
     assert plant.solids is not None
     found = {
         name: (max(belief[name], 0.0), math.hypot(belief.sigma(name), MODEL_ERROR * belief[name]))
@@ -73,7 +64,7 @@ def estimates_of(plant: Plant, belief: Belief) -> dict[str, tuple[float, float]]
     return found
 
 
-def _profile(plant: Plant, ratings: Ratings, belief: Belief) -> ProfileView:
+def profile_of(plant: Plant, ratings: Ratings, belief: Belief) -> ProfileView:
     length = ratings.lift.length
     mouth = plant.mixer.submergence + plant.supply.length
     void = np.clip(belief.shown[VOIDS], 0.0, 1.0)

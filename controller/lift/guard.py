@@ -2,15 +2,15 @@
 
 from collections.abc import Iterable
 
-from controller.alarms import Definition
+from controller.alarms import Definition, blind_alarm
 from controller.part import Part
 from controller.phrases import phrase
-from controller.protection import Rule
+from controller.protection import BLIND_DELAY, Rule
 from controller.ratings import Ratings
 from controller.scan import Scan
 
 DENSE = 0.25  # share of solids in the pulp
-DELAY = 10.0  # s
+DELAY, RELEASE = 20.0, 60.0  # s
 FEEDING = ("running", "recovering")
 
 _FEEDER_OFF = phrase("The feeder is off and the air is raised until the pipe has cleared.")
@@ -34,14 +34,10 @@ DENSE_SLURRY = Definition(
     "concentration_lower",
     shelvable=False,
 )
-BLIND = Definition(
+BLIND = blind_alarm(
     "lift_blind",
-    "high",
     phrase("Lift cannot be seen"),
     phrase("Neither the slurry flow nor the mixer pressure is known."),
-    phrase("The plant is in its safe state."),
-    phrase("Restore the instrument or its link, then reset."),
-    shelvable=False,
 )
 
 
@@ -50,9 +46,9 @@ class LiftGuard(Part):
         self._ratings = ratings
 
     def rules(self) -> Iterable[Rule]:
-        yield Rule(LOW_FLOW, "recover", self._slow, 2 * DELAY, 6 * DELAY, FEEDING)
-        yield Rule(DENSE_SLURRY, "recover", self._dense, 2 * DELAY, 6 * DELAY, FEEDING)
-        yield Rule(BLIND, "safe", _blind, DELAY, modes=(*FEEDING, "safe"))
+        yield Rule(LOW_FLOW, "recover", self._slow, DELAY, RELEASE, FEEDING)
+        yield Rule(DENSE_SLURRY, "recover", self._dense, DELAY, RELEASE, FEEDING)
+        yield Rule(BLIND, "safe", _blind, BLIND_DELAY, modes=(*FEEDING, "safe"))
 
     def _slow(self, scan: Scan) -> bool:
         return scan.flow is not None and scan.flow < self._ratings.low_flow

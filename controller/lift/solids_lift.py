@@ -12,13 +12,13 @@ from controller.planning.planner import Planner
 from controller.ratings import Ratings
 from controller.regulation.filters import towards, towards_by_ratio
 from controller.scan import Outputs, Scan
+from controller.sequences import common
 from controller.sequences.step import SequenceName, Step
 from controller.site import Site
 
 PLAIN_LOAD = 0.6  # of the rated capacity, when there is no plan
 STANDBY_AIR = 0.45  # of the rated air
 FEEDER_RAMP = 60.0  # seconds to full speed
-HIGHEST_TARGET = 100.0  # times the feeder's full flow: any sane wish for "as much as is safe"
 
 
 class SolidsLift(Part):
@@ -35,8 +35,7 @@ class SolidsLift(Part):
     def setpoints(self) -> Mapping[str, Setpoint]:
         given = self._site.setpoints.solids_target
         initial = self._ratings.feed if given is None else given
-        highest = max(HIGHEST_TARGET * self._ratings.full_feed, initial)
-        return {"solids_target": Setpoint(initial, 0.0, highest)}
+        return {"solids_target": Setpoint.target(initial, self._ratings.full_feed)}
 
     def steps(self, sequence: SequenceName) -> Iterable[Step]:
         ratings = self._ratings
@@ -60,13 +59,7 @@ class SolidsLift(Part):
                 timeout=6 * ratings.transit,
             )
         elif sequence == "shutdown":
-            yield Step(
-                "air_off",
-                phrase("Take the air off"),
-                phrase("The air valve to close"),
-                lambda scan: not scan.applied["air_valve"],
-                timeout=4 * ratings.air_ramp,
-            )
+            yield common.air_off(timeout=4 * ratings.air_ramp)
 
     def observe(self, scan: Scan) -> None:
         self._startup.observe(scan)

@@ -6,6 +6,7 @@ from controller.phrases import phrase
 from controller.ratings import Ratings
 from controller.scan import Scan
 from controller.separator.valves import vent_capacity
+from controller.sequences import common
 from controller.sequences.step import Step
 from controller.site import Site
 from model.constants import ATMOSPHERE
@@ -27,13 +28,8 @@ class Startup:
 
     def steps(self) -> Iterator[Step]:
         ratings = self._ratings
-        yield Step(
-            "check",
-            phrase("Check the instruments"),
-            phrase("A flow reading, and the separator's pressure and level"),
-            self._can_see,
-            timeout=120.0,
-            order=0,
+        yield common.check_instruments(
+            phrase("A flow reading, and the separator's pressure and level"), self._can_see
         )
         yield Step(
             "charge",
@@ -52,14 +48,11 @@ class Startup:
             hold=self._hold,
             order=20,
         )
-        yield Step(
-            "prove_flow",
-            phrase("Prove the water flow"),
+        yield common.prove_flow(
             phrase("Enough flow to carry solids"),
             lambda scan: (scan.flow or 0.0) > PROVED * ratings.flow,
             timeout=600.0 + 8 * ratings.air_ramp,
             hold=self._hold,
-            order=30,
         )
 
     def observe(self, scan: Scan) -> None:

@@ -115,7 +115,7 @@ class Planner(Part):
             ]
 
     def _limit(self, scan: Scan) -> str:
-        if "air_valve" in scan.manual or "feeder_command" in scan.manual:
+        if _in_manual(scan):
             return words.BY_HAND
         if self.plan is None:
             return words.NO_PLAN
@@ -144,6 +144,10 @@ class Planner(Part):
             self._age = np.inf
 
 
+def _in_manual(scan: Scan) -> bool:
+    return "air_valve" in scan.manual or "feeder_command" in scan.manual
+
+
 def _by_hand(scan: Scan) -> bool:
     """Whether the plan will not be followed."""
-    return scan.following or "air_valve" in scan.manual or "feeder_command" in scan.manual
+    return scan.following or _in_manual(scan)

@@ -40,7 +40,7 @@ class Slice(NamedTuple):
 
 
 class Curve:
-    def __init__(self, plant: Plant, valve_stroke: float, scan_period: float) -> None:
+    def __init__(self, plant: Plant, stroke: float) -> None:
         assert plant.air is not None
         self._plant, self._weight = plant, plant.liquid.density * GRAVITY
         self.rest_level = rest = plant.supply.length + plant.mixer.submergence
@@ -61,7 +61,7 @@ class Curve:
         line, gas_work = plant.air.line, AIR_GAS_CONSTANT * plant.liquid.temperature
         line_volume = line.area * line.length if line else 0.0
         self.line_charge = line_volume * plant.static_mixer_pressure / gas_work  # kg
-        self.stroke = max(valve_stroke, 5 * scan_period)
+        self.stroke = stroke
         # Seconds from a move of the air valve to the flow's answer.
         self.response = self.stroke + gas / (USUAL_LOAD * self.capacity)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from controller.alarms import Definition
+from controller.alarms import trip_alarm
 from controller.needs import flow_meter
 from controller.part import Part, Setpoint
 from controller.phrases import phrase
@@ -17,18 +17,14 @@ from controller.scan import Outputs, Scan
 from controller.site import Site
 from controller.snapshot import Snapshot
 
-HIGHEST_TARGET = 100.0  # times the capacity: any sane wish for "as much as there is"
 TRICKLE = 0.1  # of the usual delivery
 
-EXHAUSTED = Definition(
+EXHAUSTED = trip_alarm(
     "well_exhausted",
-    "high",
     phrase("Well exhausted"),
     phrase("The level stays low although next to nothing is drawn."),
-    phrase("The plant is in its safe state."),
     phrase("Wait for the level to recover, then reset."),
     "sump_level",
-    shelvable=False,
 )
 
 
@@ -48,8 +44,7 @@ class DeliveryDuty(Part):
 
     def setpoints(self) -> Mapping[str, Setpoint]:
         initial = self._usual if self._given is None else self._given
-        highest = max(HIGHEST_TARGET * self._curve.capacity, initial)
-        return {"delivery_target": Setpoint(initial, 0.0, highest)}
+        return {"delivery_target": Setpoint.target(initial, self._curve.capacity)}
 
     def rules(self) -> Iterable[Rule]:
         if self._intake:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from controller.alarms import Definition
+from controller.alarms import Definition, blind_alarm, trip_alarm
 from controller.part import Part
 from controller.phrases import phrase
 from controller.protection import BLIND_DELAY, Rule
@@ -18,25 +18,18 @@ MARGIN = 0.12  # of the way from the intake's lowest level to its highest
 RUN_ON = 1.5  # strokes for which the lift goes on drawing after a trip
 DRAWING = ("starting", "running", "flushing", "standby", "safe")
 
-RUNNING_DRY = Definition(
+RUNNING_DRY = trip_alarm(
     "running_dry",
-    "high",
     phrase("Intake running dry"),
     phrase("The water is close to its lowest level."),
-    phrase("The plant is in its safe state."),
     phrase("Wait for the level to recover, then reset."),
     "sump_level",
-    shelvable=False,
 )
-BLIND = Definition(
+BLIND = blind_alarm(
     "level_blind",
-    "high",
     phrase("Water level cannot be seen"),
     phrase("Neither the level nor the air pressure, which stands in for it, is known."),
-    phrase("The plant is in its safe state."),
-    phrase("Restore the instrument or its link, then reset."),
     "sump_level",
-    shelvable=False,
 )
 FLOODING = Definition(
     "sump_high",

@@ -8,6 +8,7 @@ from controller.phrases import phrase
 from controller.pumping.curve import Curve
 from controller.pumping.demand import Demand
 from controller.scan import Scan
+from controller.sequences import common
 from controller.sequences.step import SequenceName, Step
 from controller.site import Site
 
@@ -23,30 +24,18 @@ class StartAndStop(Part):
     def steps(self, sequence: SequenceName) -> Iterable[Step]:
         response = self._curve.response
         if sequence == "start":
-            yield Step(
-                "check",
-                phrase("Check the instruments"),
+            yield common.check_instruments(
                 phrase("The flow, the water level, and the separator's pressure and level"),
                 self._can_see,
-                timeout=120.0,
             )
-            yield Step(
-                "prove_flow",
-                phrase("Prove the water flow"),
+            yield common.prove_flow(
                 phrase("Water at the top of the riser"),
                 self._is_proved,
                 timeout=300.0 + 20 * (response + self._charging),
                 hold=response / 3,
-                order=30,
             )
         elif sequence == "shutdown":
-            yield Step(
-                "air_off",
-                phrase("Take the air off"),
-                phrase("The air valve to close"),
-                lambda scan: not scan.applied["air_valve"],
-                timeout=60.0 + 10 * self._curve.stroke,
-            )
+            yield common.air_off(timeout=60.0 + 10 * self._curve.stroke)
 
     def _can_see(self, scan: Scan) -> bool:
         plant, needed = self._site.plant, [flow_meter(self._site)]

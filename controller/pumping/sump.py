@@ -48,7 +48,7 @@ class SumpDuty(Part):
     def setpoints(self) -> Mapping[str, Setpoint]:
         low, high = self._marks.floor, self._marks.ceiling - MARGIN * self._marks.span
         initial = self._given or (low + high) / 2
-        return {"sump_level": Setpoint(initial, min(low, initial), max(high, initial))}
+        return {"sump_level": Setpoint.including(initial, low, high)}
 
     def alarms(self) -> Iterable[Definition]:
         yield Definition(

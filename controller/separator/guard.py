@@ -1,9 +1,9 @@
 """The separator's protection rules."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
-from controller.alarms import Definition
+from controller.alarms import Definition, blind_alarm
 from controller.part import Part
 from controller.phrases import phrase
 from controller.protection import AIR_ON, BLIND_DELAY, Rule
@@ -33,14 +33,10 @@ OVERFILL = Definition(
     "separator_level",
     shelvable=False,
 )
-BLIND = Definition(
+BLIND = blind_alarm(
     "separator_blind",
-    "high",
     phrase("Separator cannot be controlled"),
     phrase("Its pressure or its level is unknown."),
-    phrase("The plant is in its safe state."),
-    phrase("Restore the instrument or its link, then reset."),
-    shelvable=False,
 )
 
 
@@ -51,16 +47,15 @@ class SeparatorGuard(Part):
         self._confirm = site.control.scan_period / 2  # two scans running: one may be a spike
 
     def rules(self) -> Iterable[Rule]:
-        for alarm, limit in (
-            (OVERPRESSURE, self._vessel.max_pressure),
-            (OVERFILL, self._vessel.max_level),
-        ):
-
-            def above(scan: Scan, signal: str = alarm.signal or "", limit: float = limit) -> bool:
-                return scan.values.get(signal, -math.inf) > limit
-
-            yield Rule(alarm, "cut_air", above, self._confirm, CUT_RELEASE, AIR_ON)
+        overpressure = _above("separator_pressure", self._vessel.max_pressure)
+        overfill = _above("separator_level", self._vessel.max_level)
+        yield Rule(OVERPRESSURE, "cut_air", overpressure, self._confirm, CUT_RELEASE, AIR_ON)
+        yield Rule(OVERFILL, "cut_air", overfill, self._confirm, CUT_RELEASE, AIR_ON)
         yield Rule(BLIND, "safe", _blind, BLIND_DELAY, modes=AIR_ON)
+
+
+def _above(signal: str, limit: float) -> Callable[[Scan], bool]:
+    return lambda scan: scan.values.get(signal, -math.inf) > limit
 
 
 def _blind(scan: Scan) -> bool:

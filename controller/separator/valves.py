@@ -2,19 +2,16 @@
 
 import math
 
-from model.constants import AIR_GAS_CONSTANT, ATMOSPHERE, GRAVITY
+from model.constants import ATMOSPHERE, GRAVITY
 from model.plant import Plant
-
-CHOKED_RATIO = 0.528
+from model.steady.air_line import nozzle_mass_flux
 
 
 def vent_capacity(plant: Plant, pressure: float) -> float:
     """kg/s of air through an isentropic nozzle to the atmosphere."""
     assert plant.separator is not None
-    ratio = min(max(ATMOSPHERE / pressure, CHOKED_RATIO), 1.0)
-    shape = 7 * (ratio ** (10 / 7) - ratio ** (12 / 7))
-    per_pressure = math.sqrt(shape / (AIR_GAS_CONSTANT * plant.liquid.temperature))
-    return plant.separator.vent_area * pressure * per_pressure
+    flux = nozzle_mass_flux(pressure, ATMOSPHERE, plant.liquid.temperature)
+    return plant.separator.vent_area * flux
 
 
 def discharge_head(plant: Plant, pressure: float, level: float) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from scipy.optimize import brentq
 
-from controller.alarms import Definition
+from controller.alarms import Definition, trip_alarm
 from controller.phrases import phrase
 from controller.protection import AIR_ON, Rule
 from controller.pumping.demand import Demand
@@ -33,15 +33,12 @@ NEAR_SURGE = Definition(
     phrase("Check the suction valves, and return the blower and its bypass to automatic."),
     "blower_flow",
 )
-SURGE = Definition(
+SURGE = trip_alarm(
     "blower_surge",
-    "high",
     phrase("Blower in surge"),
     phrase("Opening the bypass did not restore its flow."),
-    phrase("The plant is in its safe state."),
     phrase("Check the bypass and the suction valves, then reset."),
     "blower_flow",
-    shelvable=False,
 )
 
 

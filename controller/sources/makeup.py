@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable
 
-from controller.alarms import Definition
+from controller.alarms import trip_alarm
 from controller.part import Part
 from controller.phrases import phrase
 from controller.protection import Rule
 from controller.regulation.filters import Lag
 from controller.regulation.pi import Pi
 from controller.scan import Outputs, Scan
-from controller.separator.loops import SeparatorLoops
+from controller.separator.aim import Aim
 from controller.site import Site
 from controller.snapshot import Snapshot
 from controller.sources.power import add_power
@@ -18,25 +18,22 @@ from model.constants import AIR_GAS_CONSTANT, ATMOSPHERE
 MAKEUP_BELOW = 0.01  # of the gauge setpoint, so that make-up air is not vented
 LOST = 0.6  # of the gauge setpoint
 
-LOOP_LEAKS = Definition(
+LOOP_LEAKS = trip_alarm(
     "air_loop_leaks",
-    "high",
     phrase("The closed loop is losing its air"),
     phrase("The separator's pressure has fallen away, although the make-up valve is wide open."),
-    phrase("The plant is in its safe state."),
     phrase("Find the leak, and check the make-up air supply, then reset."),
     "separator_pressure",
-    shelvable=False,
 )
 
 
 class MakeupAir(Part):
     """The lower half of a split range whose upper half is the vent."""
 
-    def __init__(self, site: Site, loops: SeparatorLoops) -> None:
+    def __init__(self, site: Site, aim: Aim) -> None:
         vessel = site.plant.separator
         assert vessel is not None
-        self._loops, self._pi = loops, Pi("makeup_valve")
+        self._aim, self._pi = aim, Pi("makeup_valve")
         self._response = max(site.control.valve_stroke / 2, 5 * site.control.scan_period)
         self._pressure = Lag(self._response / 4)
         self._temperature = site.plant.liquid.temperature
@@ -49,7 +46,7 @@ class MakeupAir(Part):
         yield Rule(LOOP_LEAKS, "safe", self._is_outrun, 12 * self._response, modes=("running",))
 
     def regulate(self, scan: Scan, outputs: Outputs) -> None:
-        aim = self._loops.aims.get("separator_pressure")
+        aim = self._aim.value
         pressure = scan.values.get("separator_pressure")
         if aim is None or pressure is None:
             self._pi.update(scan, None, 0.0, 0.0)
@@ -67,6 +64,6 @@ class MakeupAir(Part):
         add_power(snapshot, self._temperature, flow, scan.values.get("separator_pressure"))
 
     def _is_outrun(self, scan: Scan) -> bool:
-        aim = self._loops.aims.get("separator_pressure", ATMOSPHERE)
+        aim = self._aim.value or ATMOSPHERE
         gauge = scan.values.get("separator_pressure", aim) - ATMOSPHERE
         return scan.applied["makeup_valve"] == 1 and gauge < LOST * (aim - ATMOSPHERE)

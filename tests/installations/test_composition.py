@@ -28,7 +28,7 @@ def test_every_example_can_be_controlled_and_draws_no_warning(name):
         ("mine-blower", without("blower_flow"), "signals.blower_flow"),
         ("mine-blower", without("makeup_flow"), "separator.makeup_flow"),
         ("mine-jet", without("slurry_flow"), "signals.slurry_flow"),
-        ("geothermal", ("\nsump_level =", "\n#"), "signals.sump_level"),
+        ("geothermal", without("sump_level"), "signals.sump_level"),
         ("vacuum-well", without("vacuum_valve"), "outputs.vacuum_valve"),
         ("deep-sea", without("feeder_command"), "outputs.feeder_command"),
     ],
