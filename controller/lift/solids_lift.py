@@ -55,7 +55,7 @@ class SolidsLift(Part):
                 "flush",
                 phrase("Flush the pipe"),
                 phrase("The last solids at the top of the riser"),
-                lambda scan: not scan.loaded or not scan.applied["air_valve"],
+                _is_flushed,
                 timeout=6 * ratings.transit,
             )
         elif sequence == "shutdown":
@@ -125,3 +125,8 @@ class SolidsLift(Part):
         if vessel and level > 0.85 * vessel.max_level:  # more air would push more water into it
             wanted = min(wanted, max(valve, soft))
         return towards_by_ratio(valve, wanted, scan.dt / self._ratings.air_ramp, soft)
+
+
+def _is_flushed(scan: Scan) -> bool:
+    """Or cannot be, being at rest. Air that the protection has cut will come back."""
+    return not scan.loaded or not (scan.circulating or scan.applied["air_valve"])

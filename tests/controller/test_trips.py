@@ -74,3 +74,11 @@ def test_a_link_that_is_down_is_one_alarm_and_not_one_for_each_signal(production
     lost = {name: None for name, point in core.site.signals.items() if point.device == "subsea"}
     production.scan(8, **lost)
     assert [alarm["id"] for alarm in core.snapshot()["alarms"]] == ["link_down:subsea"]
+
+
+def test_a_stop_given_while_the_air_is_cut_still_flushes_the_pipe(production):
+    core = production.taken_over()
+    assert production.scan(3, **OVER)["air_valve"] == 0
+    core.command("stop")
+    assert production.scan(60)["air_valve"] > 0
+    assert core.snapshot()["mode"] == "stopping"
