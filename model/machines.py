@@ -3,7 +3,7 @@
 import math
 
 from model.constants import AIR_GAS_CONSTANT
-from model.plant import Blower, Ejector
+from model.equipment import Blower, Ejector
 
 _SHUT_OFF_RISE = 0.15  # of a radial blower's rated head
 

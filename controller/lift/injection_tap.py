@@ -2,7 +2,7 @@
 
 from controller.part import Part
 from controller.scan import Scan
-from model.plant import Injection
+from model.equipment import Injection
 
 
 class InjectionTap(Part):

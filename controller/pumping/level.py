@@ -12,7 +12,7 @@ from controller.pumping.demand import Demand
 from controller.regulation.filters import Lag
 from controller.scan import Scan
 from controller.snapshot import Snapshot
-from model.plant import Intake
+from model.equipment import Intake
 
 MARGIN = 0.12  # of the way from the intake's lowest level to its highest
 RUN_ON = 1.5  # strokes for which the lift goes on drawing after a trip

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from controller.site import quantities as q
 from controller.site.section import Section
-from model import plant
+from model import equipment
 
 
 class BlowerSection(Section):
@@ -14,27 +14,27 @@ class BlowerSection(Section):
     rated_speed: q.RotationSpeed
     bypass_area: q.Area
     surge_flow: float = Field(
-        plant.Blower.surge_flow, gt=0, lt=1, description="As a share of the rated flow."
+        equipment.Blower.surge_flow, gt=0, lt=1, description="As a share of the rated flow."
     )
 
-    def build(self) -> plant.Blower:
-        return plant.Blower(**dict(self))
+    def build(self) -> equipment.Blower:
+        return equipment.Blower(**dict(self))
 
 
 class EjectorSection(Section):
     working_pressure: q.Pressure
     throat_area: q.Area
 
-    def build(self) -> plant.Ejector:
-        return plant.Ejector(**dict(self))
+    def build(self) -> equipment.Ejector:
+        return equipment.Ejector(**dict(self))
 
 
 class SuctionSection(Section):
     inlet_area: q.Area
     recycle_area: q.AreaOrZero = 0.0
 
-    def build(self) -> plant.Suction:
-        return plant.Suction(**dict(self))
+    def build(self) -> equipment.Suction:
+        return equipment.Suction(**dict(self))
 
 
 class IntakeSection(Section):
@@ -48,8 +48,8 @@ class IntakeSection(Section):
     silt: float = Field(0.0, ge=0, le=0.3, description="Solids' share of the volume drawn in.")
     carrying_velocity: q.SpeedOrZero = 0.0
 
-    def build(self) -> plant.Intake:
-        return plant.Intake(**dict(self))
+    def build(self) -> equipment.Intake:
+        return equipment.Intake(**dict(self))
 
 
 class VacuumSection(Section):
@@ -58,8 +58,8 @@ class VacuumSection(Section):
     max_flow: q.MassFlow
     ejector: EjectorSection
 
-    def build(self) -> plant.VacuumHead:
-        return plant.VacuumHead(self.volume, self.leg, self.max_flow, self.ejector.build())
+    def build(self) -> equipment.VacuumHead:
+        return equipment.VacuumHead(self.volume, self.leg, self.max_flow, self.ejector.build())
 
 
 class InjectionSection(Section):
@@ -68,8 +68,8 @@ class InjectionSection(Section):
     vessel_capacity: q.Volume
     wheel_speed: q.RotationSpeed
 
-    def build(self) -> plant.Injection:
-        return plant.Injection(**dict(self))
+    def build(self) -> equipment.Injection:
+        return equipment.Injection(**dict(self))
 
 
 class BleedSection(Section):
@@ -80,13 +80,13 @@ class BleedSection(Section):
     vessel_height: q.Length
     drain_area: q.Area
 
-    def build(self) -> plant.Bleed:
-        return plant.Bleed(**dict(self))
+    def build(self) -> equipment.Bleed:
+        return equipment.Bleed(**dict(self))
 
 
 class GatesSection(Section):
     charge_area: q.Area
     vent_area: q.Area
 
-    def build(self) -> plant.Gates:
-        return plant.Gates(**dict(self))
+    def build(self) -> equipment.Gates:
+        return equipment.Gates(**dict(self))

@@ -5,8 +5,8 @@ from typing import NamedTuple
 from scipy.optimize import brentq, minimize_scalar
 
 from model.constants import AIR_GAS_CONSTANT
+from model.equipment import Ejector
 from model.machines import ejector_rise
-from model.plant import Ejector
 from model.steady.checks import ImpossiblePlant
 
 _MOST_INJECTED = 100.0

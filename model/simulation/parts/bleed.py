@@ -1,5 +1,5 @@
 from model.constants import GRAVITY
-from model.plant import Bleed
+from model.equipment import Bleed
 from model.simulation.instruments import Instrument
 from model.simulation.parts.orifice import air_through, liquid_through
 from model.simulation.parts.part import Part, Rig

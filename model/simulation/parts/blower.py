@@ -1,6 +1,7 @@
 from model.constants import ATMOSPHERE
+from model.equipment import Blower
 from model.machines import blower_ratio
-from model.plant import AirSupply, Blower
+from model.plant import AirSupply
 from model.simulation.instruments import Instrument
 from model.simulation.parts.air_line import AirLine
 from model.simulation.parts.orifice import air_through

@@ -1,5 +1,5 @@
 from model.constants import ATMOSPHERE
-from model.plant import Gates
+from model.equipment import Gates
 from model.simulation.instruments import Instrument
 from model.simulation.parts.air_line import AirLine
 from model.simulation.parts.orifice import air_through

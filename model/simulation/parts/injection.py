@@ -1,5 +1,5 @@
 from model.constants import GRAVITY
-from model.plant import Injection
+from model.equipment import Injection
 from model.simulation.instruments import Instrument
 from model.simulation.parts.part import Part, Rig
 

@@ -1,7 +1,8 @@
 """The mouth of the supply pipe, and the feeder in front of it."""
 
 from model.constants import ATMOSPHERE, GRAVITY
-from model.plant import Feeder, Intake, Solids
+from model.equipment import Intake
+from model.plant import Feeder, Solids
 from model.simulation.instruments import Instrument
 from model.simulation.parts.part import Part, Rig
 

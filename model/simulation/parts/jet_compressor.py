@@ -1,5 +1,6 @@
+from model.equipment import Ejector
 from model.machines import ejector_rise
-from model.plant import AirSupply, Ejector
+from model.plant import AirSupply
 from model.simulation.instruments import Instrument
 from model.simulation.parts.air_line import AirLine
 from model.simulation.parts.part import Part, Rig

@@ -1,8 +1,8 @@
 """The top of a riser that has no closed separator."""
 
 from model.constants import AIR_GAS_CONSTANT, ATMOSPHERE, GRAVITY
+from model.equipment import VacuumHead
 from model.machines import ejector_rise
-from model.plant import VacuumHead
 from model.simulation.instruments import Instrument
 from model.simulation.parts.part import Part, Rig
 from model.simulation.parts.roots import rising_root

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from model.constants import ATMOSPHERE
-from model.plant import Suction
+from model.equipment import Suction
 from model.simulation.instruments import Instrument
 from model.simulation.parts.orifice import air_through
 from model.simulation.parts.part import Part, Rig

@@ -2,9 +2,9 @@ import json
 
 import pytest
 
+from model.equipment import Ejector
 from model.machines import ejector_rise
 from model.methods.jet import best_jet_compressor
-from model.plant import Ejector
 from tests.support.cli import invoke
 
 

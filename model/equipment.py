@@ -1,0 +1,83 @@
+"""What only some installations have. Plain data, as in `model.plant`."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Blower:
+    """A radial blower on a variable-speed drive, with a bypass from its delivery."""
+
+    pressure_ratio: float  # at rated speed and flow
+    rated_speed: float
+    bypass_area: float
+    surge_flow: float = 0.6  # share of the rated volume flow, at rated speed
+
+
+@dataclass(frozen=True)
+class Ejector:
+    working_pressure: float
+    throat_area: float  # of the mixing chamber
+
+
+@dataclass(frozen=True)
+class Suction:
+    """Where a blower or an ejector draws air. Both lines have check valves."""
+
+    inlet_area: float  # the start-up inlet, from the atmosphere
+    recycle_area: float = 0.0  # from the separator
+
+
+@dataclass(frozen=True)
+class Intake:
+    """A sump or a well. Levels are heights of water above the supply pipe's mouth.
+
+    At rest the level is the supply pipe's length plus the mixer's submergence.
+    """
+
+    area: float
+    min_level: float
+    max_level: float | None = None
+    inflow: float = 0.0  # m³/s
+    productivity: float = 0.0  # further m³/s for each metre of drawdown
+    silt: float = 0.0  # solids' share of the volume drawn in
+    carrying_velocity: float = 0.0  # the least that keeps the supply pipe clear
+
+
+@dataclass(frozen=True)
+class VacuumHead:
+    """A vessel on the riser's top. An ejector draws off its air; water leaves by a sealed leg."""
+
+    volume: float
+    leg: float  # the drop from the riser's top to where the water is delivered
+    max_flow: float  # kg/s of working air
+    ejector: Ejector
+
+
+@dataclass(frozen=True)
+class Injection:
+    """A pump from the top of the supply pipe to the riser, behind a settling vessel."""
+
+    height: float  # above the mixer
+    max_flow: float  # m³/s
+    vessel_capacity: float  # m³ of solids that stop the paddle wheel
+    wheel_speed: float  # in a clean vessel
+
+
+@dataclass(frozen=True)
+class Bleed:
+    """A vessel that draws air off the riser for the compressor, and drains its water back."""
+
+    height: float  # above the mixer
+    valve_area: float
+    return_pressure: float  # of the compressor's stage that takes the air
+    vessel_area: float
+    vessel_height: float
+    drain_area: float
+
+
+@dataclass(frozen=True)
+class Gates:
+    """A gate on the riser's top, a cock below the mixer, and valves to charge and vent between."""
+
+    charge_area: float
+    vent_area: float
