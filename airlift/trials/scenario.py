@@ -16,7 +16,7 @@ from controller.site.syntax import parse_toml
 from controller.site.text import read_site_text
 from model.errors import AirliftError
 from model.plant import Plant
-from model.simulation.upsets import upset_from
+from model.simulation.upsets.kinds import upset_from
 
 LONGEST = 31 * 86400.0
 Factor = Annotated[float, Field(ge=0.2, le=5)]

@@ -13,7 +13,7 @@ from benchmarks.control.baselines import Baseline, ConsistometerBalance, Law, fi
 from benchmarks.control.trials import DESIGN, TOO_MUCH, Outcome, carry_out, reference_trial
 from benchmarks.control.tuning import tuned_override
 from controller import load_site
-from model.simulation.upsets import Biased
+from model.simulation.upsets.kinds import Biased
 
 CASES: dict[str, tuple[float, Any]] = {
     "28 t/h": (DESIGN, None),

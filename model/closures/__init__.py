@@ -1,4 +1,4 @@
-"""The correlations shared by the steady solver, the transient plant and the controller.
+"""The correlations of the steady solver and the simulated plant.
 
 All are numba kernels of plain floats, in SI units, with upward positive. A *flux* is a volume flow
 over the pipe's whole area. *Pulp* is liquid and solids together. *Concentration* is the in-situ
@@ -6,7 +6,7 @@ solids share of the pulp. `diameter` is the hydraulic one.
 """
 
 from model.closures.air import air_density, air_density_slope
-from model.closures.drift import drift_parameters, gas_velocity, void_fraction
+from model.closures.drift import drift_parameters, void_fraction
 from model.closures.friction import friction_factor, friction_gradient
 from model.closures.regime import Regime, flow_regime
 from model.closures.solids import bubble_share, hindrance, settling_velocity, solids_motion
@@ -20,7 +20,6 @@ __all__ = [
     "flow_regime",
     "friction_factor",
     "friction_gradient",
-    "gas_velocity",
     "hindrance",
     "settling_velocity",
     "solids_motion",

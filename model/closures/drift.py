@@ -45,22 +45,6 @@ def drift_parameters(
 
 
 @kernel
-def gas_velocity(
-    void: float,
-    flux: float,
-    gas_density: float,
-    pulp_density: float,
-    surface_tension: float,
-    diameter: float,
-) -> float:
-    """`flux` is that of the whole mixture, and may be zero or negative."""
-    distribution, drift = drift_parameters(
-        void, gas_density, pulp_density, surface_tension, diameter
-    )
-    return distribution * flux + drift
-
-
-@kernel
 def void_fraction(
     gas_flux: float,
     pulp_flux: float,
@@ -69,7 +53,7 @@ def void_fraction(
     surface_tension: float,
     diameter: float,
 ) -> float:
-    """The void at which `gas_velocity` carries `gas_flux`, in steady upward flow."""
+    """The void at which the drift law carries `gas_flux`, in steady upward flow."""
     if gas_flux <= 0:
         return 0.0
     flux = gas_flux + pulp_flux

@@ -9,7 +9,9 @@ from model.constants import GRAVITY
 # The largest of the four applies, which joins them without steps.
 DRAG_LAWS = ((24.0, 1.0), (9.8, 0.5), (3.54, 0.2), (1.1, 0.0))
 
-# The two constants calibrated on the laboratory particle.
+PACKED = 0.6  # the share of a pipe that a settled bed fills
+
+# The first two are calibrated on the laboratory sphere of docs/validation.md.
 FIRST_LONG_BUBBLES = 0.085  # void
 BUBBLE_GROWTH = 16.0  # of the bubble-to-slug ratio, per unit of void
 LONGEST_BUBBLES = 8.0  # that ratio as measured near annular flow

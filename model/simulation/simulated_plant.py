@@ -9,8 +9,7 @@ from model.simulation.conditions import Conditions
 from model.simulation.instruments import Instruments
 from model.simulation.parts.part import Rig
 from model.simulation.pipe import Pipeline
-from model.simulation.pipe.layout import Floats
-from model.simulation.upsets import Upset
+from model.simulation.upsets.kinds import Upset
 from model.simulation.upsets.named import named_upsets
 
 _INSTANT = 1e-6  # seconds; anything shorter is saved up for the next call
@@ -73,11 +72,6 @@ class SimulatedPlant:
                 values[name] = values.get(name, 0.0) + value  # several parts may spend air power
         return values
 
-    def profiles(self) -> dict[str, Floats]:
-        """True values cell by cell, from the mouth upward. Heights are above the mixer."""
-        names = ("pressure", "void", "concentration")
-        return {"height": self.pipe.heights.copy()} | {n: self.pipe.cells[n].copy() for n in names}
-
     def inject(self, upset: Upset | str) -> None:
         """Start an upset, given as data or by its name in `upsets`."""
         if isinstance(upset, str):
@@ -91,6 +85,6 @@ class SimulatedPlant:
         self.pipe.feed_sizes(self._rig.conditions.sizes)
 
     def clear_upsets(self) -> None:
-        """Mend every cause. What they have done to the pipe's contents stays."""
+        """Remove every upset. What they have done to the pipe's contents stays."""
         self._rig.conditions = Conditions(self._sizes)
         self.pipe.feed_sizes(self._sizes)

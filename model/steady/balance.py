@@ -14,7 +14,6 @@ from model.steady.riser import COLUMNS, descend
 from model.steady.section import Array, Flows, Media, Section, section_at
 from model.steady.stretches import NO_SIDE_STREAMS, SideStreams, bore_of, stretches
 
-PACKED = 0.6  # the concentration of a settled bed
 _CONCENTRATION = COLUMNS.index("concentration")
 
 

@@ -10,7 +10,8 @@ from functools import cache
 
 from scipy.optimize import brentq, minimize_scalar
 
-from model.steady.balance import PACKED, Balance
+from model.closures.solids import PACKED
+from model.steady.balance import Balance
 
 TRICKLE = 1e-6  # of the flow ceiling; less counts as no flow
 

@@ -1,9 +1,10 @@
 """The operating point of a plant, or the reason why it has none."""
 
+from model.closures.solids import PACKED
 from model.constants import ATMOSPHERE, GRAVITY
 from model.plant import Plant
 from model.steady.air_line import source_pressure
-from model.steady.balance import PACKED, Balance
+from model.steady.balance import Balance
 from model.steady.checks import check_duty
 from model.steady.point import OperatingPoint
 from model.steady.profile import profile_of

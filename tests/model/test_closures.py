@@ -73,6 +73,7 @@ def test_more_air_passes_through_every_regime_without_a_jump():
 def test_the_void_carries_the_gas(gas_flux, pulp_flux, gas_density, diameter):
     media = (gas_density, WATER, TENSION, diameter)
     void = closures.void_fraction(gas_flux, pulp_flux, *media)
-    carried = void * closures.gas_velocity(void, gas_flux + pulp_flux, *media)
+    distribution, drift = closures.drift_parameters(void, *media)
+    carried = void * (distribution * (gas_flux + pulp_flux) + drift)
     assert 0 < void < 1
     assert carried == pytest.approx(gas_flux, rel=1e-5)

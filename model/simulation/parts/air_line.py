@@ -9,8 +9,8 @@ from model.plant import AirSupply, Pipe
 from model.simulation.instruments import Instrument
 from model.simulation.parts.part import Part, Rig
 from model.simulation.parts.roots import rising_root
+from model.steady.air_line import jet_thrust
 
-_SONIC_SPEED = 315.0  # m/s, in a choked nozzle
 _USUAL_SPEED = 15.0  # m/s at the mixer's pressure, in a line that the site does not describe
 
 
@@ -63,8 +63,8 @@ class AirLine(Part):
         self._port["air_source"], self._port["air_conductance"] = flow, conductance
         plant, pipe = self._rig.plant, self._rig.pipe
         if plant.mixer.jet:
-            speed = min(flow / (self._port["air_density"] * self._nozzle_area), _SONIC_SPEED)
-            pipe.faces[pipe.mixer]["thrust"] = flow * speed / plant.riser[0].area
+            thrust = jet_thrust(plant.mixer, flow, self._port["air_density"])
+            pipe.faces[pipe.mixer]["thrust"] = thrust / plant.riser[0].area
 
     def after_step(self, seconds: float) -> None:
         self.outflow = float(self._port["air_added"])

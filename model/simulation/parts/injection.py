@@ -1,4 +1,3 @@
-from model.constants import GRAVITY
 from model.equipment import Injection
 from model.simulation.instruments import Instrument
 from model.simulation.parts.part import Part, Rig
@@ -52,11 +51,4 @@ class InjectionPump(Part):
         }
 
     def truth(self) -> dict[str, float]:
-        plant, pipe = self._rig.plant, self._rig.pipe
-        rise = float(pipe.heights[self._to] - pipe.heights[self._from])
-        head = float(self._target["pressure"] - self._source["pressure"])
-        head += plant.liquid.density * GRAVITY * rise
-        return {
-            "vessel_solids": self._settled * float(pipe.setting["solid_density"]),
-            "pump_power": self._flow * max(head, 0.0),
-        }
+        return {"vessel_solids": self._settled * float(self._rig.pipe.setting["solid_density"])}

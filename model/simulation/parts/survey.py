@@ -22,6 +22,8 @@ class PipeSurvey(Part):
 
     def truth(self) -> dict[str, float]:
         pipe, density = self._pipe, self._density
+        # The slug zone's ends are the estimator's, not the closures', so that an estimate and its
+        # true value are flows at the same place. They do not affect the simulated flow.
         return {
             "solids_fed": float(pipe.mouth["solids_flow"]) * density,
             "solids_before_slug": self._solids_at(SLUG_ONSET, otherwise=pipe.mixer),

@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 Records = NDArray[Any]
 Floats = NDArray[np.float64]
 
-PACKED = 0.6  # the share of a pipe that a settled bed fills
-TRACE = 0.01  # a share of the pipe below which pulp has no concentration worth the name
+TRACE = 0.01  # a share of the pipe below which the pulp is too little to have a concentration
 
 
 def _record(*names: str) -> np.dtype[Any]:

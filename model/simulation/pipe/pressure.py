@@ -77,13 +77,13 @@ def _momentum(cells: Records, faces: Records, setting: Any, step: float) -> None
 
 @kernel
 def _volume_balance(cells: Records, faces: Records, setting: Any, step: float) -> None:
-    # What the last step's linearisation left over is worked off gradually, however short the step.
-    mending = 0.5 / max(step, setting.longest_step / 4)
+    # What the last step's linearisation left over is corrected gradually, however short the step.
+    relaxation = 0.5 / max(step, setting.longest_step / 4)
     for i in range(len(cells)):
         cell, inlet, outlet = cells[i], faces[i], faces[i + 1]
         bulk = 1 / cell.air_density
         room = cell.volume - cell.liquid - cell.solids
-        cell.rise = inlet.free_flow - outlet.free_flow + mending * (cell.air * bulk - room)
+        cell.rise = inlet.free_flow - outlet.free_flow + relaxation * (cell.air * bulk - room)
         cell.rise += cell.air_source * bulk + cell.liquid_source
         cell.below, cell.above = -inlet.conductance, -outlet.conductance
         squeezed = max(room, 0.0) / step

@@ -4,9 +4,10 @@ from typing import Any
 
 from model import closures
 from model.closures.blending import ramp
+from model.closures.solids import PACKED
 from model.compiled import kernel
 from model.constants import GRAVITY
-from model.simulation.pipe.layout import PACKED, TRACE, Floats, Records
+from model.simulation.pipe.layout import TRACE, Floats, Records
 
 _JAM_BEGINS, _JAM_COMPLETE = 0.48, 0.56
 _SLOWEST_FLUX = 1e-3  # m/s; keeps the slope of friction finite at rest

@@ -24,7 +24,7 @@ def take_step(
     setting = settings[0]
     for halvings in range(_MOST_HALVINGS + 1):
         solve(cells, faces, setting, step)
-        setting.crossing_rate, rise = _violence(cells, faces)
+        setting.crossing_rate, rise = _fastest_changes(cells, faces)
         gentle = rise < _LARGEST_RISE and setting.crossing_rate * step < 2 * MOST_CROSSINGS
         if gentle or halvings == _MOST_HALVINGS:
             break
@@ -50,7 +50,7 @@ def refresh(
 
 
 @kernel
-def _violence(cells: Records, faces: Records) -> tuple[float, float]:
+def _fastest_changes(cells: Records, faces: Records) -> tuple[float, float]:
     """The fastest crossing of a cell (1/s), and the largest relative change of a gas's pressure."""
     rate = rise = 0.0
     lower = new_flow(cells, faces, 0)

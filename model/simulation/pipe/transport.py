@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from model.closures.solids import PACKED
 from model.compiled import kernel
-from model.simulation.pipe.layout import PACKED, Floats, Records
+from model.simulation.pipe.layout import Floats, Records
 from model.simulation.pipe.properties import gas_speed
 
 _FILM_SPEED = 4.0  # m/s, at which pulp runs down through gas
@@ -92,7 +93,7 @@ def _void(cell: Any) -> float:
 
 
 @kernel
-def solids_speed(cell: Any, flow: float, size_class: Any) -> float:
+def _solids_speed(cell: Any, flow: float, size_class: Any) -> float:
     speed = flow / cell.area + cell.carrier - cell.lag * size_class.settling
     return float((1 - cell.jam) * max(speed, min(flow, 0.0) / cell.area - 2 * _FILM_SPEED))
 
@@ -100,12 +101,12 @@ def solids_speed(cell: Any, flow: float, size_class: Any) -> float:
 @kernel
 def _rising(cell: Any, face: Any, size_class: Any) -> float:
     """The share of the cell's solids that leave upward in a second."""
-    return float(max(solids_speed(cell, face.flow, size_class), 0.0) / cell.length)
+    return float(max(_solids_speed(cell, face.flow, size_class), 0.0) / cell.length)
 
 
 @kernel
 def _sinking(cell: Any, face: Any, size_class: Any) -> float:
-    return float(max(-solids_speed(cell, face.flow, size_class), 0.0) / cell.length)
+    return float(max(-_solids_speed(cell, face.flow, size_class), 0.0) / cell.length)
 
 
 @kernel

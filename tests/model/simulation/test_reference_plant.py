@@ -63,9 +63,9 @@ def test_solids_fall_into_a_plug_when_the_air_stops():
     run = fed(DESIGN_SOLIDS, hours=1.5)
     run.put(feeder_command=0, air_valve=0)
     run.wait(1.5 * HOUR)
-    profiles = run.simulated.profiles()
+    pipe = run.simulated.pipe
     assert run.now["plugged"]
-    assert profiles["height"][profiles["concentration"].argmax()] < -3500
+    assert pipe.heights[pipe.cells["concentration"].argmax()] < -3500
 
 
 @pytest.mark.parametrize("case", ["design", "overfed"])

@@ -9,7 +9,7 @@ from benchmarks.by_hand.recipes import PLANTS, started
 from benchmarks.by_hand.run import Run, example
 from model import AirliftError
 from model.simulation import SimulatedPlant
-from model.simulation.upsets import Dead, Sticking, upset_from
+from model.simulation.upsets.kinds import Dead, Sticking, upset_from
 
 # The plant, the seconds that the upset needs, what it changes, and by what factor.
 EFFECTS = {
