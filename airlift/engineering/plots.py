@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 
 from airlift.engineering import columns as c
 from airlift.engineering.report import Column, Report
-from airlift.plot_files import check_plot_path
 from model.closures import Regime
 from model.errors import AirliftError
 from model.steady.point import OperatingPoint
@@ -24,7 +23,6 @@ _SHADES = {
 
 
 def save(figure: Figure, path: Path) -> None:
-    check_plot_path(path)
     for axes in figure.axes:
         axes.grid(alpha=0.3)
     figure.savefig(path, dpi=110)

@@ -13,7 +13,6 @@ from rich.console import Console
 from rich.table import Table as Grid
 
 from controller.site.units import conversion
-from model.errors import AirliftError
 
 JSON_VERSION = 1
 Value = float | str | bool | None
@@ -109,8 +108,6 @@ class Report:
     notes: list[str] = field(default_factory=list)
 
     def print(self, as_json: bool = False, as_csv: bool = False) -> None:
-        if as_json and as_csv:
-            raise AirliftError("Choose --json or --csv, not both.")
         if as_json:
             print(json.dumps(self._document(), indent=2, allow_nan=False))
         elif as_csv:

@@ -51,7 +51,7 @@ def design_deep_sea(duty: DeepSeaDuty) -> Design:
     if not 0.005 <= duty.least_fraction <= 0.1:
         raise NoDesign("The least fraction of solids must lie between 0.5 % and 10 %.")
     coarsest = max(size.diameter for size in duty.solids.sizes)
-    open_pipe = _bare(duty, 2.5 * coarsest)
+    open_pipe = _bare(duty, max(2.5 * coarsest, _NARROWEST))
     check_duty(open_pipe, 0.0, duty.solids_flow, SEPARATOR_PRESSURE)
     rise = max(Balance(open_pipe, 0.0, ATMOSPHERE).settling(coarsest), _LEAST_RISE)
 

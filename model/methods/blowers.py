@@ -6,7 +6,7 @@ The blower's pressure ratio stays fixed, and its flow of free air rises with suc
 from typing import NamedTuple
 
 from model.constants import ATMOSPHERE
-from model.methods.pressurised import WATER_WEIGHT, PressurisedLift
+from model.methods.pressurised import LEAST_RATIO, WATER_WEIGHT, PressurisedLift
 from model.steady.checks import ImpossiblePlant
 
 
@@ -43,8 +43,10 @@ class BlowerDuty(NamedTuple):
 
 def lift_at_ratio(blower: RadialBlower, ratio: float) -> float:
     """The lift that gives an ordinary airlift on this blower that submergence ratio."""
-    if not 0 < ratio < 1:
-        raise ImpossiblePlant(f"The submergence ratio must lie between 0 and 1, not {ratio:g}.")
+    if not LEAST_RATIO <= ratio < 1:
+        raise ImpossiblePlant(
+            f"The method holds for ratios from {LEAST_RATIO} to below 1, not {ratio:g}."
+        )
     return (blower.pressure_ratio - 1) * ATMOSPHERE / WATER_WEIGHT * (1 - ratio) / ratio
 
 

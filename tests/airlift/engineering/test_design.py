@@ -30,6 +30,11 @@ def test_a_deep_sea_design_has_its_margin_on_no_more_air_than_the_published_one(
     assert point["solids_capacity"] > solids_capacity(deep_sea.plant, point["air_flow"], 150e3)
 
 
+def test_a_deep_sea_lift_can_be_designed_for_mud(tmp_path):
+    point, _ = designed(tmp_path, *DEEP_SEA, "--size", "0.05 mm")
+    assert point["solids_capacity"] > 1.14 * 28 / 3.6
+
+
 def test_a_deep_sea_design_runs_under_the_controller(tmp_path):
     _, site = designed(tmp_path, "deep-sea", "--solids", "15 t/h", "--depth", "900 m")
     run = run_scenario(site, scenario_of(3600))
@@ -64,6 +69,9 @@ def test_a_design_overwrites_nothing(tmp_path):
         ((*DEEP_SEA, "--submergence", "60 m"), "Sink the mixer"),
         ((*DEEP_SEA, "--density", "900 kg/m3"), "float"),
         ((*DEEP_SEA, "--size", "5 mm=70 %"), "100 %"),
+        ((*DEEP_SEA, "--size", "0 mm"), "particles' diameter"),
+        ((*MINE, "--plot", "plot.doc"), ".png"),
+        ((*MINE, "--json", "--csv"), "not both"),
         ((*MINE, "--submergence", "40 m"), "radial blowers reach"),
         ((*MINE, "--source", "jet", "--working-pressure", "1 barg"), "needs working air"),
         ((*MINE, "--extra-head", "7 m"), "submergence ratio"),

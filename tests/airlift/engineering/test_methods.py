@@ -54,7 +54,7 @@ def test_ejectors_shorten_the_pipe_by_twice_their_heads():
     [
         (("pressurised", "--lift", "100 m"), "holds from 0.15"),
         (("pressurised", "--diameter", "0 mm"), "bore"),
-        (("blowers", "--ratio", "1"), "between 0 and 1"),
+        (("blowers", "--ratio", "0.1"), "to below 1, not 0.1"),
         (("blowers", "--suction", "50 kPa abs"), "atmospheric or more"),
         (("jet", "--working-pressure", "150 kPa abs"), "cannot compress"),
         (("geothermal", "--void", "0.9"), "0.35 to 0.65"),

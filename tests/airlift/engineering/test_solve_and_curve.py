@@ -71,14 +71,14 @@ def test_plots_are_drawn(command, tmp_path):
     [
         (("solve", "--air", "3"), "--air: a mass flow needs a unit"),
         (("solve", "--air", "-1 kg/s"), "zero or more"),
-        (("solve", "--air", "1e30 kg/s"), "out of all proportion"),
+        (("solve", "--air", "1e30 L/s"), "far too large"),
         (("solve", "--pressure", "2 bar"), "absolute or gauge"),
         (("solve", "--solids", "1 t/h"), "[solids]"),
         (("solve", "--injection", "1 L/s"), "no injection"),
         (("solve", "--air", "0 kg/s", "--plot", "plot.png"), "no air"),
         (("curve", "--up-to", "0 kg/s"), "above zero"),
         (("curve", "--plot", "plot.doc"), ".png"),
-        (("curve", "--json", "--csv"), "not both"),
+        (("curve", "--csv", "--json"), "not both"),
     ],
 )
 def test_bad_flags_are_refused_with_their_cause(arguments, cause):
