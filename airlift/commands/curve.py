@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from airlift.engineering import flags
-from airlift.engineering.flags import air_quantity, quantity, quantity_flag
+from airlift.engineering.flags import air_quantity, quantity_flag
 from airlift.examples import find_site
 
 
@@ -26,17 +26,13 @@ def curve(
 ) -> None:
     """Calculate delivery, efficiency and solids capacity against air."""
     from airlift.engineering.curve_report import curve_report
-    from airlift.engineering.running import Running, outlet_pressure
+    from airlift.engineering.running import Running
     from controller.site import load_site
     from model.steady.checks import require_positive
     from model.steady.curve import characteristic
 
     loaded = load_site(find_site(site))
-    running = Running(
-        loaded.plant,
-        quantity("--solids", solids, "kg/s") if solids else None,
-        quantity("--pressure", pressure, "Pa") if pressure else outlet_pressure(loaded),
-    )
+    running = Running.from_flags(loaded, solids, pressure)
     highest = air_quantity("--up-to", up_to) if up_to else running.highest_air()
     require_positive("air of --up-to", highest)
     report = curve_report(loaded.name, running, characteristic(running.solve, highest, points))

@@ -28,22 +28,18 @@ def solve(
 ) -> None:
     """Calculate one steady operating point, and the flow along the pipe."""
     from airlift.engineering.point_report import point_report
-    from airlift.engineering.running import Running, outlet_pressure
+    from airlift.engineering.running import Running
     from controller.site import load_site
     from model.steady.stretches import SideStreams
 
     loaded = load_site(find_site(site))
-    running = Running(
-        loaded.plant,
-        quantity("--solids", solids, "kg/s") if solids else loaded.setpoints.solids_target,
-        quantity("--pressure", pressure, "Pa") if pressure else outlet_pressure(loaded),
-        SideStreams(quantity("--injection", injection, "m^3/s"), air_quantity("--bleed", bleed)),
-    )
+    side = SideStreams(quantity("--injection", injection, "m^3/s"), air_quantity("--bleed", bleed))
+    running = Running.from_flags(loaded, solids, pressure, loaded.setpoints.solids_target, side)
     air_flow, choice = (air_quantity("--air", air), "") if air else running.sensible_air()
     point = running.solve(air_flow)
     report = point_report(loaded.name, running, point)
     if choice:
-        report.notes.append(f"{choice} --air sets another.")
+        report.notes.append(f"{choice} --air sets another flow.")
     if plot:
         from airlift.engineering.plots import profile_plot, save
 

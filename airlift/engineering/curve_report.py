@@ -19,7 +19,7 @@ def curve_report(name: str, running: Running, curve: Curve) -> Report:
 
     marked = {"best efficiency": curve.best, "most liquid": curve.most}
     if running.plant.feeder and not running.solids_flow and curve.most:
-        # Clear liquid is lifted best on a breath of air, which is no guide for solids.
+        # Clear liquid is lifted best on very little air, which is no guide for solids.
         del marked["best efficiency"]
         thriftiest = max(curve.points, key=lambda p: capacity(p.air_flow) / max(p.power, 1e-9))
         marked = {"most solids for the power": thriftiest} | marked

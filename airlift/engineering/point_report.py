@@ -51,9 +51,8 @@ def summary(running: Running, point: OperatingPoint) -> Table:
     ]
     if point.plant.solids:
         losses = supply_losses(point.plant, point.liquid_flow, point.solids_flow)
-        entries += [
-            (c.SOLIDS, point.solids_flow),
-            (c.CAPACITY, running.capacity(point.air_flow)),
+        entries += [(c.SOLIDS, point.solids_flow), (c.CAPACITY, running.capacity(point.air_flow))]
+        of_the_load = [
             (Column("delivered_fraction", "Solids delivered", "%"), point.delivered_fraction),
             (Column("concentration", "Solids held in the supply pipe", "%"), losses.concentration),
             (Column("inventory", "Solids in the pipe", "t"), point.inventory),
@@ -61,6 +60,8 @@ def summary(running: Running, point: OperatingPoint) -> Table:
             (Column("supply_lift_loss", "Supply pipe: solids' weight", "kPa"), losses.lift),
             (Column("supply_friction", "Supply pipe: friction", "kPa"), losses.friction),
         ]
+        # Without a steady flow, what the pipe holds is unknown: it may be a plug.
+        entries += [(column, value if point.lifts else None) for column, value in of_the_load]
     return figures("point", "Operating point", entries)
 
 

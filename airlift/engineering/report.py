@@ -53,7 +53,7 @@ class Column(NamedTuple):
 
 
 def figure(value: float, digits: int = 4) -> str:
-    """So many significant digits, and never an exponent."""
+    """With at least `digits` significant digits, and never an exponent."""
     if abs(value) < 1e-9:
         return "0"
     return f"{value:.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
@@ -66,7 +66,8 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Mapping[str, Value]]
     sideways: bool = False  # a line for each column
-    stride: int = 1  # a reader sees every so-manyth row, and the last
+    single: bool = False  # always one row, which JSON gives as an object instead of a list
+    stride: int = 1  # the printed table has every nth row, and the last
 
     def records(self) -> list[dict[str, Value]]:
         return [{each.key: _known(row.get(each.key)) for each in self.columns} for row in self.rows]
@@ -81,7 +82,7 @@ class Table:
                 (each.label, *values, each.unit)
                 for each, *values in zip(self.columns, *cells, strict=True)
             ]
-            grid.show_header = len(records) > 1
+            grid.show_header = not self.single
             headings = lines.pop(0) if grid.show_header else [""] * len(lines[0])
             for index, heading in enumerate(headings):
                 grid.add_column(heading, justify="right" if 0 < index <= len(records) else "left")
@@ -98,7 +99,7 @@ class Table:
 
 def figures(key: str, title: str, entries: Sequence[tuple[Column, Value]]) -> Table:
     row = {column.key: value for column, value in entries}
-    return Table(key, title, [column for column, _ in entries], [row], sideways=True)
+    return Table(key, title, [column for column, _ in entries], [row], sideways=True, single=True)
 
 
 @dataclass
@@ -119,7 +120,7 @@ class Report:
         document: dict[str, object] = {"version": JSON_VERSION, "title": self.title}
         for table in self.tables:
             records = table.records()
-            document[table.key] = records[0] if table.sideways and len(records) == 1 else records
+            document[table.key] = records[0] if table.single else records
         return document | {"notes": self.notes}
 
     def _print_csv(self) -> None:

@@ -1,8 +1,9 @@
-"""How a site runs when a command does not say."""
+"""The conditions at which a site is solved, and their defaults."""
 
 import math
 from dataclasses import dataclass
 
+from airlift.engineering.flags import quantity
 from controller.site import Site
 from model.constants import ATMOSPHERE, GRAVITY
 from model.errors import AirliftError
@@ -35,6 +36,22 @@ class Running:
     pressure: float
     side: SideStreams = NO_SIDE_STREAMS
 
+    @classmethod
+    def from_flags(
+        cls,
+        site: Site,
+        solids: str | None,
+        pressure: str | None,
+        usual_solids: float | None = None,
+        side: SideStreams = NO_SIDE_STREAMS,
+    ) -> "Running":
+        return cls(
+            site.plant,
+            quantity("--solids", solids, "kg/s") if solids else usual_solids,
+            quantity("--pressure", pressure, "Pa") if pressure else outlet_pressure(site),
+            side,
+        )
+
     def solve(self, air_flow: float) -> OperatingPoint:
         return solve_with_intake(self.plant, air_flow, self.solids_flow, self.pressure, self.side)
 
@@ -61,7 +78,7 @@ class Running:
                 middle = (low + high) / 2
                 enough = self.capacity(middle) > RESERVE * self.solids_flow
                 low, high = (low, middle) if enough else (middle, high)
-            return high, f"The air is the least that leaves {RESERVE - 1:.0%} of capacity spare."
+            return high, f"This is the least air that leaves {RESERVE - 1:.0%} of capacity spare."
         if not self.solids_flow and (best := characteristic(self.solve, high, 20).best):
-            return best.air_flow, "The air is that of the best efficiency."
-        return high, "The air is the most that is of use."
+            return best.air_flow, "This air gives the best efficiency."
+        return high, "This is the most air that the plant can use."

@@ -1,4 +1,4 @@
-"""The steady flow of a plant whose intake answers to it: wells draw down, and sumps give silt."""
+"""The steady flow of a plant whose intake responds: a well draws down, and a sump gives silt."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -54,7 +54,10 @@ def solve_with_intake(
     at_rest = drawing(0.0)
     if plant.intake is None or not at_rest.lifts:
         return at_rest
-    return _fixed_point(drawing, at_rest.slurry_flow)
+    point = _fixed_point(drawing, at_rest.slurry_flow)
+    if not point.lifts and solids_flow is None and silt_drawn(plant, at_rest.slurry_flow):
+        return replace(point, reason="This air lifts clear water, but not the intake's silt.")
+    return point
 
 
 def _fixed_point(drawing: Callable[[float], OperatingPoint], most: float) -> OperatingPoint:

@@ -20,6 +20,21 @@ def test_the_pressurised_method_stands_beside_the_full_model():
     assert full["specific_air"] == pytest.approx(quick["specific_air"], rel=0.15)
 
 
+def test_the_answers_stay_a_list_where_the_full_model_lifts_nothing():
+    (quick,) = answers(
+        "pressurised",
+        "--submergence",
+        "1 m",
+        "--lift",
+        "3 m",
+        "--extra-head",
+        "0 m",
+        "--diameter",
+        "1 mm",
+    )
+    assert quick["method"] == "quick method"
+
+
 def test_recycling_makes_every_blower_lift_more():
     rows = answers("blowers")
     assert len(rows) == 5

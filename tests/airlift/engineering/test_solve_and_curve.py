@@ -49,7 +49,9 @@ def test_the_table_is_in_everyday_units_and_air_may_be_a_volume(lab_rig):
 def test_solve_says_why_nothing_lifts():
     found = answer("solve", DEEP_SEA, "--air", "3.856 kg/s", "--solids", "10 kg/s")
     assert found["point"]["lifts"] is False
+    assert found["point"]["inventory"] is None
     assert "more than this air lifts" in found["notes"][0]
+    assert "not the intake's silt" in answer("solve", "mine-jet", "--air", "0.2 kg/s")["notes"][0]
 
 
 def test_the_curves_peaks_beat_all_its_points():
