@@ -6,19 +6,25 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from benchmarks.by_hand.run import example
 from benchmarks.validation.checks import markdown
 from benchmarks.validation.deep_sea import reference_plant
 from benchmarks.validation.public import by_rig, measured_curves, median_error
-from model.calibration.procedure import calibrate
+from model.calibration.procedure import Outcome, calibrate
 from model.calibration.spells import Readings, steady_spells
 from model.constants import ATMOSPHERE
-from model.plant import Calibration, Plant
+from model.plant import AirSupply, Calibration, Plant
 from model.simulation import SimulatedPlant
 
 HIDDEN = (
     Calibration(friction=1.25, drag=0.75, feeder_fill=0.85, inlet_loss=1.5),
     Calibration(friction=0.8, drag=1.4, feeder_fill=1.15, inlet_loss=0.2),
     Calibration(friction=1.1, drag=1.0, feeder_fill=0.7, inlet_loss=3.0),
+)
+SHORT_PIPE_HIDDEN = (
+    Calibration(friction=0.9, inlet_loss=0.2),
+    Calibration(friction=1.25, inlet_loss=3.0),
+    Calibration(friction=1.0, inlet_loss=10.0),
 )
 # Hours, air valve and feeder.
 _CAMPAIGN = ((2, 0.6, 0.0), (3, 0.35, 0.12), (3, 0.65, 0.3), (3, 0.95, 0.3), (3, 0.95, 0.45))
@@ -42,14 +48,38 @@ def recovery() -> str:
         unweighed = [{name: one[name] for name in one if name != "solids_flow"} for one in spells]
         rows.append([f"Plant {seed + 1}, hidden", *map(str, vars(hidden).values()), ""])
         for label, points in (("… fitted", unweighed), ("… with weighed solids", spells)):
-            outcome = calibrate(plant, points, ATMOSPHERE)
-            fitted = [
-                "{:.3f} ({:.2f} to {:.2f})".format(value, *interval) if interval else "left"
-                for _, value, interval, _ in outcome.fit.estimates
-            ]
-            errors = (f"{100 * (error or 0):.1f} %" for error in outcome.errors[0][1:])
-            rows.append([label, *fitted, " → ".join(errors)])
+            rows.append([label, *_cells(calibrate(plant, points, ATMOSPHERE))])
     return markdown(["", *vars(plant.calibration), "Held-out error of flow"], rows)
+
+
+def short_pipe_fit(hidden: Calibration) -> Outcome:
+    """The mine's pipes, lifting clear water from a fixed level to an open outlet."""
+    mine = example("mine-jet").plant
+    plant = Plant(mine.supply, mine.mixer, mine.riser, air=AirSupply(max_flow=0.4))
+    simulated, log = SimulatedPlant(replace(plant, calibration=hidden)), []
+    for air in (0.4, 0.55, 0.7, 0.85, 1.0):
+        for _ in range(300):
+            simulated.advance({"air_valve": air}, 1.0)
+            log.append((simulated.time, simulated.readings()))
+    return calibrate(plant, steady_spells(log, plant), ATMOSPHERE)
+
+
+def short_pipe_recovery() -> str:
+    rows = []
+    for hidden in SHORT_PIPE_HIDDEN:
+        friction, _, _, inlet_loss, errors = _cells(short_pipe_fit(hidden))
+        rows.append([f"{hidden.friction}, {hidden.inlet_loss}", friction, inlet_loss, errors])
+    return markdown(("Hidden", "friction", "inlet_loss", "Held-out error of flow"), rows)
+
+
+def _cells(outcome: Outcome) -> list[str]:
+    """Each parameter with its interval, then the flow's held-out error before and after."""
+    fitted = [
+        "{:.3f} ({:.2f} to {:.2f})".format(value, *interval) if interval else "not identified"
+        for _, value, interval, _ in outcome.fit.estimates
+    ]
+    errors = ("-" if error is None else f"{100 * error:.1f} %" for error in outcome.errors[0][1:])
+    return [*fitted, " → ".join(errors)]
 
 
 def transfer(folder: Path) -> str:
@@ -70,7 +100,7 @@ def transfer(folder: Path) -> str:
 
 
 def main() -> None:
-    print(recovery(), end="\n\n")
+    print(recovery(), short_pipe_recovery(), sep="\n\n", end="\n\n")
     if len(sys.argv) > 1:
         print(transfer(Path(sys.argv[1])))
     else:

@@ -16,10 +16,11 @@ FEEDS = ("feeder_speed", "feeder_command", "solids_flow")
 
 _METER_ERROR = 0.01  # of the flowmeters for air and slurry
 _CREEPING = 0.02  # m/s in the supply pipe; a flowmeter's noise
+_ABSURD = 1e8  # in any SI unit: a logger's mark for a bad value
 
 
 class Unusable(ValueError):
-    """Readings that are no point of a running lift."""
+    """Readings that do not come from a running lift."""
 
 
 class SteadyPoint:
@@ -35,6 +36,9 @@ class SteadyPoint:
             max(readings.get("injection_flow", 0.0), 0.0) if plant.injection else 0.0,
             max(readings.get("bleed_flow", 0.0), 0.0) if plant.bleed else 0.0,
         )
+        self._turning = readings.get("feeder_command") if plant.feeder else None
+        if plant.feeder and "feeder_speed" in readings:
+            self._turning = readings["feeder_speed"] / plant.feeder.max_speed
         level = readings.get("sump_level") if plant.intake else None
         self._plant = drawn_down(plant, self._flow) if level is None else at_level(plant, level)
         if not (
@@ -42,6 +46,8 @@ class SteadyPoint:
             and self._flow > self._side.injection + _CREEPING * plant.supply.area
             and 0 < self._plant.mixer.submergence <= plant.riser_length
             and self._pressure > 1e3
+            and max(self._air, self._flow, self._pressure, self._solids(plant.calibration))
+            < _ABSURD
             and (plant.feeder is None or readings.keys() & FEEDS)
         ):
             raise Unusable
@@ -73,18 +79,15 @@ class SteadyPoint:
         # Not the upper consistometer: hold-up changes too fast near the outlet to compare.
         if self._plant.solids and (held := readings.get("concentration_lower", 0.0)) > 0.005:
             errors["concentration_lower"] = 0.01 * held
-        if self._plant.feeder and readings.get("solids_flow", 0.0) > 0:
+        # Without the feeder's speed the weighed flow is an input, and cannot test the model.
+        if self._turning is not None and readings.get("solids_flow", 0.0) > 0:
             errors["solids_flow"] = 0.02 * readings["solids_flow"]
         return errors
 
     def _solids(self, calibration: Calibration) -> float:
         plant, readings = self._plant, self.readings
-        if plant.feeder:
-            turning = readings.get("feeder_command")
-            if "feeder_speed" in readings:
-                turning = readings["feeder_speed"] / plant.feeder.max_speed
-            if turning is not None:
-                return max(turning, 0.0) * plant.feeder.max_flow * calibration.feeder_fill
+        if plant.feeder and self._turning is not None:
+            return max(self._turning, 0.0) * plant.feeder.max_flow * calibration.feeder_fill
         weighed = readings.get("solids_flow", silt_drawn(plant, self._flow))
         return max(weighed, 0.0) if plant.solids else 0.0
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from benchmarks.calibration import HIDDEN, simulated_log
+from benchmarks.calibration import HIDDEN, SHORT_PIPE_HIDDEN, short_pipe_fit, simulated_log
 from benchmarks.validation.deep_sea import reference_plant
 from controller import load_site
 from model import solve_steady
@@ -70,6 +70,18 @@ def test_one_operating_point_cannot_tell_drag_from_fill(tmp_path, hidden_log):
     assert "drag is not identified" in found["notes"][0]
 
 
+def test_weighed_solids_are_no_prediction_without_the_feeders_speed(tmp_path, hidden_log):
+    log = write_log(tmp_path / "log.csv", hidden_log, ("air_flow", "slurry_flow", "solids_flow"))
+    found = calibrated(DEEP_SEA, log, "-o", tmp_path / "new.toml")
+    assert [row["signal"] for row in found["held_out"]] == ["slurry_flow"]
+
+
+def test_inlet_loss_is_recovered_where_the_supply_pipe_is_short_and_fast():
+    friction, _, _, inlet_loss = short_pipe_fit(SHORT_PIPE_HIDDEN[1]).fit.estimates
+    assert inlet_loss.interval[0] < 3 < inlet_loss.interval[1]
+    assert friction.value == pytest.approx(1.25, rel=0.05)
+
+
 def test_test_points_calibrate_a_rig_and_its_comments_survive(tmp_path, lab_rig):
     site = tmp_path / "rig.toml"
     text = LAB_RIG.read_text() + "\n[calibration]\nfriction = 0.9  # Müller's guess\n"
@@ -85,7 +97,7 @@ def test_test_points_calibrate_a_rig_and_its_comments_survive(tmp_path, lab_rig)
 def test_a_wild_point_does_not_carry_the_fit(tmp_path, lab_rig):
     airs = [0.007 * 1.08**step for step in range(16)]
     path, *columns = write_points(tmp_path / "points.csv", lab_rig.plant, airs)
-    path.write_text(path.read_text() + "\n0,0131;0,9\n0,0;0,0\n0,01;Bad")
+    path.write_text(path.read_text() + "\n0,0131;0,9\n0,0;0,0\n0,01;Bad\n3,4e38;1,0\n0,01;1e300")
     found = calibrated(LAB_RIG, path, *columns, "-o", tmp_path / "new.toml")
     assert found["data"]["points"] == 17
     assert found["parameters"][0]["value"] == pytest.approx(1, rel=0.05)
