@@ -3,8 +3,8 @@
 from airlift.engineering import columns as c
 from airlift.engineering.report import Column, Report, Table, Value
 from model.constants import ATMOSPHERE
-from model.methods.beside import blower_best, pressurised_best, specific_air
 from model.methods.blowers import BLOWERS, RadialBlower, blower_duty, lift_at_ratio
+from model.methods.full_model import blower_best, pressurised_best, specific_air
 from model.methods.jet import best_jet_compressor
 from model.methods.pressurised import PressurisedLift
 

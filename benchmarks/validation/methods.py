@@ -5,9 +5,9 @@ import statistics
 from benchmarks.validation.checks import Check, relative, summary
 from model import solve_steady
 from model.constants import ATMOSPHERE, GRAVITY
-from model.design.sizing import FREE_AIR_DENSITY, plain_lift
-from model.methods.beside import pressurised_best, specific_air
+from model.design.sizing import FREE_AIR_DENSITY
 from model.methods.blowers import BLOWERS, blower_duty, lift_at_ratio
+from model.methods.full_model import plain_lift, pressurised_best, specific_air
 from model.methods.geothermal import GasLift
 from model.methods.pressurised import PressurisedLift
 from model.plant import Liquid

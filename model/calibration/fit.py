@@ -15,13 +15,13 @@ from model.steady.section import Array
 
 Group = Sequence[SteadyPoint]  # repeats of one operating point, which share their errors
 
-WIDEST_INTERVAL = 0.15  # either way, as a logarithm; a parameter known worse is left as it was
+WIDEST_INTERVAL = 0.15  # either way, as a logarithm; a parameter less certain is not fitted
 _COVERAGE = 1.96  # standard errors, for 95 %
 _OUTLIER = 3.0  # standard errors; beyond, a misfit counts for its size and not its square
-_SLACK = 10.0  # doubts; a pull towards the start that only tells where the data say nothing
-_ASSUMED = 2.0  # the assumed standard errors count as this many readings of the scatter
+_PRIOR_WIDENING = 10.0  # so that the prior matters only where the data say nothing
+_PRIOR_READINGS = 2.0  # the weight of the assumed errors in the estimate of the scatter
 _STEP = 2e-3
-_DOUBTS = np.array([parameter.doubt for parameter in PARAMETERS])
+_PRIOR_SIGMAS = np.array([parameter.prior_sigma for parameter in PARAMETERS])
 
 
 class Estimate(NamedTuple):
@@ -48,7 +48,9 @@ def fit(start: Calibration, groups: Sequence[Group]) -> Fit:
         if not free:
             break
         information = slopes[:, free].T @ slopes[:, free]
-        covariance = np.linalg.inv(information + np.diag((_SLACK * _DOUBTS[free]) ** -2))
+        covariance = np.linalg.inv(
+            information + np.diag((_PRIOR_WIDENING * _PRIOR_SIGMAS[free]) ** -2)
+        )
         worst = int(np.argmax(np.diag(covariance)))
         if _COVERAGE * math.sqrt(covariance[worst, worst]) <= WIDEST_INTERVAL:
             break
@@ -63,7 +65,7 @@ def fit(start: Calibration, groups: Sequence[Group]) -> Fit:
     if free:
         # A parameter that is held may be wrong, and the fitted ones then take up its error.
         held = list(remarks)
-        taken_up = covariance @ slopes[:, free].T @ slopes[:, held] * _DOUBTS[held]
+        taken_up = covariance @ slopes[:, free].T @ slopes[:, held] * _PRIOR_SIGMAS[held]
         widths = _COVERAGE * np.sqrt(np.diag(covariance + taken_up @ taken_up.T))
         for index, width in zip(free, widths.tolist(), strict=True):
             estimates[index] = _estimate(index, float(coordinates[index]), width)
@@ -114,7 +116,7 @@ class _Problem:
             return coordinates
 
         def residuals(chosen: Array) -> Array:
-            pull = (chosen - self._origin[free]) / (_SLACK * _DOUBTS[free])
+            pull = (chosen - self._origin[free]) / (_PRIOR_WIDENING * _PRIOR_SIGMAS[free])
             return np.concatenate((self.misfits(placed(chosen)), pull))
 
         if not free:
@@ -134,7 +136,7 @@ class _Problem:
         """The slopes of the misfits, in units of their scatter, and that scatter."""
         freedom = max(float(np.sum(self._weights**2)) - fitted, 0.0)
         squares = float(np.sum(self.misfits(coordinates) ** 2))
-        misfit = math.sqrt((squares + _ASSUMED) / (freedom + _ASSUMED))
+        misfit = math.sqrt((squares + _PRIOR_READINGS) / (freedom + _PRIOR_READINGS))
         steps = [
             _STEP if coordinate + _STEP < each.coordinate(math.inf) else -_STEP
             for each, coordinate in zip(PARAMETERS, coordinates, strict=True)

@@ -8,7 +8,7 @@ class Parameter(NamedTuple):
     name: str
     lowest: float
     highest: float
-    doubt: float  # how far off its coordinate may be before any fit: one standard deviation
+    prior_sigma: float  # of its coordinate, before any fit
     offset: float = 0.0  # lets the value reach zero
 
     def coordinate(self, value: float) -> float:
@@ -19,8 +19,8 @@ class Parameter(NamedTuple):
 
 
 PARAMETERS = (
-    Parameter("friction", 0.2, 5.0, doubt=0.3),
-    Parameter("drag", 0.1, 10.0, doubt=0.4),
-    Parameter("feeder_fill", 0.2, 5.0, doubt=0.2),
-    Parameter("inlet_loss", 0.0, 1000.0, doubt=0.8, offset=0.25),
+    Parameter("friction", 0.2, 5.0, prior_sigma=0.3),
+    Parameter("drag", 0.1, 10.0, prior_sigma=0.4),
+    Parameter("feeder_fill", 0.2, 5.0, prior_sigma=0.2),
+    Parameter("inlet_loss", 0.0, 1000.0, prior_sigma=0.8, offset=0.25),
 )

@@ -11,8 +11,7 @@ from scipy.optimize import minimize_scalar
 from model.closures import air_density
 from model.constants import ATMOSPHERE
 from model.errors import AirliftError
-from model.plant import Mixer, Pipe, Plant
-from model.steady.checks import require_positive
+from model.plant import Plant
 from model.steady.curve import Solver, peak, survey
 from model.steady.point import OperatingPoint
 
@@ -35,18 +34,6 @@ class Design(NamedTuple):
 def bore_for(flow: float, velocity: float) -> float:
     """The diameter, to the millimetre, that carries a volume flow at this velocity."""
     return max(round(math.sqrt(4 * flow / (math.pi * velocity)), 3), 0.004)
-
-
-def plain_lift(submergence: float, lift: float, diameter: float) -> Plant:
-    """One bore of steel pipe in fresh water, with a short foot."""
-    require_positive("riser's bore", diameter)
-    foot = Pipe(2 * diameter, diameter)
-    return Plant(foot, Mixer(submergence), (Pipe(submergence + lift, diameter),))
-
-
-def most_frugal(plant: Plant, solve: Solver) -> OperatingPoint | None:
-    """The point with the least air for each unit of water."""
-    return peak(solve, survey(plant, solve), lambda point: point.liquid_flow / point.air_flow)
 
 
 def least_air(plant: Plant, solve: Solver, flow: float) -> OperatingPoint | None:

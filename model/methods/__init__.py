@@ -1,1 +1,1 @@
-"""Published hand methods, each with the plant on which the full model can answer beside it."""
+"""Published hand methods, and the full model's answers to the same questions."""

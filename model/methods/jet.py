@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 from scipy.optimize import brentq, minimize_scalar
 
-from model.constants import AIR_GAS_CONSTANT
+from model.constants import AIR_GAS_CONSTANT, HEAT_CAPACITY_RATIO
 from model.equipment import Ejector
 from model.machines import ejector_rise
+from model.plant import Liquid
 from model.steady.checks import ImpossiblePlant
 
 _MOST_INJECTED = 100.0
@@ -20,17 +21,16 @@ class JetCompressor(NamedTuple):
         return 1 / (1 + self.injection_ratio)
 
 
-def best_jet_compressor(
-    working_pressure: float, suction: float, delivery: float, temperature: float = 293.15
-) -> JetCompressor:
+def best_jet_compressor(working_pressure: float, suction: float, delivery: float) -> JetCompressor:
     """The one whose mixing chamber draws the most air between these pressures."""
     if not working_pressure > delivery > suction:
         raise ImpossiblePlant(
             f"Working air at {working_pressure / 1e3:.4g} kPa abs cannot compress air "
             f"from {suction / 1e3:.4g} to {delivery / 1e3:.4g} kPa abs."
         )
+    temperature = Liquid.temperature
     # A chamber narrower than this would choke, which the momentum balance does not see.
-    sonic_throat = (AIR_GAS_CONSTANT * temperature / 1.4) ** 0.5 / delivery
+    sonic_throat = (AIR_GAS_CONSTANT * temperature / HEAT_CAPACITY_RATIO) ** 0.5 / delivery
 
     def best_chamber(ratio: float) -> tuple[float, float]:
         def shortfall(throat: float) -> float:

@@ -17,7 +17,7 @@ TRICKLE = 1e-6  # of the flow ceiling; less counts as no flow
 
 
 def fold(balance: Balance) -> float:
-    """The most solids, in kg/s, that balance at any flow."""
+    """The capacity: the most solids, in kg/s, that balance at any flow."""
     plant = balance.plant
     if plant.solids is None or (clear_flow := stable_flow(balance, 0.0)) == 0:
         return 0.0

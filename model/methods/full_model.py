@@ -4,13 +4,27 @@ from dataclasses import replace
 from functools import partial
 
 from model.constants import ATMOSPHERE, GRAVITY
-from model.design.sizing import FREE_AIR_DENSITY, best_bore, bore_for, most_frugal, plain_lift
+from model.design.sizing import FREE_AIR_DENSITY, best_bore, bore_for
 from model.methods.blowers import BlowerDuty
 from model.methods.pressurised import PressurisedLift
 from model.methods.vacuum import VacuumLift
-from model.plant import Liquid, Mixer
+from model.plant import Liquid, Mixer, Pipe, Plant
+from model.steady.checks import require_positive
+from model.steady.curve import Solver, peak, survey
 from model.steady.point import OperatingPoint
 from model.steady.solver import solve_steady
+
+
+def plain_lift(submergence: float, lift: float, diameter: float) -> Plant:
+    """One bore of steel pipe in fresh water, with a short foot."""
+    require_positive("riser's bore", diameter)
+    foot = Pipe(2 * diameter, diameter)
+    return Plant(foot, Mixer(submergence), (Pipe(submergence + lift, diameter),))
+
+
+def _least_specific_air(plant: Plant, solve: Solver) -> OperatingPoint | None:
+    """The point with the least air for each unit of water."""
+    return peak(solve, survey(plant, solve), lambda point: point.liquid_flow / point.air_flow)
 
 
 def specific_air(point: OperatingPoint) -> float:
@@ -21,7 +35,7 @@ def specific_air(point: OperatingPoint) -> float:
 def pressurised_best(lift: PressurisedLift, diameter: float) -> OperatingPoint | None:
     plant = plain_lift(lift.submergence, lift.lift, diameter)
     pressure = ATMOSPHERE + Liquid.density * GRAVITY * lift.extra_head
-    return most_frugal(plant, partial(solve_steady, plant, separator_pressure=pressure))
+    return _least_specific_air(plant, partial(solve_steady, plant, separator_pressure=pressure))
 
 
 def blower_best(duty: BlowerDuty) -> OperatingPoint | None:
@@ -41,4 +55,6 @@ def vacuum_best(lift: VacuumLift, diameter: float) -> OperatingPoint | None:
     """The jet's head counts as that much more water over the mixer."""
     plant = plain_lift(lift.submergence, lift.lift, diameter)
     plant = replace(plant, mixer=Mixer(lift.submergence + lift.jet_head))
-    return most_frugal(plant, partial(solve_steady, plant, separator_pressure=lift.outlet_pressure))
+    return _least_specific_air(
+        plant, partial(solve_steady, plant, separator_pressure=lift.outlet_pressure)
+    )
