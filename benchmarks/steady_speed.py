@@ -6,8 +6,9 @@ from collections.abc import Callable
 
 from airlift.engineering.curve_report import curve_report
 from airlift.engineering.running import Running
+from benchmarks.by_hand.recipes import DESIGN_AIR, DESIGN_SOLIDS
 from benchmarks.validation.checks import markdown
-from benchmarks.validation.deep_sea import AIR, SOLIDS, reference_plant
+from benchmarks.validation.deep_sea import reference_plant
 from model import solids_capacity, solve_steady
 from model.constants import ATMOSPHERE
 from model.steady.curve import characteristic
@@ -31,8 +32,8 @@ def main() -> None:
         return curve_report("", running, characteristic(running.solve, 6.0, 50))
 
     cases = {
-        "One operating point": (lambda: solve_steady(plant, AIR, SOLIDS), 50, "10"),
-        "Solids capacity": (lambda: solids_capacity(plant, AIR), 20, ""),
+        "One operating point": (lambda: solve_steady(plant, DESIGN_AIR, DESIGN_SOLIDS), 50, "10"),
+        "Solids capacity": (lambda: solids_capacity(plant, DESIGN_AIR), 20, ""),
         "A 50-point curve, with its peaks and capacities": (curve, 5, "1000"),
     }
     rows = [

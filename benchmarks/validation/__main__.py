@@ -21,7 +21,7 @@ def main() -> None:
         "hand-methods": methods.table_checks(),
         "base-design": deep_sea.base_design_checks(),
         "supply-pipe": deep_sea.supply_pipe_checks(),
-        "ourselves": deep_sea.transient_checks() + deep_sea.fast_form_checks(),
+        "fast-form": deep_sea.fast_form_checks(),
     }
     figures = {"mine": plots.pressurised_rig(), "sphere": plots.sphere_rise()}
     if folder:

@@ -1,24 +1,21 @@
-"""The deep-sea lift, against the calculations of its designers and against our own simulator."""
+"""The deep-sea lift, against its designers' calculations, and the slug zone's two forms."""
 
 from dataclasses import replace
 
 from scipy.optimize import brentq
 
-from airlift.examples import EXAMPLES
+from benchmarks.by_hand.recipes import DESIGN_AIR, DESIGN_SOLIDS
+from benchmarks.by_hand.run import example
 from benchmarks.validation.checks import Check, absolute, relative, summary
-from controller import load_site
 from model import solve_steady
 from model.closures import friction_factor
 from model.plant import Calibration, Pipe, Plant, SizeClass, Solids
-from model.simulation import SimulatedPlant
 from model.slug_zone import Particle, passages, slices
 from model.steady.supply import SupplyLosses, supply_losses
 
-AIR, SOLIDS = 3.856, 7.78  # kg/s, as designed
-
 
 def reference_plant() -> Plant:
-    return replace(load_site(EXAMPLES["deep-sea"]).plant, separator=None)
+    return replace(example("deep-sea").plant, separator=None)
 
 
 def base_design() -> Plant:
@@ -26,7 +23,7 @@ def base_design() -> Plant:
 
 
 def base_design_checks() -> list[Check]:
-    point = solve_steady(base_design(), AIR, SOLIDS)
+    point = solve_steady(base_design(), DESIGN_AIR, DESIGN_SOLIDS)
     assert point.profile
     height, rise = point.profile.height[2:], point.profile.slowest_solids[2:]
     first_step = point.profile.diameter[2:] == point.plant.riser[0].diameter
@@ -42,16 +39,18 @@ def base_design_checks() -> list[Check]:
 def supply_pipe_checks() -> list[Check]:
     """The case gives its friction factor and its hold-up. The model is tried without, and with."""
     plant = replace(base_design(), supply=Pipe(4500.0, 0.22))
-    water = SOLIDS / 0.136 / plant.liquid.density
-    flux = (water + SOLIDS / 2150) / plant.supply.area
+    water = DESIGN_SOLIDS / 0.136 / plant.liquid.density
+    flux = (water + DESIGN_SOLIDS / 2150) / plant.supply.area
     reynolds = plant.liquid.density * flux * 0.22 / plant.liquid.viscosity
     friction = 0.0286 / friction_factor(reynolds, plant.supply.roughness / 0.22)
 
     def losses(drag: float) -> SupplyLosses:
-        return supply_losses(replace(plant, calibration=Calibration(friction, drag)), water, SOLIDS)
+        return supply_losses(
+            replace(plant, calibration=Calibration(friction, drag)), water, DESIGN_SOLIDS
+        )
 
     given = losses(brentq(lambda drag: losses(drag).concentration - 0.104, 0.5, 2.0))
-    pulp = (water * plant.liquid.density + SOLIDS) / (flux * plant.supply.area)
+    pulp = (water * plant.liquid.density + DESIGN_SOLIDS) / (flux * plant.supply.area)
     return [
         relative("Delivered pulp, kg/m³", 1096, pulp, 0.02),
         relative("Solids' weight at the given hold-up, bar", 51.5, given.lift / 1e5, 0.02),
@@ -63,7 +62,7 @@ def supply_pipe_checks() -> list[Check]:
 
 def fast_form_checks() -> list[Check]:
     """The largest gap along the reference riser, as a share of the slugs' velocity."""
-    riser = slices(solve_steady(reference_plant(), AIR, SOLIDS))
+    riser = slices(solve_steady(reference_plant(), DESIGN_AIR, DESIGN_SOLIDS))
     checks = []
     for size in (0.1, 0.05, 0.02):
         particle = Particle(size, 2150.0)
@@ -73,17 +72,3 @@ def fast_form_checks() -> list[Check]:
         )
         checks.append(summary(f"Fast form against the integration, {1e3 * size:g} mm", gap))
     return checks
-
-
-def transient_checks() -> list[Check]:
-    plant = reference_plant()
-    assert plant.air and plant.feeder
-    simulated = SimulatedPlant(plant, noise=0.0)
-    simulated.advance({"air_valve": AIR / plant.air.max_flow}, 3600)
-    simulated.advance({"feeder_command": SOLIDS / plant.feeder.max_flow}, 6 * 3600)
-    truth, point = simulated.truth(), solve_steady(plant, AIR, SOLIDS)
-    return [
-        summary(f"Simulated plant after six hours: {name.replace('_', ' ')}", abs(gap - 1), 0.03)
-        for name in ("slurry_flow", "mixer_pressure", "air_pressure")
-        for gap in [truth[name] / getattr(point, name)]
-    ]

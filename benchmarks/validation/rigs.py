@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airlift.examples import EXAMPLES
+from benchmarks.by_hand.run import example
 from benchmarks.validation.checks import Check, absolute, relative
-from controller import load_site
 from model import OperatingPoint, solve_steady
 from model.closures import void_fraction
 from model.closures.solids import DRAG_LAWS
@@ -28,7 +27,7 @@ _WINDOW_BORE, _WINDOW_HEIGHT = 0.056, 0.75 * 4.3
 
 
 def pressurised_rig(litres_of_air: float) -> OperatingPoint:
-    plant = load_site(EXAMPLES["lab-rig"]).plant
+    plant = example("lab-rig").plant
     pressure = ATMOSPHERE + 0.25 * WATER.density * GRAVITY
     return solve_steady(plant, litres_of_air * 1e-3 * FREE_AIR_DENSITY, 0.0, pressure)
 

@@ -50,7 +50,7 @@ def _noise_scale(name: str, plant: Plant) -> float:
 
 
 def steady_spells(rows: Iterable[tuple[float, Readings]], plant: Plant) -> Iterator[Readings]:
-    """Mean readings of spells, each at most a settling time long, that follow a steady settling time."""
+    """Mean readings of spells, each up to a settling time long and after one of steady flow."""
     settling = settling_time(plant)
     recent: deque[tuple[float, Readings]] = deque()
     spell: list[Readings] = []

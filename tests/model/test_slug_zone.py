@@ -1,6 +1,7 @@
 import pytest
 
-from benchmarks.validation.deep_sea import AIR, SOLIDS, reference_plant
+from benchmarks.by_hand.recipes import DESIGN_AIR, DESIGN_SOLIDS
+from benchmarks.validation.deep_sea import reference_plant
 from benchmarks.validation.rigs import SPHERE_RISE, sphere_rise
 from model import solve_steady
 from model.closures import settling_velocity
@@ -12,7 +13,7 @@ TRAIN = Train(0.4, 0.6, 3.0, 4.1, 1028.0, 1e-3, 50.0)
 
 @pytest.fixture(scope="module")
 def point():
-    return solve_steady(reference_plant(), AIR, SOLIDS)
+    return solve_steady(reference_plant(), DESIGN_AIR, DESIGN_SOLIDS)
 
 
 @pytest.mark.parametrize("size", [2e-4, 5e-3, 0.1])
@@ -56,7 +57,7 @@ def test_the_largest_size_just_stalls_in_its_step(point):
 
 
 def test_more_air_moves_the_critical_section_deeper(point):
-    more = solve_steady(reference_plant(), 1.4 * AIR, SOLIDS)
+    more = solve_steady(reference_plant(), 1.4 * DESIGN_AIR, DESIGN_SOLIDS)
     assert passages(more)[0].height < passages(point)[0].height - 100
     assert more.slug_zone[0] < point.slug_zone[0]
 

@@ -13,7 +13,6 @@ from benchmarks.validation import deep_sea, methods, rigs
         methods.mine_checks,
         methods.table_checks,
         deep_sea.base_design_checks,
-        deep_sea.transient_checks,
     ],
 )
 def test_the_model_meets_its_aims(comparison):

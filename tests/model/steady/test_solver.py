@@ -3,8 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from airlift.examples import EXAMPLES
-from controller import load_site
+from benchmarks.by_hand.run import example
 from model import AirliftError, solids_capacity, solve_steady
 from model.closures import air_density
 from model.constants import ATMOSPHERE
@@ -12,10 +11,6 @@ from model.plant import Liquid, Mixer, Pipe, Plant, SizeClass, Solids
 from model.steady.balance import Balance
 from model.steady.intake import solve_with_intake
 from model.steady.stretches import SideStreams
-
-
-def example(name):
-    return load_site(EXAMPLES[name]).plant
 
 
 def test_the_reference_plant_holds_its_duty_and_folds_before_nine_kilograms(deep_sea):
@@ -97,7 +92,9 @@ def test_the_impossible_is_refused_with_its_cause(lab_rig, change, duty, cause):
 
 
 def test_side_streams_go_round_their_stretch_of_the_riser():
-    plant = replace(example("deep-sea-injection"), bleed=example("deep-sea-bleed").bleed)
+    plant = replace(
+        example("deep-sea-injection").plant, bleed=example("deep-sea-bleed").plant.bleed
+    )
     point = solve_steady(plant, 4.5, 5.0, side=SideStreams(injection=0.01, bleed=1.0))
     height, profile = point.profile.height[2:], point.profile
     pulp = (profile.pulp_flux * profile.area)[2:]
@@ -109,7 +106,7 @@ def test_side_streams_go_round_their_stretch_of_the_riser():
 
 
 def test_a_jet_nozzle_adds_its_thrust():
-    plant = example("vacuum-well")
+    plant = example("vacuum-well").plant
     plain = replace(plant, mixer=replace(plant.mixer, jet=False))
     pushed, unpushed = (Balance(one, 0.012, ATMOSPHERE).trial(0.0017, 0) for one in (plant, plain))
     speed = 0.012 / (air_density(pushed.mixer_pressure, 293.15) * plant.mixer.nozzle_area)
@@ -118,13 +115,13 @@ def test_a_jet_nozzle_adds_its_thrust():
 
 
 def test_a_well_draws_down_until_it_yields_what_is_lifted():
-    plant = example("geothermal")
+    plant = example("geothermal").plant
     point = solve_with_intake(plant, 0.05)
     drawdown = plant.mixer.submergence - point.plant.mixer.submergence
     assert plant.intake.productivity * drawdown == pytest.approx(point.liquid_flow, rel=1e-3)
 
 
 def test_a_sump_gives_its_silt():
-    plant = example("mine-blower")
+    plant = example("mine-blower").plant
     point = solve_with_intake(plant, 0.4)
     assert point.delivered_fraction == pytest.approx(plant.intake.silt, rel=1e-3)
