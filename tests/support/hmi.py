@@ -46,7 +46,7 @@ class Recorder:
         self.journalled.append(event)
 
     def upsets(self):
-        return {"coarser": "Solids half as large again"}
+        return {"coarser": "Solids 50 % larger"}
 
     async def inject(self, name):
         self.changes.append(("inject", name))

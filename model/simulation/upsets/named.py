@@ -32,7 +32,7 @@ def named_upsets(
 
 def _of_the_process(plant: Plant) -> Iterator[tuple[str, str, kinds.Upset]]:
     if plant.feeder and plant.solids:
-        yield "coarser", "Solids half as large again", kinds.Coarser(1.5)
+        yield "coarser", "Solids 50 % larger", kinds.Coarser(1.5)
         lump = min(0.9 * min(pipe.hydraulic_diameter for pipe in (plant.supply, *plant.riser)), 1)
         yield "lumps", "A fifth of the feed is lumps that barely fit", kinds.Lumps(lump, 0.2)
         yield "overfull_feeder", "Feeder 40 % overfull", kinds.FeederFill(1.4)
