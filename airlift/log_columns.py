@@ -4,24 +4,24 @@ from collections.abc import Mapping
 
 from controller.signals import OUTPUTS, SIGNALS
 from controller.site import Site
+from controller.site.wiring import is_heartbeat
 from drivers.logs import Wanted
 from model.plant import Plant
 
 
 def wanted_columns(site: Site, extra: Mapping[str, str]) -> dict[str, Wanted]:
-    points = site.signals | site.outputs
-    wanted = {name: Wanted(None) for name in site.signals}  # the site's own keep their unit
-    wanted |= {name: Wanted("") for name in site.outputs}
+    wanted = {name: Wanted(None) for name in site.signals}
+    wanted |= {name: Wanted("") for name in site.outputs if not is_heartbeat(name)}
     wanted |= {name: Wanted(unit) for name, unit in extra.items()}
     wanted |= {name: Wanted(kind.unit, (kind.label,)) for name, kind in (SIGNALS | OUTPUTS).items()}
     spans = _believable(site.plant)
-    return {
-        name: column._replace(
-            wired_unit=points[name].unit if name in points else None,
-            span=spans.get(name) or spans.get(str(column.unit)),
-        )
-        for name, column in wanted.items()
-    }
+    for name, column in wanted.items():
+        wanted[name] = column._replace(span=spans.get(name) or spans.get(str(column.unit)))
+        if point := site.signals.get(name) or site.outputs.get(name):
+            wanted[name] = wanted[name]._replace(
+                wired_unit=point.unit, from_wired=point.conversion(name)
+            )
+    return wanted
 
 
 def _believable(plant: Plant) -> dict[str, tuple[float, float]]:

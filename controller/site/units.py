@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from contextlib import suppress
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
@@ -32,6 +33,8 @@ _USUAL = {
     "kg/s": ("a mass flow", "kg/s or t/h or, for air, Nm3/h, Sm3/h or scfm"),
     "m^3/s": ("a volume flow", "m3/h, L/s or gpm"),
 }
+# What a signal of the site's own may measure, for its amounts to be written in other units.
+_MEASURES = ("", "m", "m^3", "s", "1/s", "K", "Pa", "m/s", "kg", "kg/s", "m^3/s", "W", "A", "V")
 _FACTOR = re.compile(r"([^\W\d]\w*?|°\w|%\w*|vol%|1)(?:\^?\(?(-?[1-4])\)?)?")
 _DATUM = re.compile(
     rf"(.+?)[\s_,.(\[-]*({'|'.join(unit_names.ABSOLUTE + unit_names.GAUGE)})[.)\]]*", re.IGNORECASE
@@ -47,6 +50,9 @@ class Conversion(NamedTuple):
 
     def from_si(self, value: float) -> float:
         return (value - self.offset) / self.gain
+
+
+UNCHANGED = Conversion(1.0, 0.0)
 
 
 @cache
@@ -81,11 +87,32 @@ def conversion(unit: str, si_unit: str) -> Conversion:
     )
 
 
+def conversion_between(unit: str, own_unit: str, difference: bool = False) -> Conversion:
+    """How to turn numbers in `unit` into the unit of a signal of the site's own.
+
+    A difference has no datum: neither gauge nor 0 °C.
+    """
+    if unit.casefold() == own_unit.casefold():
+        return UNCHANGED
+    for measure in _MEASURES:
+        with suppress(Refusal):
+            own = conversion(own_unit, measure)
+            given = conversion(unit, "delta Pa" if difference and measure == "Pa" else measure)
+            return Conversion(given.gain / own.gain, 0 if difference else own.from_si(given.offset))
+    advice = f"Use '{own_unit}', as the signal does." if own_unit else "Give a plain number."
+    raise Refusal(f"'{shorten(unit)}' is not a unit of this signal", advice=advice)
+
+
 def _convert(unit: str, si_unit: str, shown: str | None = None) -> Conversion:
     measure, usual = usual_units(si_unit)
     shown, target = shorten(shown or unit), si_unit.removeprefix("delta ")
     try:
         name = _pint_name(unit, viscosity=si_unit == "Pa*s")
+        if "radian" in str(_registry().get_root_units(name)[1]):
+            # pint takes an angle for a plain number of radians, and 1/s here counts turns.
+            if target != "1/s":
+                raise pint.DimensionalityError(name, target)
+            target = "turn/s"
         zero, one = (_registry().Quantity(x, name).to(target).magnitude for x in (0.0, 1.0))
     except Refusal:
         raise

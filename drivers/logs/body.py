@@ -9,8 +9,9 @@ from itertools import islice
 from drivers.logs.column_units import stated_units
 from drivers.logs.dates import split_stamp
 from drivers.logs.errors import LogError
-from drivers.logs.headings import Header, Wanted
+from drivers.logs.headings import Header
 from drivers.logs.sources import Cell, Row
+from drivers.logs.wanted import Wanted
 
 _SUMMARY = re.compile(
     r"(?i)\s*((grand |sub)?totals?|sum(me)?|average|avg|mean|min|max|итого|всего|разом):?\s*"
@@ -26,11 +27,9 @@ class Body:
             if units := stated_units(row, header, wanted):
                 self.units, self._last_heading = units, row[0]
                 break
-        when = [
-            header.columns[name].position for name in ("date", "time") if name in header.columns
-        ]
-        self._when = when
-        self.timed = bool(when)
+        columns = header.columns
+        self._when = [columns[name].position for name in ("date", "time") if name in columns]
+        self.timed = bool(self._when)
         self.skipped = 0
         self.first_skipped: int | None = None
 

@@ -7,12 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from controller.site.problems import Refusal, shorten
-from controller.site.units import Conversion, conversion
+from controller.site.units import UNCHANGED, Conversion
 from drivers.logs.errors import LogError
-from drivers.logs.headings import Column, Header, Wanted, fits
+from drivers.logs.headings import WHEN, Column, Header
 from drivers.logs.sources import Row
-
-AS_IT_IS = Conversion(1.0, 0.0)
+from drivers.logs.wanted import Wanted
 
 
 class ColumnUnit(NamedTuple):
@@ -25,10 +24,10 @@ def stated_units(row: Row, header: Header, wanted: Mapping[str, Wanted]) -> dict
     cells = {name: row[1][at.position : at.position + 1] for name, at in header.columns.items()}
     texts = {name: _unbracketed(str(cell[0])) for name, cell in cells.items() if cell}
     texts = {name: text for name, text in texts.items() if text not in ("", "-", "1", "1.0")}
-    if any(text[0].isdigit() and not fits(text, "1/s") for text in texts.values()):
+    if any(text[0].isdigit() and not Wanted("1/s").fits(text) for text in texts.values()):
         return {}
-    known = any(fits(text, wanted[name].unit) for name, text in texts.items() if name in wanted)
-    return texts if known or fits(texts.get("time", "?"), "s") else {}
+    known = any(wanted[name].fits(text) for name, text in texts.items() if name in wanted)
+    return texts if known or WHEN["time"].fits(texts.get("time", "?")) else {}
 
 
 def _unbracketed(text: str) -> str:
@@ -37,25 +36,27 @@ def _unbracketed(text: str) -> str:
 
 
 def column_unit(name: str, column: Column, below: str | None, wanted: Wanted) -> ColumnUnit:
-    if wanted.unit is None:
-        return ColumnUnit(AS_IT_IS)
-    above = column.unit if not below or fits(column.unit or "?", wanted.unit) else None
+    above = column.unit if not below or wanted.fits(column.unit or "?") else None
     stated = [column.told_unit] if column.told_unit else [unit for unit in (above, below) if unit]
     try:
-        found = [conversion(unit, wanted.unit) for unit in stated]
+        found = [wanted.conversion(unit) for unit in stated]
     except Refusal as refusal:
         cause = f"in the column '{shorten(column.heading)}', {refusal.problem.cause}"
-        raise LogError(cause, f"{refusal.problem.advice} {_say_it(name, column)}") from None
+        raise LogError(cause, f"{refusal.problem.advice} {_how_to_state(name, column)}") from None
     if len(found) > 1 and not np.allclose(found[0], found[1], atol=0):
         cause = f"the column '{shorten(column.heading)}' has two units, {' and '.join(stated)}"
-        raise LogError(cause, _say_it(name, column))
+        raise LogError(cause, _how_to_state(name, column))
     if found:
         return ColumnUnit(found[0])
+    if wanted.unit is None:
+        return ColumnUnit(UNCHANGED, wanted.wired_unit)
     if not column.mapped:
-        return ColumnUnit(AS_IT_IS, {"Pa": "Pa abs", "": "0..1"}.get(wanted.unit, wanted.unit))
+        return ColumnUnit(UNCHANGED, {"Pa": "Pa abs", "": "0..1"}.get(wanted.unit, wanted.unit))
     if wanted.wired_unit is None:
-        raise LogError(f"the column '{shorten(column.heading)}' has no unit", _say_it(name, column))
-    return ColumnUnit(conversion(wanted.wired_unit, wanted.unit), wanted.wired_unit or "0..1")
+        raise LogError(
+            f"the column '{shorten(column.heading)}' has no unit", _how_to_state(name, column)
+        )
+    return ColumnUnit(wanted.from_wired, wanted.wired_unit or "0..1")
 
 
 def confirm_assumption(
@@ -69,7 +70,7 @@ def confirm_assumption(
         raise LogError(
             f"the column '{shorten(column.heading)}' has no unit, and its values "
             f"(such as {unit.conversion.from_si(typical):.4g}) cannot be in {unit.assumed}",
-            _say_it(name, column, None if column.mapped else wanted.wired_unit),
+            _how_to_state(name, column, None if column.mapped else wanted.wired_unit),
         )
 
 
@@ -78,5 +79,5 @@ def assumptions(units: Iterable[tuple[str, ColumnUnit]]) -> list[str]:
     return [f"Columns without a unit were read as: {', '.join(assumed)}."] if assumed else []
 
 
-def _say_it(name: str, column: Column, likely: str | None = None) -> str:
+def _how_to_state(name: str, column: Column, likely: str | None = None) -> str:
     return f"State the unit: --column '{name}={shorten(column.heading)} [{likely or 'UNIT'}]'."

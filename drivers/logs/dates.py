@@ -26,7 +26,7 @@ _MONTHS = (
 )
 _MONTH_NUMBERS = {name: number for number, names in enumerate(_MONTHS, 1) for name in names.split()}
 _CLOCK = re.compile(
-    r"(?<!\d)(\d{1,5}):([0-5]\d)(?::([0-5]\d|60)(?:[.,](\d+))?)?\s*(?:([ap])\.?m\.?)?"
+    r"(?<!\d)(\d{1,5}):([0-5]\d)(?::([0-5]\d|60)(?:[.,](\d+))?)?\s*(?:([ap])\.?\s?m\b\.?)?"
     r"\s*(z|utc|gmt)?(?:([-+])([01]?\d):?([0-5]\d)?)?(?![\d.:])",
     re.IGNORECASE,
 )

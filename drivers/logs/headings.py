@@ -8,9 +8,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from controller.site.problems import closest, shorten
-from controller.site.units import conversion
 from drivers.logs.errors import LogError, UnclosedQuote
 from drivers.logs.sources import Cell, Row, Table
+from drivers.logs.wanted import Wanted
 
 _ROWS_SEARCHED = 100
 _UNIT_APART = (
@@ -18,13 +18,6 @@ _UNIT_APART = (
     r"(.+?)\s*\((.*)\)",
     r"(.+?)(?:,| / | in )\s*(.+)",
 )
-
-
-class Wanted(NamedTuple):
-    unit: str | None  # SI; None takes the numbers as they are
-    aliases: tuple[str, ...] = ()
-    wired_unit: str | None = None  # that which the site's PLC uses
-    span: tuple[float, float] | None = None  # SI; tests a unit that the log does not state
 
 
 _TIMES = "timestamp datetime dateandtime dateheure fechahora времяидата датавремя датаивремя"
@@ -48,17 +41,6 @@ class Header(NamedTuple):
     line: int
     cells: list[Cell]
     columns: dict[str, Column]
-
-
-def fits(unit: str, si_unit: str | None) -> bool:
-    """Whether `unit` measures the right thing, be it a pressure that lacks abs or gauge."""
-    for target in ("Pa", "delta Pa") if si_unit == "Pa" else (si_unit or "",):
-        try:
-            conversion(unit, target)
-        except ValueError:
-            continue
-        return True
-    return False
 
 
 def find_header(
@@ -103,7 +85,7 @@ def _top(table: Table) -> Iterator[Row]:
 
 
 def _only(name: str, candidates: list[Column], wanted: Wanted, line: int) -> Column:
-    fitting = [each for each in candidates if not each.unit or fits(each.unit, wanted.unit)]
+    fitting = [each for each in candidates if not each.unit or wanted.fits(each.unit)]
     first, *others = fitting or candidates
     if others:
         both = f"'{shorten(first.heading)}' and '{shorten(others[0].heading)}'"
@@ -131,7 +113,7 @@ def _matches(
     for position in headings.keys() - taken:
         for stem, unit, certain in _readings(headings[position]):
             name = names.get(_folded(stem))
-            if name and (certain or fits(unit or "", wanted[name].unit)):
+            if name and (certain or wanted[name].fits(unit or "")):
                 matches.setdefault(name, []).append(Column(position, headings[position], unit))
                 break
     return {name: columns for name, columns in matches.items() if columns}

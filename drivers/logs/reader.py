@@ -12,11 +12,12 @@ from controller.site.problems import shorten, suggest
 from drivers.logs.body import Body
 from drivers.logs.column_units import assumptions, column_unit, confirm_assumption
 from drivers.logs.errors import LogError
-from drivers.logs.headings import WHEN, Header, Wanted, find_header
+from drivers.logs.headings import WHEN, Header, find_header
 from drivers.logs.sources import open_tables
 from drivers.logs.spool import Log
 from drivers.logs.times import TimeReader
 from drivers.logs.values import ValueReader, decimal_mark
+from drivers.logs.wanted import Wanted
 
 
 def read_log(
@@ -60,7 +61,7 @@ class _Reading:
         cells = ((line, row[at]) for line, row in body.rows() for at in positions)
         mark = options.decimal or decimal_mark(cells, header.table.separator)
         self._values = {
-            name: ValueReader(mark, unit.conversion, wanted[name].unit)
+            name: ValueReader(mark, unit.conversion, wanted[name])
             for name, unit in self._units.items()
         }
         self._time = self._time_reader(mark) if body.timed else None
@@ -84,7 +85,8 @@ class _Reading:
             if time is None:
                 if all(map(math.isnan, values)):
                     continue  # a footer, such as the date of the export
-                cause = f"'{shorten(str(self.body.time_of(cells)))}' is not a time like the others"
+                written = shorten(str(self.body.time_of(cells)))
+                cause = f"'{written}' is not a time, or is not written like the other times"
                 raise LogError(cause, "Write it as 2026-03-14 10:00:00, or as seconds.", line)
             ordered, latest = ordered and time > latest, time
             log.append([time, line, *values])
@@ -106,7 +108,7 @@ class _Reading:
         samples = log.sample()
         for name, column in self.columns.items():
             confirm_assumption(name, column, self._units[name], self._wanted[name], samples[name])
-        log.notes += assumptions(self._units.items()) + (self._time.notes if self._time else [])
+        log.notes += assumptions(self._units.items()) + (self._time.notes() if self._time else [])
         if self.body.skipped:
             count, line = self.body.skipped, self.body.first_skipped
             log.notes.append(f"Rows that are not data were skipped: {count}, from line {line}.")

@@ -11,7 +11,7 @@ from controller.site.log import LogSection
 from controller.site.text import detect_encoding
 from drivers.logs.errors import LogError, UnclosedQuote
 
-MOST_BYTES = 4_000_000_000
+_MOST_BYTES = 4_000_000_000
 _LONGEST_LINE = 1_000_000
 _SAMPLE_BYTES = 65536
 _SAVE_AGAIN = "Save it as CSV or xlsx."
@@ -83,8 +83,8 @@ def open_tables(path: Path, options: LogSection) -> Iterator[list[Table]]:
         raise LogError("this is not a file", "Name a CSV or xlsx file.")
     if size == 0:
         raise LogError("the file is empty")
-    if size > MOST_BYTES:
-        raise LogError(f"a log may be at most {MOST_BYTES / 1e9:g} GB", "Split it.")
+    if size > _MOST_BYTES:
+        raise LogError(f"a log may be at most {_MOST_BYTES / 1e9:g} GB", "Split it.")
     with path.open("rb") as file:
         start = file.read(_SAMPLE_BYTES)
     if start.startswith(b"PK\x03\x04"):

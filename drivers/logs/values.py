@@ -3,19 +3,21 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 
 from controller.site.numerals import DecimalMark, read_number
-from controller.site.problems import shorten
-from controller.site.units import Conversion, conversion
+from controller.site.problems import Refusal, shorten
+from controller.site.units import Conversion
 from drivers.logs.errors import LogError
 from drivers.logs.sources import Cell
+from drivers.logs.wanted import Wanted
 
 _STATES = {"true": 1.0, "on": 1.0, "false": 0.0, "off": 0.0}
 _WITH_UNIT = re.compile(r"([-+−\d.,\s]+)([^-+−\d.,\s].*)")
 _SAY_WHICH = "Say which marks decimals: --format decimal=. or --format decimal=,"
 
 
-class Fraction(float):
+class Percentage(float):
     """A workbook's cell that shows 0.45 as 45%, whatever unit its column claims."""
 
 
@@ -40,8 +42,8 @@ def decimal_mark(cells: Iterable[tuple[int, Cell]], separator: str | None) -> De
 class ValueReader:
     """Reads one column into SI. A cell that holds no number is NaN, and is counted."""
 
-    def __init__(self, mark: DecimalMark, to_si: Conversion, si_unit: str | None) -> None:
-        self._mark, self._si_unit = mark, si_unit
+    def __init__(self, mark: DecimalMark, to_si: Conversion, wanted: Wanted) -> None:
+        self._mark, self._wanted = mark, wanted
         self._gain, self._offset = to_si
         self.unreadable = 0
         self.example: tuple[int, str] | None = None
@@ -52,8 +54,8 @@ class ValueReader:
                 number = float(cell if self._mark == "." else _with_point(cell))
             except ValueError:
                 return self._unusual(cell.strip(), line)
-        elif isinstance(cell, Fraction):
-            return float(cell)
+        elif isinstance(cell, Percentage):
+            return self._in_unit(100 * cell, "%", f"{cell:%}", line)
         else:
             number = cell
         return number * self._gain + self._offset
@@ -66,22 +68,19 @@ class ValueReader:
         if read_number(text, "," if self._mark == "." else ".") is not None:
             cause = f"'{shorten(text)}' does not mark its decimals with '{self._mark}'"
             raise LogError(cause, "Write all the numbers in one way.", line)
-        if not self._si_unit and text.casefold() in _STATES:
+        if not self._wanted.unit and text.casefold() in _STATES:
             return _STATES[text.casefold()]
-        if (number := self._with_own_unit(text)) is not None:
-            return number
+        digits, unit = match.groups() if (match := _WITH_UNIT.fullmatch(text)) else ("", "")
+        return self._in_unit(read_number(digits, self._mark), unit, text, line)
+
+    def _in_unit(self, number: float | None, unit: str, text: str, line: int) -> float:
+        """A cell that names its own unit, which overrides the column's."""
+        if number is not None:
+            with suppress(Refusal):
+                return self._wanted.conversion(unit).to_si(number)
         self.unreadable += 1
         self.example = self.example or (line, shorten(text, 30))
         return math.nan
-
-    def _with_own_unit(self, text: str) -> float | None:
-        digits, unit = match.groups() if (match := _WITH_UNIT.fullmatch(text)) else ("", "")
-        if self._si_unit is None or (number := read_number(digits, self._mark)) is None:
-            return None
-        try:
-            return conversion(unit, self._si_unit).to_si(number)
-        except ValueError:
-            return None
 
 
 def _with_point(text: str) -> str:

@@ -13,9 +13,9 @@ import openpyxl
 from controller.site.problems import shorten, suggest
 from drivers.logs.errors import LogError
 from drivers.logs.sources import Cell, Row, Table
-from drivers.logs.values import Fraction
+from drivers.logs.values import Percentage
 
-MOST_UNPACKED = 1_000_000_000
+_MOST_UNPACKED = 1_000_000_000
 _MOST_HELD = 100_000_000  # of the parts that openpyxl keeps in memory: all but the sheets
 
 
@@ -39,7 +39,7 @@ class Sheet:
 def _content(cell: Any) -> Cell:
     value = cell.value
     if isinstance(value, int | float):
-        return Fraction(value) if cell.number_format.endswith("0%") else float(value)
+        return Percentage(value) if cell.number_format.endswith("0%") else float(value)
     if isinstance(value, datetime.timedelta):
         minutes, seconds = divmod(value.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
@@ -64,7 +64,7 @@ def open_sheets(path: Path, name: str | None) -> Iterator[list[Table]]:
         with _damage_explained():
             sizes = {part.filename: part.file_size for part in zipfile.ZipFile(file).infolist()}
             held = sum(size for part, size in sizes.items() if "worksheets/" not in part)
-            if sum(sizes.values()) > MOST_UNPACKED or held > _MOST_HELD:
+            if sum(sizes.values()) > _MOST_UNPACKED or held > _MOST_HELD:
                 raise LogError("the workbook is too large", "Save the log's sheet as CSV.")
             book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
             sheets: list[Table] = [Sheet(worksheet) for worksheet in book.worksheets]

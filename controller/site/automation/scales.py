@@ -1,18 +1,14 @@
 """Reading a written amount in the unit in which the controller holds a signal."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 
 from controller.signals import OUTPUTS, SIGNALS
 from controller.site.numerals import split_number
-from controller.site.problems import Refusal, shorten
-from controller.site.units import Conversion, conversion, parse_quantity
+from controller.site.problems import Refusal
+from controller.site.units import conversion_between, parse_quantity
 from controller.site.wiring import Output, Signal, is_heartbeat
 from controller.snapshot import ESTIMATES
-
-# What a signal of the site's own may measure, for its amounts to be written in other units.
-_MEASURES = ("", "m", "m^3", "s", "1/s", "K", "Pa", "m/s", "kg", "kg/s", "m^3/s", "W", "A", "V")
 
 
 @dataclass(frozen=True)
@@ -26,16 +22,14 @@ class Scale:
         if self.is_si:
             return parse_quantity(written, self.unit)
         number, unit = self._split(written)
-        given, own = self._conversions(unit, "Pa")
-        return own.from_si(given.to_si(number))
+        return conversion_between(unit, self.unit).to_si(number)
 
     def difference(self, written: str | float) -> float:
-        """The same for a band, which has no datum: neither gauge nor 0 °C."""
+        """The same for the width of a band."""
         if self.is_si:
             return parse_quantity(written, "delta Pa" if self.unit == "Pa" else self.unit)
         number, unit = self._split(written)
-        given, own = self._conversions(unit, "delta Pa")
-        return number * given.gain / own.gain
+        return conversion_between(unit, self.unit, difference=True).to_si(number)
 
     def _split(self, written: str | float) -> tuple[float, str]:
         parts = split_number(written) if isinstance(written, str) else (float(written), "")
@@ -44,16 +38,6 @@ class Scale:
             advice = f'Write it like "{example}".'
             raise Refusal("expected a number and its unit, in quotes", advice=advice)
         return parts
-
-    def _conversions(self, unit: str, for_pressure: str) -> tuple[Conversion, Conversion]:
-        if unit == self.unit:
-            return Conversion(1.0, 0.0), Conversion(1.0, 0.0)
-        for measure in _MEASURES:
-            with suppress(Refusal):
-                own = conversion(self.unit, measure)
-                return conversion(unit, for_pressure if measure == "Pa" else measure), own
-        advice = f"Use '{self.unit}', as the signal does." if self.unit else "Give a plain number."
-        raise Refusal(f"'{shorten(unit)}' is not a unit of this signal", advice=advice)
 
 
 def measurable(signals: Mapping[str, Signal], estimated: bool) -> dict[str, Scale]:

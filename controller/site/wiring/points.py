@@ -9,7 +9,7 @@ from pydantic import Field, StrictFloat, field_validator, model_validator
 from controller.signals import SIGNALS, Kind
 from controller.site import quantities as q
 from controller.site.section import Section
-from controller.site.units import Conversion, conversion
+from controller.site.units import UNCHANGED, Conversion, conversion
 
 Table = Literal["coil", "discrete", "input", "holding"]
 DataType = Literal["bool", "int16", "uint16", "int32", "uint32", "float32", "float64"]
@@ -25,7 +25,6 @@ INTEGER_LIMITS = {
     "int32": (-(2**31), 2**31 - 1),
     "uint32": (0, 2**32 - 1),
 }
-UNCHANGED = Conversion(1.0, 0.0)
 
 _NODE = re.compile(
     r"(ns=\d{1,4};|nsu=[^;]+;)?"

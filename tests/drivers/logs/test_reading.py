@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from airlift.log_columns import wanted_columns
 from controller.site.log import LogSection
 from drivers.logs import LogError, read_log
+from tests.support.field import modbus_device, wired
 
 START = datetime.datetime(2026, 3, 14, 15, 0, tzinfo=UTC).timestamp()
 CLEAN = """time,air_flow [kg/s],air_pressure [kPa gauge],slurry_flow [m3/h]
@@ -31,12 +32,12 @@ def path(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def read(path, deep_sea):
-    def read(content, **options):
+    def read(content, site=deep_sea, **options):
         if isinstance(content, openpyxl.Workbook):
             content.save(path)
         else:
             path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        with read_log(path, wanted_columns(deep_sea, {}), LogSection(**options)) as log:
+        with read_log(path, wanted_columns(site, {}), LogSection(**options)) as log:
             read.notes = " ".join(log.notes)
             return list(log)
 
@@ -101,6 +102,7 @@ def test_every_form_gives_the_clean_result(read, form):
         "14.03.26 15:00",
         "14/03/2026 15:00:00",
         "3/14/2026 3:00:00 PM",
+        "3/14/2026 3:00:00 p. m.",
         "14-Mar-26 15:00:00",
         "Sat, March 14, 2026 3:00 pm",
         "14 марта 2026 15:00:00",
@@ -121,6 +123,8 @@ def test_the_usual_spellings_of_a_date(read, spelling):
         (timed("46095,625", "46095,62501157"), {}, [START, START + 1]),
         (timed("46095,5", "46095,6"), {}, [46095.5, 46095.6]),
         (timed(0, 2, heading="Time (min)"), {}, [0, 120]),
+        (timed("00:01", "01:00,5", heading="Time [mm:ss]"), {}, [1, 60.5]),
+        (timed("14.03.2026 16:00 CET"), {"timezone": "Europe/Berlin"}, [START]),
         (timed("23:59:59", "00:00:01"), {}, [86399, 86401]),
         (timed("03/04/2026 15:00", "03/14/2026 15:00"), {}, [START - 864000, START]),
         (timed("04/03/2026 15:00"), {"dates": "dmy"}, [START - 864000]),
@@ -153,6 +157,10 @@ def test_a_cell_without_a_number_is_unknown(read, cell):
         (timed("04/03/2026 15:00"), "line 2: '04/03/2026' may be day first or month first"),
         (timed("14/03/2026 15:00", "03/15/2026 15:00"), "line 3: .* is not a time"),
         (timed("00:01.5"), "not a time"),
+        (timed("1e30"), "not a time"),
+        (timed(1, 2, heading="Time [m]"), "'m' is not a unit of time"),
+        (timed("Sat Mar 14 16:00:00 CET 2026"), "in 'CET', .*--format timezone="),
+        (timed("2026-03-14 17:00", heading="Time (UTC+2)"), r"in 'UTC\+2'"),
         ("time;air_flow\n1;3,850\n2;3,900", "line 2: '3,850' may have decimals or thousands"),
         ("time;air_flow\n1;3,85\n2;3.9", "line 3: '3.9' does not mark its decimals"),
         ("time,air_flow\n1,3,85", "line 2: the row has 3 cells"),
@@ -198,6 +206,34 @@ def test_a_sites_own_headings_are_mapped(read):
     assert "slurry_flow in m^3/h" in read.notes
     with pytest.raises(LogError, match=r"no column is headed 'FT-110'\. Did you mean 'FT-101'"):
         read(headed("time,FT-101,a,b"), columns={"air_flow": "FT-110"})
+
+
+def test_what_is_assumed_of_the_times_is_noted(read):
+    read(timed("2026-03-14 15:00"))
+    assert "read as UTC" in read.notes
+    read(timed("08:00", "21:00"))
+    assert "within 12 h" in read.notes
+    read(timed("2026-03-14 15:00Z"))
+    assert not read.notes
+
+
+def test_columns_may_be_in_the_units_of_a_sites_own_wiring(read, tmp_path):
+    point = 'device = "plc", table = "holding", type = "uint16", address'
+    site = wired(
+        tmp_path,
+        f"""{modbus_device("plc", 502)}
+        [signals]
+        oil = {{ {point} = 0, label = "Oil", unit = "degC" }}
+        [outputs]
+        air_valve = {{ {point} = 1, unit = "Hz", range = [10, 50] }}
+        heartbeat = {{ {point} = 2 }}
+        """,
+    )
+    expected = [(1, {"oil": 60, "air_valve": 0.75})]
+    assert_same(read("time,oil [°F],air_valve [Hz],heartbeat\n1,140,40,512", site), expected)
+    assert_same(read("time,oil,SC-1\n1,60,40", site, columns={"air_valve": "SC-1"}), expected)
+    with pytest.raises(LogError, match="'bar' is not a unit of this signal"):
+        read("time,oil [bar]\n1,2", site)
 
 
 def test_test_points_without_times_keep_their_order(read):
