@@ -26,7 +26,7 @@ FormatFlags = Annotated[
     typer.Option(
         "--format",
         metavar="KEY=VALUE",
-        help="Settle what the log leaves open: sheet, encoding, decimal, dates, timezone, repeats.",
+        help="How to read an ambiguous log: sheet, encoding, decimal, dates, timezone, repeats.",
     ),
 ]
 

@@ -13,28 +13,29 @@ from model.steady.air_line import nozzle_mass_flux
 
 def duty_problems(site: Site, envelope: Envelope) -> Iterator[Problem]:
     if envelope.best is None:
-        yield _cannot_lift(site, envelope.needs)
+        yield _cannot_lift(site, envelope.least_air)
         return
     yield from _solids_target(site, envelope.capacity)
     yield from _liquid_duties(site, envelope.delivery)
     yield from _separator_outlets(site, envelope.best)
 
 
-def _cannot_lift(site: Site, needs: float | None) -> Problem:
+def _cannot_lift(site: Site, least_air: float | None) -> Problem:
     plant, air = site.plant, site.plant.air
-    if needs is None or air is None:
+    if least_air is None or air is None:
         cause = (
             f"no flow of air can lift {plant.lift:.4g} m "
             f"from a mixer {plant.mixer.submergence:g} m down"
         )
         also = ", or lower the separator's pressure" if plant.separator else ""
         return Problem(("mixer", "submergence"), cause, f"Sink the mixer, or lift less{also}.")
-    if needs <= air.max_flow:
+    if least_air <= air.max_flow:
         cause = "the compressor cannot keep the lift going at this pressure"
         return Problem(("air", "max_pressure"), cause, "Raise it, or widen the line or nozzle.")
     return Problem(
         ("air", "max_flow"),
-        f"{air.max_flow:.3g} kg/s of air cannot start the lift: it takes about {needs:.2g} kg/s",
+        f"{air.max_flow:.3g} kg/s of air cannot start the lift: "
+        f"it takes about {least_air:.2g} kg/s",
         "Check the number and its unit, or choose a larger source.",
         warning=air.suction is not None,  # what it draws in may make up the difference
     )

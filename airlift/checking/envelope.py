@@ -19,7 +19,7 @@ _AIR_SPEEDS = np.geomspace(0.005, 200, 40)
 
 @dataclass(frozen=True)
 class Envelope:
-    needs: float | None  # the least air that lifts, whatever the source; None if none does
+    least_air: float | None  # kg/s that lifts, whatever the source; None if none does
     best: OperatingPoint | None  # the most clear liquid within the source's reach
     delivery: float  # m³/s: that of `best`, unless the well yields less
     capacity: float  # kg/s of fed solids within the source's reach, on the verge of blockage
@@ -44,7 +44,7 @@ def envelope_of(site: Site) -> Envelope:
     best = max(within, key=lambda point: point.liquid_flow, default=None)
     fed = [point for point in within if point.plant.feeder]
     return Envelope(
-        needs=lifting[0].air_flow if lifting else None,
+        least_air=lifting[0].air_flow if lifting else None,
         best=best,
         delivery=min(best.liquid_flow, yielded) if best else 0.0,
         capacity=max((solids_capacity(p.plant, p.air_flow, pressure) for p in fed), default=0.0),
@@ -52,7 +52,7 @@ def envelope_of(site: Site) -> Envelope:
 
 
 def _drawdown(plant: Plant, pressure: float) -> tuple[float, float]:
-    """Of the level at the greatest lasting delivery, and what a well then yields."""
+    """How far the level falls at the greatest steady delivery, and what a well then yields."""
     intake, at_rest = plant.intake, plant.supply.length + plant.mixer.submergence
     if intake is None:
         return 0.0, math.inf
@@ -74,7 +74,7 @@ def _drawdown(plant: Plant, pressure: float) -> tuple[float, float]:
 
 
 def _lifting(plant: Plant, drawdown: float, pressure: float) -> list[OperatingPoint]:
-    """In order of air flow."""
+    """The operating points that deliver liquid, in order of air flow."""
     mixer = replace(plant.mixer, submergence=plant.mixer.submergence - drawdown)
     free_air = plant.riser[-1].area * air_density(ATMOSPHERE, plant.liquid.temperature)
     flows = sorted(

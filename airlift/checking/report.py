@@ -33,7 +33,7 @@ def check_site(path: Path, connect: bool, say: Callable[[str], object]) -> None:
         lines.append(f"... and {len(problems) - len(shown)} more.")
     verdict = _verdict(path, errors, len(problems) - errors)
     if errors:
-        unread = [] if site or not connect else ["No device was read: mend the file first."]
+        unread = [] if site or not connect else ["No device was read: correct the file first."]
         raise AirliftError("\n".join([*lines, verdict, *unread]))
     say("\n".join([*lines, verdict]))
 

@@ -14,7 +14,9 @@ Row = tuple[float, dict[str, float]]
 
 _LEAST_GAP = 600.0  # seconds; a shorter silence is bridged
 _GAP_IN_ROWS = 5
-_STRETCH = 10  # between slow rows: the steps aimed at, and the most scan periods in each
+# Between slow rows, the controller is scanned on interpolated values.
+_SCANS_BETWEEN_ROWS = 10
+_LONGEST_STEP = 10  # scan periods
 
 
 class ForeignLog:
@@ -27,11 +29,11 @@ class ForeignLog:
         self._site, self._log, self._window = site, log, (start, end)
         times = [time for time, _ in islice(self._rows(), 1000)]
         if len(times) < 2:
-            raise AirliftError("A replay needs two rows or more, and the log has fewer then.")
+            raise AirliftError("A replay needs two rows or more. Check the log, --from and --to.")
         self.span = times[0], max(time for time, _ in self._rows())
         self._spacing = statistics.median_low(b - a for a, b in pairwise(times))
         self._absent = [name for name in site.signals if name not in log.names]
-        self._gaps, self._first_gap = 0, 0.0
+        self._gaps, self._first_gap = 0, math.inf
 
     def frames(self) -> Iterator[Frame]:
         period = self._site.control.scan_period
@@ -44,10 +46,10 @@ class ForeignLog:
             if elapsed < 0.9 * period:
                 continue
             if elapsed > longest:
-                self._gaps, self._first_gap = self._gaps + 1, self._first_gap or previous[0]
+                self._gaps, self._first_gap = self._gaps + 1, min(self._first_gap, previous[0])
                 core = yield from self._begin(row)
             else:
-                step = min(max(elapsed / _STRETCH, period), _STRETCH * period)
+                step = min(max(elapsed / _SCANS_BETWEEN_ROWS, period), _LONGEST_STEP * period)
                 for time, readings in _between(previous, row, max(round(elapsed / step), 1)):
                     self._scan(core, time, readings, self._outputs(previous))
                 yield self._frame(core, row, continues=True)
@@ -64,7 +66,7 @@ class ForeignLog:
             )
         if self._gaps:
             remarks.append(
-                f"The estimator began afresh after each gap in the log: {self._gaps}, "
+                f"The estimator restarted after each gap in the log: {self._gaps}, "
                 f"the first from {spell_clock(self._first_gap)}."
             )
         return remarks
@@ -97,7 +99,7 @@ class ForeignLog:
 
 
 def _between(first: Row, last: Row, steps: int) -> Iterator[Row]:
-    """Even steps that end on `last`. A value is held, not bent, towards an unknown one."""
+    """Even steps that end on `last`. A value is held if the next one is unknown."""
     for step in range(1, steps):
         share = step / steps
         values = {

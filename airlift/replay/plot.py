@@ -15,7 +15,7 @@ from drivers.logs.times import DAY, is_dated
 class Panel(NamedTuple):
     title: str
     factor: float  # from SI
-    series: str  # names, apart by spaces
+    series: str  # names, separated by spaces
 
 
 PANELS = (

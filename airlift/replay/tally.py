@@ -17,7 +17,7 @@ class AlarmRecord:
 
 class AlarmTally:
     def __init__(self, span: tuple[float, float]) -> None:
-        self.alarms: dict[str, AlarmRecord] = {}  # in the order of their first coming
+        self.alarms: dict[str, AlarmRecord] = {}  # in the order first raised
         self._resolution = (span[1] - span[0]) / BUCKETS
         self._raised_at: dict[str, float] = {}
         self._active: set[str] = set()

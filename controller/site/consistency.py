@@ -11,7 +11,7 @@ from controller.site.problems import Problem
 # are valid, so that a mistake elsewhere in the file does not hide what it finds.
 CHECKS: tuple[Callable[..., Iterable[Problem]], ...] = (
     plausibility.riser_reaches_surface,
-    plausibility.pipes_are_pipes,
+    plausibility.bores_are_possible,
     plausibility.solids_sink,
     plausibility.solids_pass,
     plausibility.separator_holds_setpoints,

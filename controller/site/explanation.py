@@ -1,4 +1,4 @@
-"""pydantic's errors, retold for the person who edits the file."""
+"""pydantic's errors, reworded for the person who edits the file."""
 
 import re
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from controller.site.problems import Key, Problem, Refusal, closest, shorten, su
 
 _TABLE = ("this must be a table", "Write it under a [heading], or as { key = value }.")
 _LIST = ("this must be a list", "Write it as [a, b], or each entry under a [[double heading]].")
-_WHOLE = ("this must be a whole number", "Write it without a unit or a decimal point.")
+_WHOLE = ("this must be a whole number", "Write it without quotes, a unit or a decimal point.")
 _NUMBER = ("this must be a plain number", "Write it without quotes or a unit, as in 0.5.")
 _BOOLEAN = ("this must be true or false", "")
 _FIXED = {
@@ -56,8 +56,8 @@ def _retell(key: Key, table: type[BaseModel] | None, details: ErrorDetails) -> P
         return Problem(key, "there is no such key", suggest(str(key[-1]), fields))
     if kind == "missing":
         field = fields.get(str(key[-1]))
-        about = f" ({field.description.rstrip('.')})" if field and field.description else ""
-        return Problem(key, "this is required but missing", f"Add it{about}.")
+        about = field.description if field else None
+        return Problem(key, "this is required but missing", f"Add it. {about or ''}")
     if kind.startswith("union_tag"):
         key += (context["discriminator"].strip("'"),)
         if kind == "union_tag_not_found":

@@ -1,10 +1,10 @@
-"""Parts that do not fit together."""
+"""Air sources and optional equipment that do not fit the rest of the plant."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
 
 from controller.site import equipment, parts
-from controller.site.plausibility import Riser
+from controller.site.plausibility import FROM_THE_MOUTH, GAUGE_OR_ABS, Riser
 from controller.site.problems import Problem
 from model.closures import air_density
 from model.constants import ATMOSPHERE, GRAVITY
@@ -30,11 +30,17 @@ def source_has_its_tables(air: Air) -> Iterator[Problem]:
         yield Problem(("air", "max_pressure"), cause, "Remove it.")
 
 
-def returns_have_a_separator(air: Air, separator: object) -> Iterator[Problem]:
+def recycling_has_a_separator(air: Air, separator: object) -> Iterator[Problem]:
     closed = isinstance(separator, parts.ClosedSeparatorSection)
     if air and air.suction and air.suction.recycle_area and not closed:
         cause = "an open separator has no air to recycle"
         yield Problem(("air", "suction", "recycle_area"), cause, 'Make its kind "pressurised".')
+
+
+def jet_has_a_nozzle(mixer: parts.MixerSection) -> Iterator[Problem]:
+    if mixer.jet and mixer.nozzle_area is None:
+        cause = "without the nozzle's area, the jet gives no thrust"
+        yield Problem(("mixer", "jet"), cause, "Give nozzle_area.", warning=True)
 
 
 def source_can_start(
@@ -79,7 +85,7 @@ def solids_have_a_way_in(
         if intake and intake.silt:
             yield Problem(("intake", "silt"), "the silt is not described", advice)
         if injection:
-            yield Problem(("injection",), "injection is there to carry solids", advice)
+            yield Problem(("injection",), "there are no solids for injection to help lift", advice)
 
 
 def intake_holds_the_mixer(
@@ -88,16 +94,15 @@ def intake_holds_the_mixer(
     if intake is None:
         return
     at_rest = supply.length + mixer.submergence
-    advice = "Levels are measured up from the supply pipe's mouth."
     if intake.min_level <= supply.length:
         cause = f"the mixer, {supply.length:g} m above the mouth, would be dry at this level"
-        yield Problem(("intake", "min_level"), cause, advice)
+        yield Problem(("intake", "min_level"), cause, FROM_THE_MOUTH)
     if intake.min_level >= at_rest:
         cause = f"the limit is not below the level at rest, {at_rest:g} m"
-        yield Problem(("intake", "min_level"), cause, advice)
+        yield Problem(("intake", "min_level"), cause, FROM_THE_MOUTH)
     if intake.max_level is not None and intake.max_level <= at_rest:
         cause = f"the limit is not above the level at rest, {at_rest:g} m"
-        yield Problem(("intake", "max_level"), cause, advice)
+        yield Problem(("intake", "max_level"), cause, FROM_THE_MOUTH)
     if not intake.inflow and not intake.productivity:
         advice = "Give a sump's inflow or a well's productivity."
         yield Problem(("intake",), "no water comes in", advice)
@@ -144,7 +149,7 @@ def vacuum_head_fits(
         yield Problem(("vacuum",), f"the source '{air.source}' has no working air to spare for it")
     if vacuum.ejector.working_pressure <= ATMOSPHERE:
         cause = "working air must be above atmospheric pressure"
-        yield Problem(("vacuum", "ejector", "working_pressure"), cause, "Is it gauge, not abs?")
+        yield Problem(("vacuum", "ejector", "working_pressure"), cause, GAUGE_OR_ABS)
     lift = sum(step.length for step in riser) - mixer.submergence
     longest = min(lift, 0.9 * ATMOSPHERE / (liquid.density * GRAVITY))
     if vacuum.leg >= longest:
@@ -154,7 +159,8 @@ def vacuum_head_fits(
 
 CHECKS: tuple[Callable[..., Iterable[Problem]], ...] = (
     source_has_its_tables,
-    returns_have_a_separator,
+    recycling_has_a_separator,
+    jet_has_a_nozzle,
     source_can_start,
     solids_have_a_way_in,
     intake_holds_the_mixer,

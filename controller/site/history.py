@@ -1,13 +1,12 @@
 """The table that says where history goes."""
 
 from typing import Literal, Self
-from urllib.parse import urlsplit
 
 from pydantic import Field, field_validator, model_validator
 
 from controller.site import quantities as q
+from controller.site.access import Login, SitePath, names_a_server
 from controller.site.section import Section
-from controller.site.wiring.access import Login, SitePath
 
 _DAY = 86400.0
 
@@ -21,7 +20,7 @@ class InfluxSection(Login):
     org: str | None = Field(None, min_length=1, description="The organisation, for version 2.")
     token_env: str | None = Field(None, min_length=1, description="The variable with the token.")
     token_file: SitePath | None = Field(None, description="The file with the token.")
-    ca_certificate: SitePath | None = Field(None, description="Who vouches for an https server.")
+    ca_certificate: SitePath | None = Field(None, description="The CA of an https server.")
     max_backlog: q.Duration = Field(90 * _DAY, description="How long unsent records are kept.")
 
     @field_validator("url")
@@ -29,12 +28,7 @@ class InfluxSection(Login):
     def _is_a_server(cls, url: str) -> str:
         if "@" in url or "?" in url:
             raise ValueError("a login does not go in the url: use token_env, or user")
-        try:
-            parts = urlsplit(url)
-            usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
-        except ValueError:
-            usable = False
-        if not usable:
+        if not names_a_server(url, "http", "https"):
             raise ValueError('expected an address such as "http://historian:8086"')
         return url.rstrip("/")
 

@@ -1,11 +1,11 @@
 """The table that says how the HMI is served."""
 
 from ipaddress import ip_address
-from pathlib import Path
 from typing import Annotated, Self
 
-from pydantic import Field, StringConstraints, ValidationInfo, field_validator, model_validator
+from pydantic import Field, StringConstraints, model_validator
 
+from controller.site.access import SitePath
 from controller.site.section import Section
 
 HostName = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9.-]{1,253}$", to_lower=True)]
@@ -22,14 +22,9 @@ class HmiSection(Section):
     host: str = Field("127.0.0.1", min_length=1, description="The address to listen on.")
     port: int = Field(8080, ge=0, le=65535, strict=True)
     names: tuple[HostName, ...] = Field((), description="Host names that browsers may use.")
-    certificate: Path | None = Field(None, description="The TLS certificate chain, as PEM.")
-    key: Path | None = Field(None, description="The certificate's private key, as PEM.")
+    certificate: SitePath | None = Field(None, description="The TLS certificate chain, as PEM.")
+    key: SitePath | None = Field(None, description="The certificate's private key, as PEM.")
     tls_proxy: bool = Field(False, description="A reverse proxy in front provides TLS.")
-
-    @field_validator("certificate", "key")
-    @classmethod
-    def _beside_the_site_file(cls, path: Path | None, info: ValidationInfo) -> Path | None:
-        return path and Path((info.context or {}).get("folder", "")) / path
 
     @model_validator(mode="after")
     def _private_on_the_network(self) -> Self:

@@ -10,10 +10,11 @@ from pydantic import TypeAdapter, ValidationError
 
 from controller.site.consistency import inconsistencies
 from controller.site.document import VERSION, Site
+from controller.site.encoding import CODE_PAGES
 from controller.site.explanation import explain
 from controller.site.problems import Problem, SiteError, closest
 from controller.site.syntax import key_lines, parse_toml
-from controller.site.text import CODE_PAGES, decode_site_file
+from controller.site.text import decode_site_file
 from model.plant import Plant
 
 

@@ -1,21 +1,19 @@
-"""Tables that are each well formed, but cannot belong to one real plant."""
+"""Pipes, solids and setpoints that are each well formed, but cannot belong to one real plant."""
 
 import math
 from collections.abc import Iterator
 
 from controller.site import equipment, parts
 from controller.site.operation import SetpointsSection
-from controller.site.problems import Key, Problem
+from controller.site.problems import Problem
 from model.constants import ATMOSPHERE
 
 _WIDEST_PIPE = 10.0
 _CHECK_UNIT = "Check the number and its unit."
+GAUGE_OR_ABS = "Is it gauge, not abs?"
+FROM_THE_MOUTH = "Levels are measured up from the supply pipe's mouth."
 
 Riser = tuple[parts.PipeSection, ...]
-
-
-def _pipes(supply: parts.PipeSection, riser: Riser) -> dict[Key, parts.PipeSection]:
-    return {("supply",): supply} | {("riser", index): step for index, step in enumerate(riser)}
 
 
 def riser_reaches_surface(riser: Riser, mixer: parts.MixerSection) -> Iterator[Problem]:
@@ -29,8 +27,9 @@ def riser_reaches_surface(riser: Riser, mixer: parts.MixerSection) -> Iterator[P
         )
 
 
-def pipes_are_pipes(supply: parts.PipeSection, riser: Riser) -> Iterator[Problem]:
-    for key, pipe in _pipes(supply, riser).items():
+def bores_are_possible(supply: parts.PipeSection, riser: Riser) -> Iterator[Problem]:
+    steps = [(("riser", index), step) for index, step in enumerate(riser)]
+    for key, pipe in [(("supply",), supply), *steps]:
         if not 0.001 <= pipe.diameter <= _WIDEST_PIPE:
             cause = f"a bore of {pipe.diameter:g} m is outside 1 mm to {_WIDEST_PIPE:g} m"
             yield Problem((*key, "diameter"), cause, _CHECK_UNIT)
@@ -72,7 +71,7 @@ def separator_holds_setpoints(separator: object, setpoints: SetpointsSection) ->
         yield Problem(("setpoints", "separator_level"), cause, "Leave room for surges.")
     if separator.max_pressure <= ATMOSPHERE:
         cause = "the limit is not above atmospheric pressure"
-        yield Problem(("separator", "max_pressure"), cause, "Is it gauge, not abs?")
+        yield Problem(("separator", "max_pressure"), cause, GAUGE_OR_ABS)
     elif pressure is not None and pressure >= separator.max_pressure:
         cause = (
             f"{pressure / 1e3:g} kPa abs is not below separator.max_pressure, "
@@ -81,7 +80,7 @@ def separator_holds_setpoints(separator: object, setpoints: SetpointsSection) ->
         yield Problem(("setpoints", "separator_pressure"), cause, "Leave room for surges.")
     if pressure is not None and pressure < ATMOSPHERE:
         cause = "a vented separator cannot hold less than atmospheric pressure"
-        yield Problem(("setpoints", "separator_pressure"), cause, "Is it gauge, not abs?")
+        yield Problem(("setpoints", "separator_pressure"), cause, GAUGE_OR_ABS)
 
 
 def intake_holds_setpoint(
@@ -92,4 +91,4 @@ def intake_holds_setpoint(
         yield Problem(key, "there is no [intake] to hold it in", "Remove it.", warning=True)
     elif level and intake and not intake.min_level < level < (intake.max_level or math.inf):
         cause = f"{level:g} m is not between the intake's min_level and max_level"
-        yield Problem(key, cause, "Levels are measured up from the supply pipe's mouth.")
+        yield Problem(key, cause, FROM_THE_MOUTH)

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from controller.site.wiring.access import EndpointUrl, Login, SitePath
+from controller.site.access import EndpointUrl, Login, SitePath
 
 
 class ScadaSection(Login):

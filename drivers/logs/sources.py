@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Protocol
 
+from controller.site.encoding import detect_encoding
 from controller.site.log import LogSection
-from controller.site.text import detect_encoding
 from drivers.logs.errors import LogError, UnclosedQuote
 
 _MOST_BYTES = 4_000_000_000

@@ -60,6 +60,7 @@ def test_it_says_what_a_valid_file_lacks():
         ('"0.05 m^2"', '"5 cm^2"', r"Warning: .*vent_area: .* passes only 0.3 kg/s"),
         ('"0.03 m^2"', '"3 cm^2"', r"Warning: .*discharge_area: .* passes only 12.\d m3/h"),
         ('"0 m"', '"20 m"', r"Warning: .*discharge_head: .* only 6.8\d m up"),
+        ('nozzle_area = "3.5 cm^2"', "jet = true", r"Warning: .*mixer.jet: .* no thrust"),
         ("vent_valve =", "# =", r"Warning: .*cannot be controlled without outputs.vent_valve"),
         ("[signals]", '[hmi]\ncertificate = "a"\nkey = "b"\n[signals]', r"Warning: .*hmi.key: "),
     ],
@@ -85,13 +86,13 @@ def test_a_sump_or_a_well_is_judged_at_its_working_level(check, example, key, va
     assert re.search(finding, check({}, text=tomlkit.dumps(document))[1])
 
 
-def test_every_problem_is_told_at_once_in_the_files_order(check):
+def test_every_problem_is_reported_at_once_in_the_files_order(check):
     edits = {'"6 kg/s"': '"6 kg/h"', "scan_period": "scan_perod", "address = 2,": "address = 1,"}
     passed, said = check(edits, "--connect")
     assert not passed
     assert re.findall(r"line (\d+)", said) == [str(line_of(old)) for old in edits]
     assert "Did you mean 'scan_period'?" in said
-    assert said.endswith("has 3 errors.\nNo device was read: mend the file first.")
+    assert said.endswith("has 3 errors.\nNo device was read: correct the file first.")
 
 
 def test_a_misspelt_table_draws_no_conclusions_about_the_plant(check):

@@ -109,7 +109,7 @@ def test_an_export_is_a_log_and_a_gap_in_it_is_not_bridged(trial, here):
     lines = (here / "all.csv").read_text().splitlines()
     (here / "log.csv").write_text("\n".join(lines[:101] + lines[-100:]))
     said, rows = replay("log.csv")
-    assert "afresh after each gap in the log: 1, the first from 2023-11-14 22:21:39Z" in said
+    assert "restarted after each gap in the log: 1, the first from 2023-11-14 22:21:39Z" in said
     assert len(rows) == 200
     assert float(rows[-1]["air_valve [1]"]) == trial[1][-1].values["outputs.air_valve"]
 

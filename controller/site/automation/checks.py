@@ -1,6 +1,5 @@
 """Declared loops, interlocks and steps, checked against the plant and its wiring."""
 
-import re
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import partial
 
@@ -11,8 +10,8 @@ from controller.site.automation.scales import measurable, movable
 from controller.site.document import Site
 from controller.site.driven import driven_outputs
 from controller.site.problems import Key, Problem, Refusal, shorten, suggest
+from controller.site.wiring.checks import NAME
 
-_NAME = re.compile(r"[a-z][a-z0-9_]{0,62}")
 _LEFT_TO_THE_SITE = {"injection": "injection_pump", "bleed": "bleed_valve", "gates": "riser_gate"}
 
 
@@ -42,9 +41,8 @@ class _Checker:
         first = next(n for n, other in self._site.loops.items() if other.output == loop.output)
         if first != name:
             yield Problem(("output",), f"the loop '{first}' moves this output already")
-        if {"safe", "emergency"} & {*loop.modes} and self._site.safe_state.get(
-            loop.output
-        ) != "hold":
+        runs_in_a_trip = {"safe", "emergency"} & {*loop.modes}
+        if runs_in_a_trip and self._site.safe_state.get(loop.output) != "hold":
             advice = f'To keep it running, put {loop.output} = "hold" under [safe_state].'
             yield Problem(("modes",), "a trip takes the output away from the loop", advice)
         if loop.measured in self._measurable:
@@ -89,7 +87,7 @@ class _Checker:
             yield _unknown(key, output, "output", self._outputs)
         elif output in self._driven:
             advice = "An interlock can override it."
-            yield Problem(key, f"the built-in control has '{output}' in hand", advice)
+            yield Problem(key, f"the built-in control moves '{output}' already", advice)
 
     def _conditions(self, key: str, conditions: tuple[tables.Condition, ...]) -> Iterator[Problem]:
         scales = self._outputs | self._measurable
@@ -112,7 +110,7 @@ def _idle_equipment(site: Site) -> Iterator[Problem]:
 
 
 def _name_problems(name: str, taken: Collection[str]) -> Iterator[Problem]:
-    if not _NAME.fullmatch(name):
+    if not NAME.fullmatch(name):
         yield Problem((), "this cannot be a name", "Use small letters, digits and underscores.")
     elif name in taken:
         yield Problem((), "a built-in setpoint has this name", "Choose another.")

@@ -21,7 +21,7 @@ def _position(value: object) -> float:
     position = float(value) if isinstance(value, bool) else parse_quantity(_as_written(value), "")
     if not 0 <= position <= 1:
         raise Refusal("an output moves between 0 and 100 %", advice='Write it like "40 %".')
-    return round(position, 12)  # 70 % is 0.7, and no hair more
+    return round(position, 12)  # so that 70 % is exactly 0.7
 
 
 def _position_or_hold(value: object) -> float | Literal["hold"]:

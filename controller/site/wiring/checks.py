@@ -10,7 +10,7 @@ from controller.site.wiring.addresses import address_problems, sharing_problems
 from controller.site.wiring.devices import Device
 from controller.site.wiring.points import INTEGER_LIMITS, Output, Point, Signal, is_heartbeat
 
-_NAME = re.compile(r"[a-z][a-z0-9_]{0,62}")
+NAME = re.compile(r"[a-z][a-z0-9_]{0,62}")  # of anything that a site declares
 _SCALING_KEYS = {"unit", "scale", "offset", "raw", "range"}
 
 
@@ -42,7 +42,7 @@ def wiring_problems(
 def _name_problem(
     name: str, point: Point, standard: Collection[str], mapped: Collection[str]
 ) -> Problem | None:
-    well_formed = _NAME.fullmatch(name)
+    well_formed = NAME.fullmatch(name)
     if name in standard or (well_formed and isinstance(point, Output) and is_heartbeat(name)):
         return None
     if name in SIGNALS or name in OUTPUTS or name == "heartbeat":
@@ -50,10 +50,10 @@ def _name_problem(
     if not point.label:
         advice = f"{suggest(name, standard)} A name of the site's own needs a label."
         return Problem((), "this is not a standard name", advice)
-    # A label does not excuse a slip of the pen that leaves a standard name unmapped.
+    # A label does not excuse a typing mistake that leaves a standard name unmapped.
     absent = [known for known in standard if known not in mapped and f"{known}_" not in name]
     if meant := get_close_matches(name.lower(), absent, n=1, cutoff=0.88):
-        cause = "this is too like a standard name to be the site's own"
+        cause = "this is too close to a standard name to be the site's own"
         return Problem((), cause, suggest(name, meant))
     if not well_formed or is_heartbeat(name):
         advice = "Use small letters, digits and underscores, and do not begin with heartbeat."

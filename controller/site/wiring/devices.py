@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from controller.site import quantities as q
+from controller.site.access import EndpointUrl, Login, SitePath
 from controller.site.section import Section
-from controller.site.wiring.access import EndpointUrl, Login, SitePath
 
 
 class ModbusDevice(Section):

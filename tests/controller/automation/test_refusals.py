@@ -48,7 +48,7 @@ MISTAKES = [
     ('"oil"', '"oill"', "measured: this site has no signal or estimate 'oill'. Did you mean 'oil'"),
     ('"oil"', '"phase_velocity"', "measured: this site has no signal or estimate"),
     ('"oil"', "\"__import__('os')\"", "measured: this site has no signal or estimate"),
-    ('output = "fan"', 'output = "air_valve"', "output: the built-in control has 'air_valve'"),
+    ('output = "fan"', 'output = "air_valve"', "output: the built-in control moves 'air_valve'"),
     ('output = "fan"', 'output = "heartbeat"', "output: this site has no output 'heartbeat'"),
     ('output = "horn"', 'output = "fan"', "low.output: the loop 'cooling' moves this output"),
     ('"60 degC"', "60", "cooling.setpoint: expected a number and its unit"),
@@ -79,7 +79,7 @@ MISTAKES = [
     ('"10 s"', '"1 h"', "steps[1].timeout: 600 s leaves no time"),
     ('set = { horn = true }\nhold = "10 s"', "", "steps[1]: this step does nothing"),
     ('horn = "hold"', 'horn = "open"', "safe_state.horn: expected a position, or hold"),
-    ('horn = "hold"', "air_valve = 1", "safe_state.air_valve: the built-in control has"),
+    ('horn = "hold"', "air_valve = 1", "safe_state.air_valve: the built-in control moves"),
 ]
 
 

@@ -30,7 +30,7 @@ MISFITS = [
     ("deep-sea-gated", "gates", None, "air.max_pressure", "add [gates]"),
     ("deep-sea", "solids", None, "feeder", "no solids to feed"),
     ("mine-jet", "solids", None, "intake.silt", "silt is not described"),
-    ("geothermal", "injection", INJECTION, "injection", "there to carry solids"),
+    ("geothermal", "injection", INJECTION, "injection", "no solids for injection"),
     ("geothermal", "intake.min_level", "40 m", None, "would be dry"),
     ("geothermal", "intake.min_level", "240 m", None, "not below the level at rest, 230 m"),
     ("geothermal", "intake.max_level", "220 m", None, "not above the level at rest, 230 m"),

@@ -1,4 +1,4 @@
-"""Keys that say where an OPC UA endpoint is and who may use it."""
+"""Keys that several tables share: a server's address, its certificate files and a login."""
 
 from pathlib import Path
 from typing import Annotated, Self
@@ -8,28 +8,32 @@ from pydantic import AfterValidator, Field, ValidationInfo, model_validator
 
 from controller.site.section import Section
 
-OPCUA_PORT = 4840
+_OPCUA_PORT = 4840
 
 
 def _beside_site_file(path: Path, info: ValidationInfo) -> Path:
     return Path((info.context or {}).get("folder", "")) / path
 
 
-def _checked_url(url: str) -> str:
+def names_a_server(url: str, *schemes: str) -> bool:
     try:
         parts = urlsplit(url)
-        usable = parts.scheme == "opc.tcp" and parts.hostname and parts.port != 0
+        return parts.scheme in schemes and bool(parts.hostname) and parts.port != 0
     except ValueError:
-        usable = False
+        return False
+
+
+def _endpoint_url(url: str) -> str:
     if "@" in url:
         raise ValueError("a login does not go in the url: use user, with password_env")
-    if not usable:
+    if not names_a_server(url, "opc.tcp"):
         raise ValueError('expected an address such as "opc.tcp://192.168.0.10:4840/"')
-    return url if parts.port else parts._replace(netloc=f"{parts.netloc}:{OPCUA_PORT}").geturl()
+    parts = urlsplit(url)
+    return url if parts.port else parts._replace(netloc=f"{parts.netloc}:{_OPCUA_PORT}").geturl()
 
 
 SitePath = Annotated[Path, AfterValidator(_beside_site_file)]
-EndpointUrl = Annotated[str, AfterValidator(_checked_url)]
+EndpointUrl = Annotated[str, AfterValidator(_endpoint_url)]
 
 
 class Login(Section):
