@@ -14,16 +14,19 @@ def prune(connection: sqlite3.Connection, settings: HistorySection, now: int) ->
     """Delete some old rows. Returns whether more are due, and how many were never forwarded."""
     detail = _horizon(connection, settings.keep_scans, now)
     summary = _horizon(connection, settings.keep_trends, now)
+    server = settings.influxdb
+    unsent = _horizon(connection, server.max_backlog, now) if server else summary
+    # Every horizon is counted in the coarsest roll-ups, so they must outlast the backlog too.
     deleted = [
         _delete(connection, "rollups", f"width = {width} AND stamp < {horizon}")
-        for width, horizon in zip(WIDTHS, (detail, summary, summary), strict=True)
+        for width, horizon in zip(WIDTHS, (detail, summary, min(summary, unsent)), strict=True)
     ]
     lost = 0
     for table, horizon in (("scans", detail), ("events", summary)):
         due = f"stamp < {horizon}"
-        if server := settings.influxdb:
+        if server:
             sent = spool.position(connection, spool.target_of(server), table)
-            given_up = min(horizon, _horizon(connection, server.max_backlog, now))
+            given_up = min(horizon, unsent)
             deleted.append(_delete(connection, table, f"stamp < {given_up} AND +id > {sent}"))
             lost += deleted[-1]
             due += f" AND id <= {sent}"

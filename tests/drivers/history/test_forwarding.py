@@ -137,11 +137,17 @@ def test_a_server_that_acknowledges_nothing_costs_no_record(tmp_path, monkeypatc
     assert requests[0] == ("/api/v2/write?bucket=airlift&org=a+b&precision=ns", "Token abc")
 
 
-def test_retention_spares_the_backlog_up_to_its_bound(tmp_path):
-    recorded(tmp_path, map(scan, range(0, 5 * 3600, 20)))
+@pytest.mark.parametrize("keep_trends", ["400 day", "1 h"])
+def test_retention_spares_the_backlog_up_to_its_bound(tmp_path, keep_trends):
     nobody = f"http://127.0.0.1:{free_port()}"
-    site = forwarding(nobody, history={"keep_scans": "1 h"}, max_backlog="3 h")
-    with Historian(site, tmp_path) as historian:
-        record(historian, [scan(5 * 3600)])
+    site = forwarding(
+        nobody, history={"keep_scans": "1 h", "keep_trends": keep_trends}, max_backlog="3 h"
+    )
+    dropped = 0
+    for hour in range(1, 6):  # retention is applied as each run begins
+        recorded(tmp_path, map(scan, range((hour - 1) * 3600 + 20, hour * 3600, 20)))
+        with Historian(site, tmp_path) as historian:
+            record(historian, [scan(hour * 3600)])
+        dropped += historian.status().dropped
     assert next(read_scans(historian.path)).clock == EPOCH + 2 * 3600
-    assert historian.status().dropped == 2 * 3600 / 20
+    assert dropped == 2 * 3600 / 20 - 1
