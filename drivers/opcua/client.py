@@ -32,6 +32,9 @@ class OpcUaDriver:
 
     async def read(self) -> dict[str, Sample]:
         async with self._session() as client:
+            # A missing namespace may appear later, and with nothing to read a loss would not show.
+            if len(self._nodes) < len(self._points) or not self._readable:
+                await self._resolve(client)
             names = [name for name in self._readable if name in self._nodes]
             nodes = [self._nodes[name] for name in names]
             # Age is taken on the server's own clock, which need not agree with ours.
@@ -77,11 +80,13 @@ class OpcUaDriver:
     async def _connect(self) -> Client:
         self._client = client = self._credentials.client()
         await client.connect()
-        # Anew for each session: a server may number its namespaces differently after a restart.
+        await self._resolve(client)  # a server may number its namespaces anew after a restart
+        return client
+
+    async def _resolve(self, client: Client) -> None:
         namespaces = await client.get_namespace_array()
         nodes = {name: node_id(p.node or "", namespaces) for name, p in self._points.items()}
         self._nodes = {name: node for name, node in nodes.items() if node is not None}
-        return client
 
     async def _read(self, client: Client, nodes: list[ua.NodeId]) -> list[ua.DataValue]:
         values = []
@@ -122,7 +127,7 @@ class OpcUaDriver:
             return f"cannot connect to {device.url}"
         if isinstance(error, TimeoutError):
             return f"no reply within {device.timeout:g} s{hint}"
-        return f"the connection failed ({error or type(error).__name__}){hint}"
+        return f"the connection failed ({str(error) or type(error).__name__}){hint}"
 
 
 def _status_name(status: ua.StatusCode) -> str:

@@ -61,3 +61,15 @@ async def test_a_secure_device_that_reboots_with_other_namespace_numbers(tmp_pat
         assert [(await link.read())["level"].quality for _ in range(3)][-1] == "bad"
         async with SimulatedPlc(after, StillPlant({"level": 2.0, "decoy": 99.0})):
             assert (await good_read(link))["level"].value == 2
+
+
+async def test_a_namespace_that_was_missing_at_first_is_found_later(tmp_path):
+    """A PLC's server may start before the program whose nodes it serves."""
+    device = opcua_device("plc", free_port())
+    booting = wired(tmp_path, f"{device}[signals]\n" + own("level", 'node = "ns=2;s=Level"'))
+    ready = wired(tmp_path, f"{device}[signals]\n" + own("level", f'node = "nsu={URI};s=Level"'))
+    async with FieldLink(ready, patience=PATIENT) as link:
+        async with SimulatedPlc(booting, StillPlant({"level": 1.0})):
+            assert (await first_read(link))["level"].quality == "bad"
+        async with SimulatedPlc(ready, StillPlant({"level": 2.0})):
+            assert (await good_read(link))["level"].value == 2
