@@ -46,7 +46,7 @@ class Scanner:
         self.journal = Journal(historian, pace)
         self.timing = Timing()
         self.clock = pace.now()  # the snapshot's label
-        self.listeners: list[Callable[[Snapshot], None]] = []  # none may block
+        self.listeners: list[Callable[[Snapshot], None]] = []  # called by each scan; none may block
         self.scanning = asyncio.Lock()
         self._checkpoints = checkpoints
         self._takeover = Takeover(site, controller, link)
@@ -95,6 +95,8 @@ class Scanner:
         await self.link.write(self._takeover.writable(outputs))
         self.clock = tick.clock
         self._publish()
+        for listener in self.listeners:
+            listener(self.snapshot)
         values, mode = series_of(self.snapshot, outputs), self.snapshot["mode"]
         values["status.previous_scan_seconds"] = self.timing.last
         self.historian.record(
@@ -142,5 +144,3 @@ class Scanner:
                 self._checkpoints.hurry()
             if self._checkpoints.due:
                 self.save()
-        for listener in self.listeners:
-            listener(self.snapshot)

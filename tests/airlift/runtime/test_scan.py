@@ -77,6 +77,16 @@ async def test_the_journal_says_who_changed_what_and_what_was_refused(rig):
     assert ("mode", "running", "flushing") in [(e.kind, e.old, e.new) for e in events]
 
 
+async def test_a_command_does_not_pass_for_a_scan(rig):
+    """Listeners feed systemd's watchdog, and keep the SCADA server's values live."""
+    heard = []
+    async with rig.controlled() as scanner:
+        scanner.listeners.append(heard.append)
+        await scans(scanner, 2)
+        scanner.command("ann", "flush", {})
+    assert len(heard) == 2
+
+
 async def test_the_hmi_is_given_trends_forecasts_and_metrics(rig):
     leave_checkpoint(rig.folder)
     async with rig.controlled() as scanner:
