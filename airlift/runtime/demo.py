@@ -11,10 +11,10 @@ from contextlib import AsyncExitStack, suppress
 from pathlib import Path
 
 from airlift.runtime import checkpoints
+from airlift.runtime.compiling import build_controller, slow_start_explained
 from airlift.runtime.console import say
 from airlift.runtime.folder import claimed
 from airlift.runtime.pace import Lockstep
-from airlift.runtime.process import build_controller, slow_start_explained
 from airlift.runtime.scan import Scanner
 from airlift.runtime.service import in_service
 from airlift.simulator.process import PlantProcess

@@ -5,10 +5,10 @@ from contextlib import AsyncExitStack, closing
 from pathlib import Path
 
 from airlift.runtime.checkpoints import Checkpoints
+from airlift.runtime.compiling import build_controller, slow_start_explained
 from airlift.runtime.console import say
 from airlift.runtime.folder import claimed
 from airlift.runtime.pace import RealTime
-from airlift.runtime.process import build_controller, slow_start_explained
 from airlift.runtime.scan import Scanner
 from airlift.runtime.service import in_service
 from airlift.runtime.systemd import ServiceManager
