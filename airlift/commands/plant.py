@@ -28,7 +28,7 @@ def plant(
     loaded = load_site(find_site(site))
 
     async def serve() -> None:
-        async with served(loaded, seed, truth_log) as service:
+        async with served(loaded, truth_log, seed) as service:
             links = ", ".join(f"{name} on {each.link}" for name, each in loaded.devices.items())
             typer.echo(f"Serving {loaded.name}, simulated: {links}. Ctrl-C stops it.")
             await service.run_freely(speed)

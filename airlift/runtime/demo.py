@@ -5,7 +5,6 @@ import tempfile
 import threading
 import time
 import webbrowser
-from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AsyncExitStack, suppress
 from pathlib import Path
@@ -28,24 +27,10 @@ from drivers.history.reading import newest_clock
 from hmi.server import HmiServer
 from model.errors import AirliftError
 
-PATIENCE = 20.0  # with the simulated devices: in lockstep, waiting costs no simulated time
+_PATIENCE = 20.0  # seconds to wait for a simulated device, which costs no simulated time
 _TO_PRODUCTION = 60.0  # real seconds, at the default speed
 _SCANS_KEPT = 200_000
 _TRENDS_KEPT = 40 * 86400.0
-
-
-class Instructor:
-    def __init__(self, plant: PlantProcess) -> None:
-        self._plant = plant
-
-    def upsets(self) -> Mapping[str, str]:
-        return self._plant.upsets
-
-    async def inject(self, name: str) -> None:
-        await self._plant.inject(name)
-
-    async def clear(self) -> None:
-        await self._plant.clear_upsets()
 
 
 def default_speed(site: Site) -> float:
@@ -77,11 +62,11 @@ async def demonstrate(
         with slow_start_explained():
             building = asyncio.create_task(build_controller(site, planner))
             stack.callback(building.cancel)
-            plant = await stack.enter_async_context(PlantProcess(site_file, truth_log=truth_log))
+            plant = await stack.enter_async_context(PlantProcess(site_file, truth_log))
             await plant.step()  # compiles the plant, while the controller compiles too
             controller = await building
-        link = await stack.enter_async_context(FieldLink(plant.site, patience=PATIENCE))
-        if not await link.wait_connected(PATIENCE):
+        link = await stack.enter_async_context(FieldLink(plant.site, patience=_PATIENCE))
+        if not await link.wait_connected(_PATIENCE):
             raise AirliftError("The simulated plant does not answer.")
 
         async def step() -> None:
@@ -90,7 +75,7 @@ async def demonstrate(
 
         pace = Lockstep(site.control.scan_period, speed, _first_label(historian), step)
         scanner = Scanner(site, controller, link, pace, historian)
-        scans = await stack.enter_async_context(in_service(scanner, hmi, Instructor(plant)))
+        scans = await stack.enter_async_context(in_service(scanner, hmi, plant))
         login = hmi.one_time_link()
         say(f"Simulating at {speed:g} times real time. Ctrl-C stops it. This link logs in once:")
         say(login)

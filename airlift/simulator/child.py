@@ -27,7 +27,7 @@ async def follow_parent() -> None:
     order = json.loads(line)
     site = on_loopback(load_site(order["site"]), ports={})
     truth_log = Path(order["truth_log"]) if order["truth_log"] else None
-    async with served(site, order["seed"], truth_log) as service:
+    async with served(site, truth_log) as service:
         _reply(ports=service.plc.ports, upsets=_upsets(service))
         async for line in requests:
             try:

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import sys
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
@@ -16,12 +17,15 @@ _LONGEST_EXIT = 3.0
 
 
 class PlantProcess:
-    """An async context manager. Its `site` has every device on a free loopback port."""
+    """An async context manager, and the HMI's `Instructor`.
 
-    def __init__(self, site_path: Path, seed: int = 0, truth_log: Path | None = None) -> None:
+    Its `site` has every device on a free loopback port.
+    """
+
+    def __init__(self, site_path: Path, truth_log: Path | None = None) -> None:
         self.site = on_loopback(load_site(site_path), ports={})
-        self.upsets: dict[str, str] = {}  # descriptions, by name
-        self._order = {"site": str(site_path), "seed": seed, "truth_log": str(truth_log or "")}
+        self._upsets: dict[str, str] = {}
+        self._order = {"site": str(site_path), "truth_log": str(truth_log or "")}
         self._turn = asyncio.Lock()
         self._replies_owed = 0
 
@@ -39,7 +43,7 @@ class PlantProcess:
         except BaseException:
             await self._end(grace=0)
             raise
-        self.site, self.upsets = on_loopback(self.site, ready["ports"]), ready["upsets"]
+        self.site, self._upsets = on_loopback(self.site, ready["ports"]), ready["upsets"]
         return self
 
     async def __aexit__(self, *_: object) -> None:
@@ -49,10 +53,14 @@ class PlantProcess:
         """One scan period with the outputs now held. On return the new readings are served."""
         await self._ask({"advance": self.site.control.scan_period})
 
-    async def inject(self, upset: str) -> None:
-        await self._ask({"inject": upset})
+    def upsets(self) -> Mapping[str, str]:
+        """Descriptions, by name."""
+        return self._upsets
 
-    async def clear_upsets(self) -> None:
+    async def inject(self, name: str) -> None:
+        await self._ask({"inject": name})
+
+    async def clear(self) -> None:
         await self._ask({"clear_upsets": True})
 
     async def _ask(self, request: object) -> dict[str, Any]:

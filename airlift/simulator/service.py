@@ -6,7 +6,7 @@ import json
 import math
 import time
 from collections.abc import AsyncIterator
-from contextlib import ExitStack, asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TextIO
@@ -16,8 +16,9 @@ from drivers.plc import SimulatedPlc
 from model.errors import AirliftError
 from model.simulation import SimulatedPlant
 
+TRUTH_LOG_VERSION = 1
 _PLC_CYCLE = 0.1  # seconds on the wall clock
-_BREATH = 0.002  # left for the servers, however far behind the plant is
+_LEAST_PAUSE = 0.002  # left for the servers, however far behind the plant is
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class ServedPlant:
         if self.truth_log:
             truth = {"time": self.plant.time} | self.plant.truth()
             row = {name: value if math.isfinite(value) else None for name, value in truth.items()}
-            print(json.dumps(row), file=self.truth_log, flush=True)
+            print(json.dumps({"version": TRUTH_LOG_VERSION} | row), file=self.truth_log, flush=True)
 
     async def run_freely(self, speed: float) -> None:
         """Heartbeats are timed on the wall clock, since that is what a controller keeps."""
@@ -40,18 +41,24 @@ class ServedPlant:
         due = time.monotonic()
         while True:
             await self.advance(step, now=time.monotonic())
-            due = max(due + step / speed, time.monotonic() + _BREATH)
+            due = max(due + step / speed, time.monotonic() + _LEAST_PAUSE)
             await asyncio.sleep(due - time.monotonic())
 
 
 @asynccontextmanager
-async def served(site: Site, seed: int, truth_log: Path | None) -> AsyncIterator[ServedPlant]:
+async def served(site: Site, truth_log: Path | None, seed: int = 0) -> AsyncIterator[ServedPlant]:
     if not (site.signals or site.outputs):
         raise AirliftError("The site file maps no signals or outputs: there is nothing to serve.")
-    SimulatedPlant(site.plant).advance({}, 1.0)  # compiles it before any client has to wait
-    plant = SimulatedPlant(site.plant, site.control.valve_stroke, seed)
-    async with SimulatedPlc(site, plant, resting=plant.truth()) as plc:
-        with ExitStack() as files:
-            log = files.enter_context(truth_log.open("a", encoding="utf-8")) if truth_log else None
+    with _opened(truth_log) if truth_log else nullcontext() as log:
+        SimulatedPlant(site.plant).advance({}, 1.0)  # compiles it before any client has to wait
+        plant = SimulatedPlant(site.plant, site.control.valve_stroke, seed)
+        async with SimulatedPlc(site, plant, resting=plant.truth()) as plc:
             gc.freeze()  # a full collection of the OPC UA address space would stall a reply
             yield ServedPlant(site, plant, plc, log)
+
+
+def _opened(truth_log: Path) -> TextIO:
+    try:
+        return truth_log.open("a", encoding="utf-8")
+    except OSError as error:
+        raise AirliftError(f"Cannot write the truth log {truth_log}: {error.strerror}.") from None

@@ -11,7 +11,6 @@ import psutil
 import pytest
 
 from airlift.simulator.process import PlantProcess
-from airlift.simulator.service import served
 from drivers.field import FieldLink
 from model.errors import AirliftError
 from tests.support.cli import invoke
@@ -25,11 +24,10 @@ from tests.support.field import (
     until,
     wired,
 )
-from tests.support.processes import airlift
+from tests.support.processes import PROGRAM, airlift
 from tests.support.programs import free_port
-from tests.support.sites import DEEP_SEA
+from tests.support.sites import DEEP_SEA, LAB_RIG
 
-PLANT = (sys.executable, "-m", "airlift", "plant")
 IN_BACKGROUND = ("sh", "-c", 'trap "" INT; exec "$@"', "sh")  # as a script's `&` starts it
 ONE_SIGNAL = """[signals]
 air_flow = { device = "plc", table = "input", address = 0, type = "float32", unit = "kg/s" }
@@ -46,7 +44,14 @@ async def test_it_serves_the_plant_at_the_sites_addresses_and_no_others(tmp_path
     site = site_from(tmp_path, reference_text(*ports))
     pipe = subprocess.PIPE
     child = await asyncio.create_subprocess_exec(
-        *IN_BACKGROUND, *PLANT, tmp_path / "site.toml", "--speed", "50", stdout=pipe, stderr=pipe
+        *IN_BACKGROUND,
+        *PROGRAM,
+        "plant",
+        tmp_path / "site.toml",
+        "--speed",
+        "50",
+        stdout=pipe,
+        stderr=pipe,
     )
     try:
         assert (await child.stdout.readline()).startswith(b"Serving")
@@ -85,9 +90,10 @@ def test_wrong_arguments_are_refused(arguments, told):
     assert told in said
 
 
-async def test_a_site_without_wiring_is_refused(lab_rig):
-    with pytest.raises(AirliftError, match="nothing to serve"):
-        await served(lab_rig, 0, None).__aenter__()
+@pytest.mark.parametrize(("site", "told"), [(LAB_RIG, "nothing to serve"), (DEEP_SEA, "truth log")])
+async def test_what_cannot_be_served_or_logged_is_refused(tmp_path, site, told):
+    with pytest.raises(AirliftError, match=told):
+        await PlantProcess(site, truth_log=tmp_path / "absent" / "truth.jsonl").__aenter__()
 
 
 async def test_in_lockstep_the_plant_moves_one_scan_a_step(tmp_path):
@@ -107,9 +113,10 @@ async def test_in_lockstep_the_plant_moves_one_scan_a_step(tmp_path):
         assert [row["time"] for row in truth] == pytest.approx(list(range(1, 21)))
         assert readings["air_flow"].value == pytest.approx(truth[-1]["air_flow"], rel=0.05)
         assert truth[-1]["air_flow"] > 1
+        assert {row["version"] for row in truth} == {1}
 
-        assert "dead:slurry_flow" in plant.upsets
-        assert "dead:hopper_level" not in plant.upsets
+        assert "dead:slurry_flow" in plant.upsets()
+        assert "dead:hopper_level" not in plant.upsets()
         with pytest.raises(AirliftError, match="no upset named"):
             await plant.inject("gremlins")
         for name in ("slurry_flow", "air_flow"):
@@ -117,7 +124,7 @@ async def test_in_lockstep_the_plant_moves_one_scan_a_step(tmp_path):
         await plant.step()
         bad = {name for name, each in (await link.read()).items() if each.quality == "bad"}
         assert bad == {"slurry_flow", "air_flow"}
-        await plant.clear_upsets()
+        await plant.clear()
         await plant.step()
         assert {each.quality for each in (await link.read()).values()} == {"good"}
 
