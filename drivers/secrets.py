@@ -3,7 +3,16 @@
 import os
 from pathlib import Path
 
+from controller.site.wiring.access import Login
 from model.errors import AirliftError
+
+
+def read_login(whose: str, login: Login) -> tuple[str, str] | None:
+    """The user and the password, if the site file names a user."""
+    if login.user is None:
+        return None
+    what = f"the password of {whose}"
+    return login.user, read_secret(what, login.password_env, login.password_file)
 
 
 def read_secret(what: str, variable: str | None, file: Path | None) -> str:

@@ -10,11 +10,11 @@ from controller.events import Event
 from controller.snapshot import Forecast
 from drivers.history.reading import latest_events
 from drivers.history.trends import read_trend
+from drivers.silence import longest_silence
 from hmi.backend import Instructor, Series, Trend
 
 QUERIES_BOUND = 32
 FORECASTS_BOUND = 4
-_STALLED_AFTER = 5.0  # scan intervals, and at least as many seconds
 
 
 class LiveBackend:
@@ -54,7 +54,7 @@ class LiveBackend:
         }
 
     def healthy(self) -> bool:
-        return self._scanner.timing.idle < _STALLED_AFTER * max(self._scanner.pace.interval, 1.0)
+        return self._scanner.timing.idle < longest_silence(self._scanner.pace.interval)
 
     def metrics(self) -> str:
         return metrics_text(self._scanner)

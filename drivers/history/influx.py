@@ -9,7 +9,7 @@ from influxdb_client.rest import ApiException
 from urllib3.exceptions import HTTPError, ReadTimeoutError
 
 from controller.site.history import InfluxSection
-from drivers.secrets import read_secret
+from drivers.secrets import read_login, read_secret
 from model.errors import AirliftError
 
 TIMEOUT = 5.0
@@ -89,8 +89,7 @@ def _credentials(server: InfluxSection) -> dict[str, str]:
         if not (token.isascii() and token.isprintable()):  # or an HTTP error would quote it
             raise AirliftError("The InfluxDB token must be one line of ASCII text.")
         return {"Authorization": f"Token {token}"}
-    if server.user:
-        password = read_secret("the InfluxDB password", server.password_env, server.password_file)
-        pair = base64.b64encode(f"{server.user}:{password}".encode()).decode()
+    if login := read_login("InfluxDB", server):
+        pair = base64.b64encode(":".join(login).encode()).decode()
         return {"Authorization": f"Basic {pair}"}
     return {}

@@ -10,11 +10,9 @@ from asyncua import Node, Server, ua
 
 from controller.site import Site
 from controller.snapshot import Snapshot
-from drivers.opcua.certificates import DER, read_certificate, read_identity
 from drivers.opcua.scada_items import Item, items
 from drivers.opcua.serving import Gate, listen, new_server
-from drivers.secrets import read_secret
-from model.errors import AirliftError
+from drivers.silence import longest_silence
 
 log = logging.getLogger(__name__)
 
@@ -22,7 +20,6 @@ NAMESPACE = "urn:airlift:scada"
 
 _WHAT = "the SCADA server"
 _SHORTEST_UPDATE = 0.1
-_STALE_SCANS, _STALE_SECONDS = 5, 5.0
 _STATUS = {
     "good": ua.StatusCodes.Good,
     "uncertain": ua.StatusCodes.Uncertain,
@@ -32,17 +29,12 @@ _STATUS = {
 
 class ScadaServer:
     def __init__(self, site: Site) -> None:
-        if (scada := site.scada) is None:
-            raise AirliftError("The site file has no [scada] table.")
-        login = None
-        if scada.user:
-            what = f"the password of {_WHAT}"
-            login = scada.user, read_secret(what, scada.password_env, scada.password_file)
-        trusted = [read_certificate(path).public_bytes(DER) for path in scada.trusted_clients]
-        self._gate = Gate(read_identity(scada.certificate, scada.private_key), trusted, login)
+        scada = site.scada
+        assert scada is not None
+        self._gate = Gate(_WHAT, scada.certificate, scada.private_key, scada.trusted_clients, scada)
         self._url = scada.url
         self._items = items(site)
-        self._stale_after = max(_STALE_SCANS * site.control.scan_period, _STALE_SECONDS)
+        self._stale_after = longest_silence(site.control.scan_period)
         self._newest: asyncio.Queue[Snapshot] = asyncio.Queue(maxsize=1)
         self._has_failed = False
         self._server: Server

@@ -7,10 +7,8 @@ from datetime import UTC, datetime
 from asyncua import Server, ua
 
 from controller.site.wiring import OpcUaDevice, Output
-from drivers.opcua.certificates import DER, read_certificate, read_identity
 from drivers.opcua.nodes import namespace_uri, node_id, variant
 from drivers.opcua.serving import Gate, listen, new_server
-from drivers.secrets import read_secret
 from drivers.tags import Tag
 from model.errors import AirliftError
 
@@ -64,14 +62,9 @@ class OpcUaFieldServer:
         return list(await self._server.get_namespace_array())
 
     def _gate(self) -> Gate | None:
-        """To pass for a secure device takes its key, named as `airlift cert` names it."""
+        """To stand in for a secure device, it needs the key beside that device's certificate."""
         device = self._device
         if not (device.server_certificate and device.certificate):
             return None
         key = device.server_certificate.with_suffix(".key")
-        identity = read_identity(device.server_certificate, key)
-        login = None
-        if device.user:
-            what = f"the password of {self._what}"
-            login = device.user, read_secret(what, device.password_env, device.password_file)
-        return Gate(identity, [read_certificate(device.certificate).public_bytes(DER)], login)
+        return Gate(self._what, device.server_certificate, key, [device.certificate], device)

@@ -2,26 +2,30 @@
 
 import hmac
 import logging
-from collections.abc import Collection
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from pathlib import Path
 from urllib.parse import urlsplit
 
 from asyncua import Server, ua
 from asyncua.crypto.permission_rules import User, UserRole
 
+from controller.site.wiring.access import Login
 from drivers.listening import cannot_serve, require_free
-from drivers.opcua.certificates import Identity
+from drivers.opcua.certificates import DER, read_certificate, read_identity
+from drivers.secrets import read_login
 
 log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
 class Gate:
-    """Who is let in. Nobody becomes an administrator."""
+    """Who is let into the server `what`. Nobody becomes an administrator."""
 
-    identity: Identity
-    trusted: Collection[bytes]  # client certificates, DER
-    login: tuple[str, str] | None = field(repr=False)
+    def __init__(
+        self, what: str, certificate: Path, key: Path, clients: Iterable[Path], login: Login
+    ) -> None:
+        self.identity = read_identity(certificate, key)
+        self._trusted = [read_certificate(path).public_bytes(DER) for path in clients]
+        self.login = read_login(what, login)
 
     def get_user(
         self,
@@ -31,7 +35,7 @@ class Gate:
         certificate: bytes | None = None,
     ) -> User | None:
         # This is the certificate of the secure channel, whose key the client has proved to hold.
-        if certificate not in self.trusted:
+        if certificate not in self._trusted:
             log.warning("Refused an OPC UA client whose certificate is not trusted.")
             return None
         if self.login:

@@ -8,7 +8,7 @@ from asyncua.crypto.security_policies import SecurityPolicyBasic256Sha256
 
 from controller.site.wiring import OpcUaDevice
 from drivers.opcua.certificates import read_certificate, read_identity
-from drivers.secrets import read_secret
+from drivers.secrets import read_login
 
 _KEEP_ALIVE = 10.0
 _SESSION_LIFE = 30.0  # a PLC has few sessions, and holds an abandoned one this long
@@ -20,13 +20,11 @@ class Credentials:
 
     def __init__(self, name: str, device: OpcUaDevice) -> None:
         self._device = device
-        self._identity = self._pinned = self._password = None
+        self._identity = self._pinned = None
         if device.certificate and device.private_key and device.server_certificate:
             self._identity = read_identity(device.certificate, device.private_key)
             self._pinned = read_certificate(device.server_certificate)
-        if device.user:
-            what = f"the password of the device '{name}'"
-            self._password = read_secret(what, device.password_env, device.password_file)
+        self._login = read_login(f"the device '{name}'", device)
 
     def client(self) -> Client:
         device = self._device
@@ -46,9 +44,10 @@ class Credentials:
                 ua.MessageSecurityMode.SignAndEncrypt,
             )
             client.uaclient.set_security(client.security_policy)
-        if self._password:
-            client.set_user(device.user)
-            client.set_password(self._password)
+        if self._login:
+            user, password = self._login
+            client.set_user(user)
+            client.set_password(password)
         return client
 
 

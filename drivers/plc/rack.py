@@ -10,7 +10,8 @@ from controller.safe_state import safe_outputs
 from controller.site import Site
 from controller.site.wiring import is_heartbeat
 from drivers.plc.servers import build_servers
-from drivers.plc.watchdog import Watchdog, default_timeout
+from drivers.plc.watchdog import Watchdog
+from drivers.silence import longest_silence
 from drivers.tags import Tag, tags_by_device
 
 log = logging.getLogger(__name__)
@@ -36,7 +37,7 @@ class SimulatedPlc:
         self._process = process
         self._servers = build_servers(site, tags)
         self._tags = {tag.name: tag for each in tags.values() for tag in each}
-        timeout = default_timeout(site.control.scan_period)
+        timeout = longest_silence(site.control.scan_period)
         self._watchdogs = {
             name: Watchdog(point.timeout or timeout)
             for name, point in site.outputs.items()

@@ -1,11 +1,5 @@
 """The PLC's watch on the controller's heartbeat."""
 
-_DEFAULT_SCANS, _LEAST_DEFAULT = 5, 5.0
-
-
-def default_timeout(scan_period: float) -> float:
-    return max(_DEFAULT_SCANS * scan_period, _LEAST_DEFAULT)
-
 
 class Watchdog:
     """Armed by the first beat: a plant that no controller has touched is left alone."""

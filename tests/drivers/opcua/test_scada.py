@@ -65,7 +65,7 @@ def site_with_scada(keys, port, more=""):
 async def url(keys):
     site = site_with_scada(keys, free_port(), 'user = "scada"\npassword_file = "password"')
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(scada, "_STALE_SECONDS", 3600)
+        patch.setattr(scada, "longest_silence", lambda _: 3600)
         server = ScadaServer(site)
     async with server:
         server.publish(SNAPSHOT | {"mode": "stopped"})
@@ -160,8 +160,7 @@ async def test_a_session_cannot_move_to_an_unencrypted_channel(url, keys):
 
 
 async def test_values_go_bad_when_the_scan_stops_or_cannot_be_served(keys, monkeypatch, caplog):
-    monkeypatch.setattr(scada, "_STALE_SECONDS", 0.5)
-    monkeypatch.setattr(scada, "_STALE_SCANS", 0)
+    monkeypatch.setattr(scada, "longest_silence", lambda _: 0.5)
     site = site_with_scada(keys, free_port())
     core = Controller(site)
     core.scan(0.0, WORKING)
