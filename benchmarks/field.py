@@ -1,4 +1,4 @@
-"""How the field link bears the loss of a device, and what a scan over it costs.
+"""How the field link bears the loss of a device.
 
 Each device of the reference site is a simulated plant in its own process, on loopback. One at a
 time is frozen (SIGSTOP) or killed, and brought back.
@@ -6,8 +6,6 @@ time is frozen (SIGSTOP) or killed, and brought back.
 
 import asyncio
 import signal
-import socket
-import statistics
 import sys
 import tempfile
 import time
@@ -20,20 +18,14 @@ from rich.console import Console
 from rich.table import Table
 
 from airlift.examples import EXAMPLES
-from airlift.simulator.process import PlantProcess
 from controller import Site, load_site
 from controller.readings import Quality
 from drivers.field import FieldLink
+from tests.support.field import COMMANDS
+from tests.support.programs import free_port
 
 REFERENCE = EXAMPLES["deep-sea"]
 OUTAGE_SCANS = 8
-LOCKSTEP_SCANS = 2000
-OUTPUTS = {"air_valve": 0.5, "feeder_command": 0.0, "vent_valve": 1.0, "discharge_valve": 1.0}
-
-
-def free_port() -> int:
-    with socket.create_server(("127.0.0.1", 0)) as trial:
-        return int(trial.getsockname()[1])
 
 
 def write_sites(folder: Path) -> Site:
@@ -67,7 +59,7 @@ class Scanner:
         while not (self.scans and is_done()):
             began = time.monotonic()
             readings = await self._link.read()
-            await self._link.write(OUTPUTS)
+            await self._link.write(COMMANDS)
             by_device = {self._site.signals[k].device: v.quality for k, v in readings.items()}
             self.scans.append((time.monotonic() - began, by_device))
             if not is_done():
@@ -112,24 +104,6 @@ async def outage(folder: Path, site: Site, lost: str, fault: str) -> list[str]:
     ]
 
 
-async def lockstep() -> str:
-    async with PlantProcess(REFERENCE) as plant, FieldLink(plant.site, patience=30) as link:
-        await link.wait_connected(30)
-        await plant.step()
-        on_link, whole = [], []
-        for _ in range(LOCKSTEP_SCANS):
-            began = time.perf_counter()
-            await link.read()
-            await link.write(OUTPUTS)
-            on_link.append(time.perf_counter() - began)
-            await plant.step()
-            whole.append(time.perf_counter() - began)
-    return (
-        f"In lockstep, without a controller: {len(whole) / sum(whole):.0f} scans a second; "
-        f"the median read and write take {1000 * statistics.median(on_link):.1f} ms."
-    )
-
-
 async def main() -> None:
     table = Table(
         *("Fault", "Scans to bad", "Other device good", "First scan", "Later scans", "Recovery"),
@@ -140,7 +114,7 @@ async def main() -> None:
         for lost in site.devices:
             for fault in ("frozen", "killed"):
                 table.add_row(*await outage(Path(name), site, lost, fault))
-    Console().print(table, await lockstep())
+    Console().print(table)
 
 
 if __name__ == "__main__":

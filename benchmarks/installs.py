@@ -5,6 +5,7 @@ the package index.
 """
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -37,7 +38,7 @@ def install(way: str, home: Path) -> list[object]:
         run(programs / "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", home, clone)
         (source,) = home.glob("*.whl")
     run(programs / "pip", "install", "--quiet", source)
-    run("rm", "-rf", clone)
+    shutil.rmtree(clone)
     return [programs / "airlift", "demo"]
 
 

@@ -34,9 +34,11 @@ class Tag:
         self._loop = point.raw if isinstance(point, Signal) and point.ne43 else None
 
     def scaled(self, raw: float) -> float:
+        """In the site file's `unit`."""
         return self._scaling.to_si(raw)
 
     def value(self, raw: float) -> float:
+        """In SI, or from 0 to 1 for an output."""
         return self._conversion.to_si(self.scaled(raw))
 
     def judge(self, sample: Sample) -> Verdict:

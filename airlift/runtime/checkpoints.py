@@ -14,7 +14,7 @@ from drivers.trouble import Trouble
 VERSION = 1
 FILE_NAME = "checkpoint.json"
 PERIOD = 5.0  # seconds between saves while nothing happens
-_PATIENCE = 10.0
+_PATIENCE = 10.0  # seconds for the last save to finish
 
 
 class Checkpoint(NamedTuple):

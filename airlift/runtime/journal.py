@@ -1,4 +1,4 @@
-"""Who did what and when. The controller's own doings also go to the log."""
+"""Who did what and when. The controller's own events also go to the log."""
 
 import logging
 from collections.abc import Iterator, Mapping

@@ -110,7 +110,7 @@ class Scanner:
             started = phrase("The controller has started")
             self.journal.add(Event("system", "startup", started, new=role))
             self._first_time = self._takeover.begin(self._checkpoints, tick.clock)
-        elif self._takeover.adopt_latecomers():
+        elif self._takeover.adopt_late_outputs():
             self._reported.clear()
         if step := tick.clock_step:
             self.journal.add(Event("system", "clock", phrase("The clock was set"), new=step))

@@ -37,8 +37,8 @@ class Takeover:
         self._controller.call("restore", checkpoint=None, outputs=held)
         return 0.0
 
-    def adopt_latecomers(self) -> bool:
-        """Returns whether the controller was restored anew."""
+    def adopt_late_outputs(self) -> bool:
+        """Take over outputs that were read for the first time. Returns whether there were any."""
         if not self._unread:
             return False
         held, links = self._link.read_back(), self._link.status()

@@ -12,8 +12,8 @@ from drivers.device import Driver, LinkError, Sample
 log = logging.getLogger(__name__)
 
 HELD_SCANS = 2  # scans for which the last answer stands in for a missing one
-RETRY_PAUSE = 0.5
-_LAST_WORD = 2.0
+RETRY_PAUSE = 0.5  # seconds
+_LAST_WRITE_WAIT = 2.0  # seconds, on closing
 
 
 class LinkStatus(NamedTuple):
@@ -50,12 +50,12 @@ class Channel:
     def ask_to_read(self) -> bool:
         """True if the answer is worth waiting for: the device is neither lost nor behind."""
         self._read_wanted = True
-        return self._prompt()
+        return self._wake_up()
 
     def ask_to_write(self, write: Callable[[], Awaitable[None]]) -> bool:
-        # A lost device is owed nothing: on its return the command would be out of date.
+        # No write is kept for a lost device: on its return it would be out of date.
         self._write = write if self.connected.is_set() else None
-        return self._prompt()
+        return self._wake_up()
 
     def take(self, scan_began: float, oldest: float) -> Answer:
         """Call once a scan. An answer asked for over `oldest` seconds before it is not new."""
@@ -72,13 +72,14 @@ class Channel:
     async def close(self) -> None:
         if self.connected.is_set():  # the last write may be the safe state: let it through
             with suppress(TimeoutError):
-                await asyncio.wait_for(self.idle.wait(), _LAST_WORD)
+                await asyncio.wait_for(self.idle.wait(), _LAST_WRITE_WAIT)
         while not self._task.done():  # the libraries' waits can swallow a cancellation
             self._task.cancel()
             await asyncio.wait([self._task], timeout=0.1)
         await self.driver.close()
 
-    def _prompt(self) -> bool:
+    def _wake_up(self) -> bool:
+        """Returns whether the task will attend to the request at once."""
         was_idle = self.idle.is_set()
         self.idle.clear()
         self._wake.set()

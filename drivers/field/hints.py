@@ -28,7 +28,7 @@ async def hint_for(
     if isinstance(driver, ModbusDriver):
         if sample.raw is None and (words := await _fetch(driver, tag)) is not None:
             hint = "it can be read alone, but not together with its neighbours"
-            advice = "mend their addresses, or lower max_gap or max_registers"
+            advice = "correct their addresses, or lower max_gap or max_registers"
             return Sample(decode(words, tag.point)), f"{hint}: {advice}"
         if not _is_believable(site, tag, sample.raw) and (hint := await _slip(site, driver, tag)):
             return sample, hint

@@ -18,7 +18,7 @@ from model.errors import AirliftError
 
 BATCH = 200  # scans, and as many events, in one request
 REJECTS_BOUND = 16 << 20  # bytes, in each of two files
-_IDLE = 1.0
+_IDLE = 1.0  # seconds between rounds while there is no backlog
 _REST = 1.0  # between batches, as a share of the processor time that the last one took
 
 log = logging.getLogger(__name__)

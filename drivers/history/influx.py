@@ -80,7 +80,7 @@ class Influx:
             answer = "does not answer" if slow else "cannot be reached"
             raise InfluxError(f"{subject} {answer}.") from None
         if status != expected:  # such as the login page of a proxy
-            raise InfluxError(f"{subject} answers {status}, which no InfluxDB would.")
+            raise InfluxError(f"{subject} answers {status}, not {expected}: check the url.")
 
 
 def _credentials(server: InfluxSection) -> dict[str, str]:

@@ -10,7 +10,7 @@ from pymodbus.pdu.diag_message import ReturnQueryDataRequest
 from drivers.device import LinkError
 from drivers.modbus.line import Client, Line, connect, frame_gap
 
-_LONGEST_DEFERRAL = 2.0
+_LONGEST_DEFERRAL = 2.0  # seconds that a silent id waits for a lull
 
 
 class Bus:
@@ -37,6 +37,7 @@ class Bus:
         return reply
 
     def distrust(self, device_id: int) -> None:
+        """The id may still owe a reply to an earlier request."""
         self._in_step.discard(device_id)
 
     def close(self) -> None:

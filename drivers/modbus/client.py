@@ -47,7 +47,7 @@ class ModbusDriver:
 
     async def read(self) -> dict[str, Sample]:
         if not self._blocks:
-            await self._knock()
+            await self._check_presence()
         samples: dict[str, Sample] = {}
         for block in self._blocks:
             try:
@@ -86,7 +86,7 @@ class ModbusDriver:
     async def close(self) -> None:
         self._bus.close()
 
-    async def _knock(self) -> None:
+    async def _check_presence(self) -> None:
         """Even a device with nothing to read must show that it is there. A refusal will do."""
         point = next(iter(self._tags.values())).point
         with suppress(RefusedError):

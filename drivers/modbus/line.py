@@ -11,8 +11,8 @@ from drivers.device import LinkError
 Line = ModbusNetworkDevice | ModbusSerialDevice
 Client = AsyncModbusSerialClient | AsyncModbusTcpClient
 
-_GAP_BITS = 3.5 * 11
-_SHORTEST_GAP = 0.00175
+_GAP_BITS = 3.5 * 11  # three and a half characters
+_SHORTEST_GAP = 0.00175  # seconds; the standard's fixed gap above 19200 baud
 
 
 def framer(line: Line) -> FramerType:
@@ -26,7 +26,7 @@ def frame_gap(line: Line) -> float:
     return 0.0
 
 
-def why_shut(serial_port: str) -> str:
+def why_unusable(serial_port: str) -> str:
     if not os.access(serial_port, os.F_OK):
         return "there is no such port"
     if not os.access(serial_port, os.R_OK | os.W_OK):
@@ -43,7 +43,7 @@ async def connect(line: Line, timeout: float) -> Client:  # noqa: ASYNC109
     except Exception as error:  # a serial port that refuses its settings, in many ways
         raise LinkError(f"cannot open {line.link}: {error}") from None
     if isinstance(line, ModbusSerialDevice):
-        raise LinkError(f"cannot open {line.link}: {why_shut(line.port)}")
+        raise LinkError(f"cannot open {line.link}: {why_unusable(line.port)}")
     raise LinkError(f"cannot connect to {line.link}")
 
 

@@ -11,7 +11,7 @@ from controller.site.wiring import ModbusSerialDevice
 from controller.site.wiring.points import BIT_TABLES
 from drivers.listening import require_free
 from drivers.modbus.codec import decode, encode
-from drivers.modbus.line import Line, framer, why_shut
+from drivers.modbus.line import Line, framer, why_unusable
 from drivers.tags import Tag
 from model.errors import AirliftError
 
@@ -51,7 +51,7 @@ class ModbusFieldServer:
         except Exception as error:  # a serial port that refuses its settings, in many ways
             raise AirliftError(f"Cannot serve {self._what} on {line.link}: {error}.") from None
         if not is_open:
-            cause = why_shut(line.port) if isinstance(line.port, str) else "the port is in use"
+            cause = why_unusable(line.port) if isinstance(line.port, str) else "the port is in use"
             raise AirliftError(f"Cannot serve {self._what} on {line.link}: {cause}.")
         if isinstance(line, ModbusSerialDevice):
             return None

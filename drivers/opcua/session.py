@@ -12,7 +12,7 @@ from drivers.secrets import read_login
 
 _KEEP_ALIVE = 10.0
 _SESSION_LIFE = 30.0  # a PLC has few sessions, and holds an abandoned one this long
-_FAREWELL = 1.0
+_DISCONNECT_TIMEOUT = 1.0
 
 
 class Credentials:
@@ -56,7 +56,7 @@ async def hang_up(client: Client, *, politely: bool) -> None:
         client.disconnect_socket()
     try:
         with suppress(Exception):
-            async with asyncio.timeout(_FAREWELL):
+            async with asyncio.timeout(_DISCONNECT_TIMEOUT):
                 await client.disconnect()
     finally:
         client.disconnect_socket()

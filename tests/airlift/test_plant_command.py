@@ -24,14 +24,12 @@ from tests.support.field import (
     until,
     wired,
 )
+from tests.support.modbus import words
 from tests.support.processes import PROGRAM, airlift
 from tests.support.programs import free_port
 from tests.support.sites import DEEP_SEA, LAB_RIG
 
 IN_BACKGROUND = ("sh", "-c", 'trap "" INT; exec "$@"', "sh")  # as a script's `&` starts it
-ONE_SIGNAL = """[signals]
-air_flow = { device = "plc", table = "input", address = 0, type = "float32", unit = "kg/s" }
-"""
 
 
 def listening(pid):
@@ -143,7 +141,7 @@ asyncio.run(main())
 
 
 async def test_the_plant_does_not_outlive_a_killed_parent(tmp_path):
-    wired(tmp_path, modbus_device("plc", free_port()) + ONE_SIGNAL)
+    wired(tmp_path, f"{modbus_device('plc', free_port())}[signals]\n{words(0)}")
     parent = await asyncio.create_subprocess_exec(
         sys.executable, "-c", ORPHANING, tmp_path / "site.toml", stdout=subprocess.PIPE
     )

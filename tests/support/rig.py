@@ -2,7 +2,6 @@
 
 from contextlib import AsyncExitStack, asynccontextmanager, closing
 
-from airlift.runtime.backend import LiveBackend
 from airlift.runtime.calls import RecordedController
 from airlift.runtime.checkpoints import Checkpoints
 from airlift.runtime.pace import Lockstep
@@ -76,7 +75,3 @@ def holdup(snapshot):
 
 def active_alarms(snapshot):
     return {alarm["id"] for alarm in snapshot["alarms"] if alarm["active"]}
-
-
-def backend_of(scanner):
-    return closing(LiveBackend(scanner, None))

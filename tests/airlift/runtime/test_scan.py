@@ -1,15 +1,18 @@
 """The scan over real sockets: its alarms, its journal, shadow mode, and what the HMI is given."""
 
+from contextlib import closing
+
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from airlift.runtime.backend import LiveBackend
 from controller import CommandRefused
 from drivers.field import FieldLink
 from drivers.history import read_events, read_scans
 from tests.support.field import PATIENT, Cable, first_read
 from tests.support.history import EPOCH, flushed
 from tests.support.production import leave_checkpoint
-from tests.support.rig import active_alarms, backend_of, holdup, scans
+from tests.support.rig import active_alarms, holdup, scans
 
 READ_FUNCTIONS = {1, 2, 3, 4}
 
@@ -92,7 +95,7 @@ async def test_the_hmi_is_given_trends_forecasts_and_metrics(rig):
     async with rig.controlled() as scanner:
         snapshot = await scans(scanner, 40)
         flushed(scanner.historian)
-        with backend_of(scanner) as backend:
+        with closing(LiveBackend(scanner, None)) as backend:
             trend = await backend.trend(["signals.air_flow"], EPOCH + 1, EPOCH + 40, 100)
             forecast = await backend.forecast(5.0)
             state, families = backend.state(), text_string_to_metric_families(backend.metrics())

@@ -19,11 +19,6 @@ def assert_undisturbed(plant):
     assert plant.largest_move("feeder_command") < BUMP
 
 
-def assert_safe(plant):
-    assert {name: plant.outputs[name] for name in SAFE} == SAFE
-    assert plant.largest_move("air_valve") < BUMP
-
-
 async def test_without_a_checkpoint_it_goes_by_the_outputs(rig):
     async with rig.controlled() as scanner:
         snapshot = await scans(scanner, 5)
@@ -87,7 +82,8 @@ async def test_a_scan_that_fails_leaves_the_safe_state(rig):
             async with in_service(scanner, hmi) as running:
                 await running
     await rig.plc.cycle(1.0, now=0.0)
-    assert_safe(rig.plant)
+    assert {name: rig.plant.outputs[name] for name in SAFE} == SAFE
+    assert rig.plant.largest_move("air_valve") < BUMP
 
 
 async def test_after_a_hand_over_only_an_operator_restarts_the_feeder(rig):

@@ -11,7 +11,6 @@ from tests.support.field import (
     wired,
 )
 from tests.support.modbus_device import ScriptedDevice
-from tests.support.programs import free_port
 
 AIR_FLOW = {10: 0x4076, 11: 0x6666}  # 3.85
 SLOW = 'timeout = "20 s"'
@@ -80,7 +79,7 @@ async def test_absent_devices_are_named(tmp_path):
 
 
 async def test_the_reference_site_is_clean_and_opc_ua_slips_are_found(tmp_path):
-    text = reference_text(free_port(), free_port()).replace("protocol =", f"{SLOW}\nprotocol =")
+    text = reference_text().replace("protocol =", f"{SLOW}\nprotocol =")
     wrong = text.replace("Supply.Flow", "Supply.Flux").replace(
         'Command", type = "float32"', 'Command", type = "float64"'
     )

@@ -1,6 +1,5 @@
 """The Modbus driver against a device that misbehaves."""
 
-import asyncio
 import time
 from contextlib import suppress
 from types import SimpleNamespace
@@ -9,31 +8,17 @@ import pytest
 
 from drivers.device import LinkError
 from drivers.field import FieldLink
-from drivers.field.probe import probe
 from drivers.field.protocols import build_drivers
-from drivers.plc import SimulatedPlc
 from drivers.tags import tags_by_device
-from model.errors import AirliftError
 from tests.support.field import (
-    DEADLINE,
     PATIENT,
-    StillPlant,
     first_read,
-    good_read,
     modbus_device,
-    own,
     until,
     wired,
 )
+from tests.support.modbus import QUICK, RTU, TCP, words
 from tests.support.modbus_device import ScriptedDevice
-
-TCP, RTU = "modbus-tcp", "modbus-rtu-over-tcp"
-QUICK = 'timeout = "0.1 s"'
-
-
-def words(*addresses, data_type="uint16", device="plc"):
-    keys = f'table = "input", type = "{data_type}"'
-    return "".join(own(f"{device}_{at}", f"{keys}, address = {at}", device) for at in addresses)
 
 
 def site_for(tmp_path, device, signals, protocol=TCP, keys=""):
@@ -142,53 +127,6 @@ async def test_addresses_are_those_on_the_wire(tmp_path):
     assert set(device.requests) == {(4, 10, 2)}
 
 
-def two_rtu_ids(tmp_path, device, keys_of_a=QUICK):
-    return wired(
-        tmp_path,
-        modbus_device("a", device.port, RTU, keys_of_a)
-        + modbus_device("b", device.port, RTU, f"{QUICK}\ndevice_id = 2")
-        + f"[signals]\n{words(0, device='a')}{words(0, device='b')}",
-    )
-
-
-async def test_a_dead_rtu_id_is_tried_only_between_scans(tmp_path, monkeypatch):
-    monkeypatch.setattr("drivers.modbus.bus._LONGEST_DEFERRAL", DEADLINE)
-    monkeypatch.setattr("drivers.field.channel.RETRY_PAUSE", 0)
-    async with ScriptedDevice(rtu=True, input={0: 5}) as device:
-        device.silent_ids = {2}
-        async with FieldLink(two_rtu_ids(tmp_path, device, f'timeout = "{PATIENT} s"')) as link:
-            await until(lambda: device.unanswered and link.status()["a"].up)
-            tries = device.unanswered
-            await asyncio.sleep(0.5)
-            assert device.unanswered == tries
-
-            async def is_tried_again():
-                await link.write({})
-                return device.unanswered > tries
-
-            await until(is_tried_again)
-
-
-async def test_rtu_ids_share_one_connection_and_outlive_each_other(tmp_path):
-    async with ScriptedDevice(rtu=True, input={0: 5}) as device:
-        site = two_rtu_ids(tmp_path, device)
-        async with FieldLink(site, patience=PATIENT) as link:
-            await good_read(link)
-        assert device.connections == 1
-
-        device.silent_ids = {2}
-        async with FieldLink(site) as link:
-
-            async def only_a_answers():
-                readings = await link.read()
-                assert readings["b_0"].quality == "bad"
-                return readings["a_0"].quality == "good" and "reply" in link.status()["b"].reason
-
-            await until(only_a_answers)
-            device.silent_ids = set()
-            await good_read(link)
-
-
 async def test_an_answer_that_lay_unread_is_not_served_as_live(tmp_path, monkeypatch):
     async with ScriptedDevice(input={0: 111}) as device:
         link = FieldLink(site_for(tmp_path, device, words(0)))
@@ -207,12 +145,3 @@ async def test_an_answer_that_the_scan_waited_for_has_no_age(tmp_path):
         FieldLink(site_for(tmp_path, device, words(0)), patience=PATIENT) as link,
     ):
         assert (await first_read(link))["plc_0"] == (111, "good", 0.0)
-
-
-async def test_an_absent_serial_port_is_named(tmp_path):
-    device = f'[devices.plc]\nprotocol = "modbus-rtu"\nport = "{tmp_path}/tty"\n'
-    site = wired(tmp_path, f"{device}[signals]\n{words(0)}")
-    (finding,) = await probe(site)
-    assert finding.problem.endswith("tty: there is no such port")
-    with pytest.raises(AirliftError, match="there is no such port"):
-        await SimulatedPlc(site, StillPlant()).__aenter__()

@@ -1,9 +1,4 @@
-"""Our Modbus driver and server against mbpoll, and on a serial line."""
-
-import asyncio
-import re
-import subprocess
-import time
+"""Our Modbus driver and server against mbpoll."""
 
 import pytest
 
@@ -13,13 +8,12 @@ from tests.support.field import (
     PATIENT,
     StillPlant,
     first_read,
-    good_read,
     modbus_device,
     own,
-    until,
     wired,
 )
-from tests.support.programs import free_port, need
+from tests.support.modbus import mbpoll
+from tests.support.programs import free_port
 
 # Our type and order, mbpoll's words for the same, a value, and how mbpoll shows it.
 NUMBERS = [
@@ -37,13 +31,6 @@ NUMBERS = [
     ("float64", "ABCD", [":hex"], 3.141592653589793, "0x4009 0x21FB 0x5444 0x2D18"),
     ("float64", "CDAB", [":hex"], 3.141592653589793, "0x2D18 0x5444 0x21FB 0x4009"),
 ]
-
-
-async def mbpoll(*arguments):
-    command = [need("mbpoll"), "-0", "-1", "-o", "10", *map(str, arguments)]
-    done = await asyncio.to_thread(subprocess.run, command, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return " ".join(re.findall(r"^\[\d+\]:\s+(\S+)", done.stdout, re.MULTILINE))
 
 
 @pytest.mark.parametrize(("data_type", "order", "flags", "value", "shown"), NUMBERS)
@@ -95,76 +82,3 @@ async def test_bits_agree_in_both_directions(tmp_path, single_writes):
         assert {name: each.value for name, each in readings.items()} == values | {"switch": 1}
         await link.write({"c3": 1.0, "c4": 0.0, "c5": 1.0})
         assert await mbpoll("-t", 0, "-r", 3, "-c", 3, *at) == "1 0 1"
-
-
-@pytest.fixture
-async def pty_pair(tmp_path):
-    ends = tmp_path / "master", tmp_path / "slave"
-    socat = await asyncio.create_subprocess_exec(
-        need("socat"), *(f"pty,raw,echo=0,link={end}" for end in ends)
-    )
-    await until(lambda: all(end.exists() for end in ends))
-    yield ends
-    socat.terminate()
-    await socat.wait()
-
-
-TWO_IDS = """
-[devices.meter]
-{link}
-timeout = "0.3 s"
-[devices.drive]
-{link}
-timeout = "0.3 s"
-device_id = 7
-[signals]
-air_flow = {{ device = "meter", table = "input", address = 0, type = "float32", unit = "kg/s" }}
-feeder_speed = {{ device = "drive", table = "input", address = 0, type = "uint16", unit = "rpm" }}
-[outputs]
-feeder_command = {{ device = "drive", table = "holding", address = 0, type = "int16", unit = "%" }}
-"""
-
-
-async def exchange_with_both_ids(site, plc):
-    async with FieldLink(site, patience=PATIENT) as link:
-        readings = await first_read(link)
-        await link.write({"feeder_command": 0.42})
-    assert [each.value for each in readings.values()] == pytest.approx([3.5, 0.5])
-    await plc.cycle(1, now=0)
-    assert plc.outputs == {"feeder_command": pytest.approx(0.42)}
-
-
-async def test_rtu_on_a_serial_line(tmp_path, pty_pair):
-    master, slave = (
-        wired(tmp_path, TWO_IDS.format(link=f'protocol = "modbus-rtu"\nport = "{end}"'))
-        for end in pty_pair
-    )
-    plant = StillPlant({"air_flow": 3.5, "feeder_speed": 0.5})
-    async with SimulatedPlc(slave, plant) as plc:
-        await exchange_with_both_ids(master, plc)
-        rtu = ("-m", "rtu", "-P", "none", "-r", 0)
-        assert await mbpoll(*rtu, "-a", 1, "-t", "3:float", "-B", pty_pair[0]) == "3.5"
-        assert await mbpoll(*rtu, "-a", 7, "-t", 4, pty_pair[0]) == "42"
-
-    async with FieldLink(master) as link:
-        await until(lambda: "no reply" in link.status()["meter"].reason)
-        async with SimulatedPlc(slave, plant):
-            await good_read(link)
-
-
-async def test_a_serial_line_is_silent_between_frames(tmp_path, pty_pair):
-    link = 'protocol = "modbus-rtu"\nport = "{}"\nbaudrate = 300'
-    master, slave = (wired(tmp_path, TWO_IDS.format(link=link.format(end))) for end in pty_pair)
-    async with SimulatedPlc(slave, StillPlant()), FieldLink(master, patience=PATIENT) as link:
-        await first_read(link)
-        began = time.monotonic()
-        await link.write({"feeder_command": 0.42})
-        assert time.monotonic() - began >= 3.5 * 11 / 300
-
-
-@pytest.mark.parametrize("protocol", ["modbus-tcp", "modbus-rtu-over-tcp"])
-async def test_two_ids_on_one_port(tmp_path, protocol):
-    link = f'protocol = "{protocol}"\nhost = "127.0.0.1"\nport = {free_port()}'
-    site = wired(tmp_path, TWO_IDS.format(link=link))
-    async with SimulatedPlc(site, StillPlant({"air_flow": 3.5, "feeder_speed": 0.5})) as plc:
-        await exchange_with_both_ids(site, plc)
