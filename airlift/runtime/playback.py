@@ -35,7 +35,7 @@ class Playback:
         self._repeat_calls(scan)
         if not self.exact:
             self._controller.finish_ready_jobs()
-            self.core.track(_outputs(previous or scan))
+            self.core.track(_in_force(scan, previous or scan))
         self._controller.take_calls()
         return self.core.scan(scan.time, scan.readings)
 
@@ -44,7 +44,7 @@ class Playback:
             self._controller = RecordedController(self._site)
         self.exact = scan.number == 0
         if not self.exact:
-            self.core.restore(None, _outputs(scan))
+            self.core.restore(None, _in_force(scan, scan))
 
     def _repeat_calls(self, scan: Scan) -> None:
         for action, arguments in scan.calls:
@@ -55,9 +55,13 @@ class Playback:
                 self._controller.call(action, **arguments)
 
 
-def _outputs(scan: Scan) -> dict[str, float]:
+def _in_force(scan: Scan, previous: Scan) -> dict[str, float]:
+    """What the plant held as `scan` began: in shadow mode as read back, else as last written."""
+    for action, arguments in scan.calls:
+        if action == "track":
+            return dict(arguments["outputs"])
     return {
         name.removeprefix("outputs."): value
-        for name, value in scan.values.items()
+        for name, value in previous.values.items()
         if name.startswith("outputs.") and value is not None
     }

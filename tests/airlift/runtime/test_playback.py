@@ -43,3 +43,12 @@ def test_after_a_gap_it_follows_until_the_next_run_begins(rig, recording):
         playback.scan(scan)
         exact.append(playback.exact)
     assert exact == [True] * 20 + [False] * 60 + [True] * 20
+
+
+async def test_part_of_a_shadow_run_follows_the_plant_and_not_the_advice(rig):
+    async with rig.controlled(shadow=True) as scanner:
+        await scans(scanner, 10)
+    playback = Playback(rig.site())
+    for scan in list(read_scans(scanner.historian.path))[5:]:
+        playback.scan(scan._replace(values=scan.values | {"outputs.feeder_command": 0.0}))
+        assert (playback.exact, playback.core.snapshot()["mode"]) == (False, "running")
