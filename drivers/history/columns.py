@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from controller.signals import OUTPUTS, SIGNALS
+from controller.signals import OUTPUTS, SETPOINTS, SIGNALS
 from controller.site.problems import suggest
 from controller.snapshot import ESTIMATES
 from model.errors import AirliftError
@@ -11,6 +11,7 @@ GROUPS = ("signals", "outputs", "setpoints", "estimates", "sigmas", "quality", "
 _UNITS = {
     "signals": {name: kind.unit for name, kind in SIGNALS.items()},
     "outputs": {name: kind.unit for name, kind in OUTPUTS.items()},
+    "setpoints": {name: kind.unit for name, kind in SETPOINTS.items()},
     "estimates": ESTIMATES,
     "sigmas": ESTIMATES,
 }

@@ -15,6 +15,7 @@ def folder(tmp_path_factory):
     values = {
         "estimates.slurry_flow": -0.5,
         "outputs.air_valve": 0.25,
+        "setpoints.solids_target": 7.5,
         "signals.air_pressure": 101325.1,
         "signals.slurry_flow": None,
     }
@@ -39,8 +40,8 @@ def test_the_command_writes_scans_with_units_and_empty_cells_for_the_unknown(fol
     assert len(lines) == 121
     assert lines[:2] == [
         "time,air_pressure [Pa abs],slurry_flow [m^3/s],air_valve [1],"
-        "estimates.slurry_flow [m^3/s],mode",
-        "2023-11-14T22:20:00.000000Z,101325.1,,0.25,-0.5,running",
+        "setpoints.solids_target [kg/s],estimates.slurry_flow [m^3/s],mode",
+        "2023-11-14T22:20:00.000000Z,101325.1,,0.25,7.5,-0.5,running",
     ]
 
 
