@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from controller.site.wiring.access import Login
+from controller.site.access import Login
 from model.errors import AirliftError
 
 

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from asyncua import Server, ua
 from asyncua.crypto.permission_rules import User, UserRole
 
-from controller.site.wiring.access import Login
+from controller.site.access import Login
 from drivers.listening import cannot_serve, require_free
 from drivers.opcua.certificates import DER, read_certificate, read_identity
 from drivers.secrets import read_login
