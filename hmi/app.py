@@ -4,7 +4,7 @@ from fastapi import APIRouter, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
-from hmi.access.doorkeeper import Doorkeeper
+from hmi.access.authenticator import Authenticator
 from hmi.access.gate import Gate
 from hmi.backend import Backend
 from hmi.replies import error_reply
@@ -12,20 +12,20 @@ from hmi.routes import commands, history, login, pages, status
 from model.errors import AirliftError
 
 
-def create_app(backend: Backend, doorkeeper: Doorkeeper) -> FastAPI:
+def create_app(backend: Backend, authenticator: Authenticator) -> FastAPI:
     app = FastAPI(openapi_url=None, redirect_slashes=False)
-    app.add_middleware(Gate, doorkeeper=doorkeeper)
+    app.add_middleware(Gate, authenticator=authenticator)
     for kind in (HTTPException, RequestValidationError, AirliftError):
         app.add_exception_handler(kind, _explain)
-    for router in routers(backend, doorkeeper):
+    for router in routers(backend, authenticator):
         app.include_router(router)
     return app
 
 
-def routers(backend: Backend, doorkeeper: Doorkeeper) -> list[APIRouter]:
+def routers(backend: Backend, authenticator: Authenticator) -> list[APIRouter]:
     return [
-        status.routes(backend, doorkeeper),
-        login.routes(backend, doorkeeper),
+        status.routes(backend, authenticator),
+        login.routes(backend, authenticator),
         commands.routes(backend),
         history.routes(backend),
         pages.routes(),

@@ -7,7 +7,7 @@ from typing import Any
 from hmi.backend import Backend
 from hmi.tags import Tag, describe_tags, measured_tag
 
-# What is measured, its setpoint, and the output that moves it. Each joins the first that fits.
+# Faceplates: what is measured, its setpoint, and the output that moves it. The first claim wins.
 LOOPS = (
     ("estimates.solids_delivered", "setpoints.solids_target", "outputs.feeder_command"),
     ("signals.discharge_flow", "setpoints.delivery_target", "outputs.air_valve"),

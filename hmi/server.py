@@ -13,7 +13,7 @@ from typing import Self
 import uvicorn
 
 from controller.site.hmi import HmiSection
-from hmi.access.doorkeeper import Doorkeeper
+from hmi.access.authenticator import Authenticator
 from hmi.access.gate import LARGEST_BODY
 from hmi.app import create_app
 from hmi.backend import Backend
@@ -30,7 +30,7 @@ class HmiServer:
         self._settings = settings
         self._socket = _listen(settings.host, settings.port if port is None else port)
         self.port: int = self._socket.getsockname()[1]
-        self._doorkeeper = Doorkeeper(settings, data_dir, self.port)
+        self._authenticator = Authenticator(settings, data_dir, self.port)
 
     def __enter__(self) -> Self:
         return self
@@ -48,16 +48,16 @@ class HmiServer:
         return f"{scheme}://{f'[{host}]' if ':' in host else host}:{self.port}"
 
     def has_users(self) -> bool:
-        return bool(self._doorkeeper.accounts.current())
+        return bool(self._authenticator.accounts.current())
 
     def one_time_link(self) -> str:
         """Logs one browser in as the engineer "demo". For a simulated plant only."""
-        return f"{self.url}/login?token={self._doorkeeper.sessions.issue_link()}"
+        return f"{self.url}/login?token={self._authenticator.sessions.issue_link()}"
 
     @asynccontextmanager
     async def serving(self, backend: Backend) -> AsyncIterator[None]:
         config = uvicorn.Config(
-            create_app(backend, self._doorkeeper),
+            create_app(backend, self._authenticator),
             ssl_certfile=self._settings.certificate,
             ssl_keyfile=self._settings.key,
             proxy_headers=self._settings.tls_proxy,

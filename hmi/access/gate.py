@@ -8,7 +8,7 @@ from starlette.requests import HTTPConnection
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from controller.phrases import phrase
-from hmi.access.doorkeeper import Doorkeeper
+from hmi.access.authenticator import Authenticator
 from hmi.access.roles import Identity, Role
 from hmi.replies import error_reply
 
@@ -59,8 +59,8 @@ def require(identity: Identity | None, role: Role) -> None:
 
 
 class Gate:
-    def __init__(self, app: ASGIApp, doorkeeper: Doorkeeper) -> None:
-        self._app, self._doorkeeper = app, doorkeeper
+    def __init__(self, app: ASGIApp, authenticator: Authenticator) -> None:
+        self._app, self._authenticator = app, authenticator
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
@@ -85,16 +85,16 @@ class Gate:
             await self._app(scope, receive, send_with_headers)
 
     def _admit(self, connection: HTTPConnection) -> None:
-        if not self._doorkeeper.knows_host(connection):
+        if not self._authenticator.knows_host(connection):
             raise HTTPException(400, "This host name is not in the site file's [hmi] names.")
-        if not self._doorkeeper.is_same_origin(connection):
+        if not self._authenticator.is_same_origin(connection):
             raise HTTPException(403, "Requests from another site's pages are refused.")
         path = connection.scope["path"]
         path = "/static/" if path.startswith("/static/") else path
         route = f"{connection.scope.get('method', 'SOCKET')} {path}"
         if route not in RIGHTS:
             raise HTTPException(404, "There is no such route.")
-        connection.state.identity = identity = self._doorkeeper.identify(connection)
+        connection.state.identity = identity = self._authenticator.identify(connection)
         if role := RIGHTS[route]:
             require(identity, role)
 

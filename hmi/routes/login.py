@@ -9,7 +9,7 @@ from fastapi.responses import RedirectResponse
 from controller.events import Event
 from controller.phrases import phrase
 from hmi.access.accounts import password_matches
-from hmi.access.doorkeeper import Doorkeeper
+from hmi.access.authenticator import Authenticator
 from hmi.access.sessions import DEMO_USER
 from hmi.access.throttle import Throttle
 from hmi.backend import Backend
@@ -22,7 +22,7 @@ class Credentials(Body):
     password: str
 
 
-def routes(backend: Backend, doorkeeper: Doorkeeper) -> APIRouter:
+def routes(backend: Backend, authenticator: Authenticator) -> APIRouter:
     router, throttle = APIRouter(), Throttle()
     hashing = asyncio.Lock()  # one at a time bounds the memory and processor that logins take
 
@@ -40,7 +40,7 @@ def routes(backend: Backend, doorkeeper: Doorkeeper) -> APIRouter:
         if wait := throttle.attempt(_address(request), name):
             too_many = phrase("Too many failed attempts. Wait a little, then try again.")
             raise HTTPException(429, too_many, {"retry-after": str(math.ceil(wait))})
-        account = doorkeeper.accounts.current().get(name)
+        account = authenticator.accounts.current().get(name)
         async with hashing:
             matches = await asyncio.to_thread(password_matches, account, credentials.password)
         if account is None or not matches:
@@ -48,28 +48,28 @@ def routes(backend: Backend, doorkeeper: Doorkeeper) -> APIRouter:
             journal(request, phrase("Login failed"), name if account else None)
             raise HTTPException(401, phrase("The name or the password is wrong."))
         throttle.succeeded(_address(request), name)
-        await doorkeeper.sessions.close(doorkeeper.cookie(request))
+        await authenticator.sessions.close(authenticator.cookie(request))
         reply = Json({"name": name, "role": account.role})
-        doorkeeper.set_cookie(reply, await doorkeeper.sessions.open(name, account))
+        authenticator.set_cookie(reply, await authenticator.sessions.open(name, account))
         journal(request, phrase("Logged in"), name)
         return reply
 
     @router.post("/api/logout")
     async def log_out(request: Request) -> Json:
-        if identity := doorkeeper.sessions.identify(doorkeeper.cookie(request)):
+        if identity := authenticator.sessions.identify(authenticator.cookie(request)):
             journal(request, phrase("Logged out"), identity.name)
-        await doorkeeper.sessions.close(doorkeeper.cookie(request))
+        await authenticator.sessions.close(authenticator.cookie(request))
         reply = Json({})
-        doorkeeper.set_cookie(reply, "")
+        authenticator.set_cookie(reply, "")
         return reply
 
     @router.get("/login")
     async def follow_link(request: Request, token: str = "") -> Response:
         reply = RedirectResponse("/", 303)
-        if cookie := doorkeeper.sessions.redeem_link(token):
-            doorkeeper.set_cookie(reply, cookie)
+        if cookie := authenticator.sessions.redeem_link(token):
+            authenticator.set_cookie(reply, cookie)
             journal(request, phrase("Logged in"), DEMO_USER.name)
-        elif doorkeeper.sessions.identify(doorkeeper.cookie(request)) is None:
+        elif authenticator.sessions.identify(authenticator.cookie(request)) is None:
             return RedirectResponse("/#used-link", 303)
         return reply
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from fastapi import APIRouter, WebSocket, WebSocketDisconnect
 from fastapi.responses import PlainTextResponse
 
-from hmi.access.doorkeeper import Doorkeeper
+from hmi.access.authenticator import Authenticator
 from hmi.backend import Backend
 from hmi.description import describe
 from hmi.replies import Json, encode
@@ -14,10 +14,10 @@ from hmi.replies import Json, encode
 POLL = 0.05
 SHORTEST_GAP = 0.2  # between two states to one browser, however fast the scan
 LONGEST_GAP = 0.5  # so that a page can tell a quiet server from a lost one
-PATIENCE = 30.0  # with a browser that has stopped asking
+IDLE_TIMEOUT = 30.0  # after which a browser that has stopped asking is dropped
 
 
-def routes(backend: Backend, doorkeeper: Doorkeeper) -> APIRouter:
+def routes(backend: Backend, authenticator: Authenticator) -> APIRouter:
     router = APIRouter()
 
     @router.get("/healthz")
@@ -41,10 +41,10 @@ def routes(backend: Backend, doorkeeper: Doorkeeper) -> APIRouter:
         """Sends one state for each request, so nothing ever queues behind a stalled browser."""
         await socket.accept()
         with suppress(TimeoutError, WebSocketDisconnect):
-            while identity := doorkeeper.identify(socket):
+            while identity := authenticator.identify(socket):
                 state = backend.state()
                 update = {"state": state, "healthy": backend.healthy(), "user": identity._asdict()}
-                async with asyncio.timeout(PATIENCE):
+                async with asyncio.timeout(IDLE_TIMEOUT):
                     await socket.send_text(encode(update).decode())
                     if (await socket.receive())["type"] == "websocket.disconnect":
                         return

@@ -13,7 +13,8 @@ import { reportPage } from "./pages/report.js";
 import { trendsPage } from "./pages/trends.js";
 import { closeDialogs, dialogs, notify, pageNotice, showNewDialogs } from "./widgets/dialogs.js";
 import { frame } from "./widgets/frame.js";
-import { languageChoice, loginForm } from "./widgets/session.js";
+import { loginForm } from "./widgets/login.js";
+import { languageChoice } from "./widgets/settings.js";
 
 const PAGES = {
   overview: { title: phrase("Overview"), view: overviewPage },

@@ -5,7 +5,7 @@ from starlette.routing import WebSocketRoute
 from websockets import InvalidStatus
 
 from controller.site.hmi import HmiSection
-from hmi.access.doorkeeper import Doorkeeper
+from hmi.access.authenticator import Authenticator
 from hmi.app import routers
 from tests.support.hmi import PASSWORD, Recorder, served
 
@@ -54,7 +54,7 @@ async def admitted(desk, client, route):
 def test_the_walk_covers_every_route_of_the_application(tmp_path):
     found = {
         f"{method} {route.path}"
-        for router in routers(Recorder(), Doorkeeper(HmiSection(), tmp_path, 0))
+        for router in routers(Recorder(), Authenticator(HmiSection(), tmp_path, 0))
         for route in router.routes
         for method in (["SOCKET"] if isinstance(route, WebSocketRoute) else route.methods)
     }

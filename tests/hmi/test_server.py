@@ -73,7 +73,7 @@ async def test_a_stalled_browser_costs_nothing_and_resumes_at_the_present(desk):
 
 
 async def test_a_browser_that_stays_stalled_is_dropped(desk, monkeypatch):
-    monkeypatch.setattr(status, "PATIENCE", 0.2)
+    monkeypatch.setattr(status, "IDLE_TIMEOUT", 0.2)
     async with desk.socket(desk.client()) as stalled:
         await asyncio.wait_for(stalled.wait_closed(), 60)
     assert desk.backend.states_read == 1

@@ -3,14 +3,14 @@
 import { t } from "./language.js";
 import { app, redraw } from "./store.js";
 
-const PATIENCE = 30_000;
+const TIMEOUT = 30_000;
 
 /** GET, or POST if there is a body. A failure's message is fit to show to the operator. */
-export async function request(path, body, patience = PATIENCE) {
+export async function request(path, body, timeout = TIMEOUT) {
   const post = body && { method: "POST", headers: { "content-type": "application/json" }, body: JSON.stringify(body) };
   let response, content;
   try {
-    response = await fetch(path, { ...post, signal: AbortSignal.timeout(patience) });
+    response = await fetch(path, { ...post, signal: AbortSignal.timeout(timeout) });
     content = await response.json();
   } catch {
     throw new Error(body ? t("No answer from the server. Check whether the action took effect.") : t("No answer from the server."));

@@ -1,10 +1,10 @@
-// The link to the server. It says when it is lost, and mends itself.
+// The link to the server. It notices when it is lost, and reconnects.
 
 import { request } from "./api.js";
 import { app, change } from "./store.js";
 
-const SILENCE = 2000; // the server speaks twice a second
-const GRACE = 300; // in which a browser that was itself held up reads what has arrived
+const SILENCE = 2000; // ms; the server sends at least twice a second
+const GRACE = 300; // ms more, for a browser that was itself held up to read what has arrived
 const RETRY = 1000;
 
 let interrupt = () => {};

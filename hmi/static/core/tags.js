@@ -26,13 +26,6 @@ export function tagCalled(name, groups = ["signals", "outputs", "estimates", "se
   return id && tag(id);
 }
 
-/** Alarms of one kind share a title, and differ after the colon of their id. */
-export function alarmTitle({ id, title }) {
-  const about = id.includes(":") ? id.slice(id.indexOf(":") + 1) : "";
-  const label = tagCalled(about)?.label ?? (about !== "" && app.plant.devices.includes(about) ? about : null);
-  return label ? `${t(title)}: ${label}` : t(title);
-}
-
 /** An upset of one instrument or valve is named like "dead:air_flow". */
 export function upsetName(name) {
   const about = tagCalled(name.split(":")[1] ?? "");

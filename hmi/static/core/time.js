@@ -3,6 +3,9 @@
 import { locale, t } from "./language.js";
 import { UNKNOWN } from "./units.js";
 
+export const HOUR = 3600;
+export const DAY = 24 * HOUR;
+
 const formats = new Map();
 
 function format(seconds, options) {

@@ -1,11 +1,12 @@
 // The plant, drawn from its parts, with a live tag for each signal and output that the site maps.
 
+import { worstOf } from "../core/alarms.js";
 import { h } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { app } from "../core/store.js";
 import { tag, tagsIn } from "../core/tags.js";
+import { flags, gauge, panel, reading } from "../widgets/elements.js";
 import { openFaceplate } from "../widgets/faceplate.js";
-import { flags, gauge, panel, reading, worstOf } from "../widgets/parts.js";
 import { airSupply } from "./air.js";
 import { bleed, gates, injection } from "./auxiliaries.js";
 import { feeder, water } from "./intake.js";

@@ -1,13 +1,14 @@
 // The four things an operator wants to know at a glance.
 
+import { alarmTitle, worstOf } from "../core/alarms.js";
 import { h } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { app, isLive } from "../core/store.js";
-import { alarmTitle, exists, tag, tagCalled } from "../core/tags.js";
+import { exists, tag, tagCalled } from "../core/tags.js";
 import { duration } from "../core/time.js";
 import { amount } from "../core/units.js";
 import { modeName } from "../core/words.js";
-import { priorityMark, reading, worstOf } from "../widgets/parts.js";
+import { priorityMark, reading } from "../widgets/elements.js";
 
 /** Each remark stays whole when the line breaks. */
 const listed = (remarks) => h("span.remarks.live", remarks.filter(Boolean).map((remark) => h("span", remark)));

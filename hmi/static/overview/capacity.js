@@ -5,7 +5,7 @@ import { t } from "../core/language.js";
 import { app } from "../core/store.js";
 import { tagCalled } from "../core/tags.js";
 import { amount, unitOf } from "../core/units.js";
-import { awaitingEstimate, panel } from "../widgets/parts.js";
+import { awaitingEstimate, panel } from "../widgets/elements.js";
 import { plot, scale, text, through, xAxis, yAxis } from "../widgets/plot.js";
 
 function draw({ capacity, ...plan }, now, width, height) {

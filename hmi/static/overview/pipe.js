@@ -7,9 +7,9 @@ import { exists, tag, tagCalled } from "../core/tags.js";
 import { duration } from "../core/time.js";
 import { amount, unitOf } from "../core/units.js";
 import { regimeName } from "../core/words.js";
-import { awaitingEstimate, facts, panel, reading } from "../widgets/parts.js";
+import { awaitingEstimate, facts, panel, reading } from "../widgets/elements.js";
 import { plot, scale, text, through, xAxis, yAxis } from "../widgets/plot.js";
-import { labelledTrend } from "./lately.js";
+import { labelledTrend } from "./key-trends.js";
 
 const AXIS = 46;
 const STRIP = 22; // the column of flow regimes
@@ -91,7 +91,7 @@ function figure(name) {
 
 export function insideThePipe() {
   const { profile } = app.state;
-  if (!profile) return panel(".lately", t("Inside the pipe"), awaitingEstimate(), SIGNS_OF_A_START.filter(exists).map(labelledTrend));
+  if (!profile) return panel(".key-trends", t("Inside the pipe"), awaitingEstimate(), SIGNS_OF_A_START.filter(exists).map(labelledTrend));
   const { submergence } = app.plant.parts.mixer;
   const label = `${t("Solids, air and flow regime against depth")}. ${t("Mixer")}: ${amount(submergence, "length")}`;
   return panel(".pipe", [t("Inside the pipe"), h("span.hint", t("Estimated, with a 95 % band"))],

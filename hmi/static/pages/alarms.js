@@ -1,16 +1,17 @@
+import { alarmTime, alarmTitle } from "../core/alarms.js";
 import { query, remote, request } from "../core/api.js";
 import { form, h } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { app, hasRole, mayCommand } from "../core/store.js";
-import { alarmTitle, tagCalled } from "../core/tags.js";
-import { dayAndTime, duration } from "../core/time.js";
+import { tagCalled } from "../core/tags.js";
+import { DAY, dayAndTime, duration, HOUR } from "../core/time.js";
 import { decimal } from "../core/units.js";
 import { priorityName } from "../core/words.js";
-import { command, openDialog } from "../widgets/dialogs.js";
-import { alarmTime } from "../widgets/frame.js";
-import { latestEvents } from "../widgets/latest.js";
-import { alarmMark, empty, facts, field, panel, pending, reading, select, table } from "../widgets/parts.js";
-import { DAY, HOUR } from "../widgets/period.js";
+import { command } from "../widgets/commands.js";
+import { openDialog } from "../widgets/dialogs.js";
+import { alarmMark, facts, field, panel, pending, reading, select, table } from "../widgets/elements.js";
+import { worstOffenders } from "../widgets/events.js";
+import { latestEvents } from "../widgets/latest-events.js";
 
 const SHELF_TIMES = [HOUR / 4, HOUR, 4 * HOUR, 8 * HOUR, 12 * HOUR];
 const statistics = remote(3000);
@@ -57,10 +58,8 @@ function shelved() {
     alarmTitle(alarm), alarm.reason, h("span.live", duration(alarm.remaining)),
     h("button", { key: alarm.id, disabled: !mayCommand(), onclick: () => command("unshelve", { alarm: alarm.id }) }, t("Unshelve")),
   ]);
-  return panel(".shelved", t("Shelved alarms"), rows.length ? table([t("Alarm"), t("Reason"), t("Time left"), t("Action")], rows) : empty(t("None")));
+  return panel(".shelved", t("Shelved alarms"), table([t("Alarm"), t("Reason"), t("Time left"), t("Action")], rows));
 }
-
-export const worstOffenders = (worst) => table([t("Alarm"), t("Times raised")], worst.map((alarm) => [alarmTitle(alarm), alarm.count]));
 
 function rate() {
   const source = statistics("", () => request(query("/api/alarm-statistics", { start: app.state.clock - DAY })));
@@ -72,8 +71,7 @@ function rate() {
       [t("Most in 10 minutes"), h("b", data.peak_rate)],
     ]),
     h("p.hint", t("About one alarm in ten minutes is manageable. More than ten is a flood.")),
-    h("h3", t("Worst offenders")),
-    data.worst.length ? worstOffenders(data.worst) : empty(t("None")),
+    worstOffenders(data.worst),
   ]);
 }
 

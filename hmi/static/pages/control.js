@@ -7,14 +7,14 @@ import { app, change, mayCommand } from "../core/store.js";
 import { exists, tag } from "../core/tags.js";
 import { clockTime } from "../core/time.js";
 import { amount, unitOf } from "../core/units.js";
+import { empty, facts, panel } from "../widgets/elements.js";
 import { changeSetpoint, entry, faceplate, loopTitle } from "../widgets/faceplate.js";
-import { empty, facts, panel } from "../widgets/parts.js";
 import { plot, scale, text, through, xAxis, yAxis } from "../widgets/plot.js";
 
 const TARGET = "setpoints.solids_target";
 const trial = { target: null, made: null, forecast: null, error: null, busy: false };
 
-async function foresee(target) {
+async function runForecast(target) {
   change(trial, { target, made: app.state.clock, forecast: null, error: null, busy: true });
   try {
     change(trial, { forecast: await request("/api/forecast", { solids_target: target }), busy: false });
@@ -61,7 +61,7 @@ function outcome({ forecast, target, made }) {
 function whatIf() {
   return panel(".what-if", t("What if"),
     h("p.hint", t("Try a target and see what the controller expects. Nothing changes until you apply it.")),
-    entry(t("Target to try"), tag(TARGET), t("Forecast"), foresee, !mayCommand() || trial.busy),
+    entry(t("Target to try"), tag(TARGET), t("Forecast"), runForecast, !mayCommand() || trial.busy),
     trial.busy && empty(t("Working out the forecast…")),
     trial.error && h("p.problem", { role: "alert" }, trial.error),
     trial.forecast && outcome(trial));

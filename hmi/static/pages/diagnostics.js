@@ -7,8 +7,8 @@ import { tag, tagsIn, upsetName } from "../core/tags.js";
 import { duration } from "../core/time.js";
 import { amount, range } from "../core/units.js";
 import { qualityName } from "../core/words.js";
-import { post } from "../widgets/dialogs.js";
-import { empty, facts, field, flags, gauge, panel, reading, select, table } from "../widgets/parts.js";
+import { post } from "../widgets/commands.js";
+import { facts, field, flags, gauge, panel, reading, select, table } from "../widgets/elements.js";
 
 const live = (...content) => h("span.live", content);
 
@@ -16,7 +16,7 @@ function links() {
   const rows = Object.entries(app.state.diagnostics.links).map(([name, { up, detail, errors }]) => [
     name, live(up ? t("Up") : h("span.badge.bad", t("Down"))), live(errors), up ? "" : t(detail),
   ]);
-  return panel(".links", t("Links"), rows.length ? table([t("Device"), t("State"), t("Failures"), t("Detail")], rows) : empty(t("None")));
+  return panel(".links", t("Links"), table([t("Device"), t("State"), t("Failures"), t("Detail")], rows));
 }
 
 function scan() {

@@ -5,11 +5,11 @@ import { downloadCsv } from "../core/csv.js";
 import { h } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { change } from "../core/store.js";
-import { isoTime } from "../core/time.js";
+import { DAY, HOUR, isoTime } from "../core/time.js";
 import { kindName } from "../core/words.js";
+import { panel, pending, select } from "../widgets/elements.js";
 import { eventHeadings, eventTable, worded } from "../widgets/events.js";
-import { panel, pending, select } from "../widgets/parts.js";
-import { DAY, HOUR, Period } from "../widgets/period.js";
+import { Period } from "../widgets/period.js";
 
 const KINDS = ["command", "refusal", "mode", "step", "trip", "alarm", "login", "system"];
 const LIMIT = 5000; // the most that the server gives at once

@@ -4,14 +4,14 @@ import { exists } from "../core/tags.js";
 import { mimic } from "../mimic/mimic.js";
 import { answers } from "../overview/answers.js";
 import { capacityCurve } from "../overview/capacity.js";
-import { lately } from "../overview/lately.js";
+import { keyTrends } from "../overview/key-trends.js";
 import { operation } from "../overview/operation.js";
 import { insideThePipe } from "../overview/pipe.js";
-import { latestEvents } from "../widgets/latest.js";
+import { latestEvents } from "../widgets/latest-events.js";
 
 export const overviewPage = () => [
   answers(),
   mimic(),
-  exists("estimates.solids_holdup") ? insideThePipe() : lately(),
+  exists("estimates.solids_holdup") ? insideThePipe() : keyTrends(),
   h("div.side", operation(), capacityCurve() ?? latestEvents(t("Latest events"), ["command", "mode", "trip", "alarm"], 6)),
 ];

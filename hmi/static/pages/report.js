@@ -1,16 +1,16 @@
 // The shift report, laid out to be printed.
 
+import { alarmTitle } from "../core/alarms.js";
 import { query, remote, request } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { app } from "../core/store.js";
-import { alarmTitle, tag } from "../core/tags.js";
-import { duration, fullTime } from "../core/time.js";
+import { tag } from "../core/tags.js";
+import { DAY, duration, fullTime, HOUR } from "../core/time.js";
 import { modeName } from "../core/words.js";
-import { eventTable, worded } from "../widgets/events.js";
-import { empty, facts, pending, reading } from "../widgets/parts.js";
-import { DAY, HOUR, Period } from "../widgets/period.js";
-import { worstOffenders } from "./alarms.js";
+import { facts, pending, reading } from "../widgets/elements.js";
+import { eventTable, worded, worstOffenders } from "../widgets/events.js";
+import { Period } from "../widgets/period.js";
 
 const MOST_ENTRIES = 300;
 const period = new Period(12 * HOUR, [8 * HOUR, 12 * HOUR, DAY, 7 * DAY]);
@@ -62,8 +62,7 @@ function sheet({ totals, alarms, events }) {
     figures(totals),
     h("p.hint", t("History covers {recorded} of {period}. Totals are the controller's estimates over that time, and availability is the share of it spent in production.", share)),
     period.fixedEnd == null && handover(),
-    h("h3", t("Worst offenders")),
-    alarms.worst.length ? worstOffenders(alarms.worst) : empty(t("None")),
+    worstOffenders(alarms.worst),
     h("h3", t("Commands, modes and trips")),
     events.length === MOST_ENTRIES && h("p.problem", t("Only the newest {count} entries were read. Choose a shorter period to see the rest.", { count: MOST_ENTRIES })),
     eventTable(worded(events).reverse()),

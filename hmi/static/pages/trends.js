@@ -3,15 +3,15 @@ import { downloadCsv } from "../core/csv.js";
 import { h } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { tag, tagsIn } from "../core/tags.js";
-import { dayAndTime, duration, isoTime } from "../core/time.js";
+import { DAY, dayAndTime, duration, HOUR, isoTime } from "../core/time.js";
 import { unitOf } from "../core/units.js";
 import { groupName } from "../core/words.js";
 import { chart, cursor, DASHES, sigmaOf } from "../trends/chart.js";
 import { byChart, chosen, MOST_TAGS, showInTrends, toggleTrend } from "../trends/selection.js";
 import { notify } from "../widgets/dialogs.js";
+import { empty, panel, pending, reading } from "../widgets/elements.js";
 import { worded } from "../widgets/events.js";
-import { empty, panel, pending, reading } from "../widgets/parts.js";
-import { DAY, HOUR, Period } from "../widgets/period.js";
+import { Period } from "../widgets/period.js";
 
 const POINTS = 900;
 const CSV_POINTS = 5000;

@@ -1,9 +1,8 @@
 // Dialogs, confirmations, and the notice that tells how a command went.
 
-import { request } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { t } from "../core/language.js";
-import { change, redraw } from "../core/store.js";
+import { change } from "../core/store.js";
 
 const shown = { dialogs: [], notice: null };
 let opened = 0;
@@ -57,30 +56,16 @@ export function confirm(action, explanation, danger = false) {
 export function notify(text, failed = false) {
   const notice = { text, failed };
   change(shown, { notice });
-  if (!failed) setTimeout(() => shown.notice === notice && change(shown, { notice: null }), 4000);
+  if (!failed) setTimeout(() => shown.notice === notice && dismissNotice(), 4000);
 }
+
+export const dismissNotice = () => change(shown, { notice: null });
 
 function noticeBox() {
   const { notice } = shown;
   return notice && h("div.notice", { key: "notice", class: notice.failed && "failed", role: notice.failed ? "alert" : "status" },
     h("span", notice.failed ? "✕ " : "✓ ", notice.text),
-    notice.failed && h("button", { onclick: () => change(shown, { notice: null }) }, t("Dismiss")));
+    notice.failed && h("button", { onclick: dismissNotice }, t("Dismiss")));
 }
 
 export const pageNotice = () => shown.dialogs.length === 0 && noticeBox();
-
-/** Post, and tell the operator how it went. Resolves to whether it was accepted. */
-export async function post(path, body, success) {
-  try {
-    await request(path, body);
-  } catch (error) {
-    notify(error.message, true);
-    return false;
-  }
-  shown.notice = null;
-  if (success) notify(success);
-  redraw();
-  return true;
-}
-
-export const command = (name, fields, success) => post("/api/commands", { command: name, ...fields }, success);

@@ -1,13 +1,14 @@
 // Journal entries in the operator's language and units.
 
+import { alarmTitle } from "../core/alarms.js";
 import { h } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { app } from "../core/store.js";
-import { alarmTitle, spelledOut, tagCalled, upsetName } from "../core/tags.js";
+import { spelledOut, tagCalled, upsetName } from "../core/tags.js";
 import { dayAndTime, duration } from "../core/time.js";
 import { amount } from "../core/units.js";
 import { alarmChangeName, commandName, kindName, modeName } from "../core/words.js";
-import { empty, table } from "./parts.js";
+import { empty, table } from "./elements.js";
 
 const titles = new Map(); // of alarms, by id: a command names an alarm by its id alone
 
@@ -56,3 +57,8 @@ export function eventTable(entries) {
     h("time", dayAndTime(time)), kindName(kind), kind === "trip" ? h("b", what) : what, old, now, user,
   ])));
 }
+
+export const worstOffenders = (worst) => [
+  h("h3", t("Worst offenders")),
+  table([t("Alarm"), t("Times raised")], worst.map((alarm) => [alarmTitle(alarm), alarm.count])),
+];

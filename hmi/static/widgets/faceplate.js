@@ -6,13 +6,14 @@ import { app, hasRole, mayCommand } from "../core/store.js";
 import { tag } from "../core/tags.js";
 import { amount, number, parse, range, unitOf } from "../core/units.js";
 import { showInTrends } from "../trends/selection.js";
-import { command, confirm, notify, openDialog } from "./dialogs.js";
-import { flags, gauge, reading, toggle } from "./parts.js";
-import { recentTrend } from "./recent.js";
+import { command } from "./commands.js";
+import { confirm, notify, openDialog } from "./dialogs.js";
+import { flags, gauge, reading, toggle } from "./elements.js";
+import { recentTrend } from "./recent-trend.js";
 
 const LARGE_STEP = 0.2; // of an output's travel, and of a setpoint's range or its value, whichever is less
 
-export const loopTags = (loop) => [loop.measured, loop.setpoint, loop.output].filter(Boolean);
+const loopTags = (loop) => [loop.measured, loop.setpoint, loop.output].filter(Boolean);
 export const loopTitle = (loop) => tag(loopTags(loop)[0]).label;
 
 export function openFaceplate(id) {
@@ -47,7 +48,7 @@ function measurement(item) {
 }
 
 /** The typed value in SI, or null once the operator has been told what is wrong with it. */
-export function withinLimits(typed, item) {
+function withinLimits(typed, item) {
   const value = parse(typed, item);
   // A limit as it is shown, rounded, is the limit.
   const limit = value == null ? undefined : [item.low, item.high].find((end) => number(end, item) === number(value, item));
@@ -71,10 +72,11 @@ export function entry(label, item, button, action, disabled = !mayCommand()) {
 }
 
 const fromTo = (item, value) => `${item.label}: ${amount(item.value, item)} → ${amount(value, item)}`;
+const confirmLargeStep = (action, item, value) => confirm(action, `${fromTo(item, value)}. ${t("This is a large step.")}`);
 
 export async function changeSetpoint(item, value) {
   const isLarge = Math.abs(value - item.value) > LARGE_STEP * Math.min(item.high - item.low, Math.abs(item.value));
-  if (isLarge && !(await confirm(t("Change the setpoint"), `${fromTo(item, value)}. ${t("This is a large step.")}`))) return false;
+  if (isLarge && !(await confirmLargeStep(t("Change the setpoint"), item, value))) return false;
   return command("set", { name: item.name, value }, fromTo(item, value));
 }
 
@@ -92,7 +94,7 @@ function output(item) {
   };
   const move = async (value) => {
     const isLarge = Math.abs(value - item.value) > LARGE_STEP;
-    if (isLarge && !(await confirm(t("Move the output"), `${fromTo(item, value)}. ${t("This is a large step.")}`))) return false;
+    if (isLarge && !(await confirmLargeStep(t("Move the output"), item, value))) return false;
     return command("manual", { name, value }, fromTo(item, value));
   };
   return h("div.block",

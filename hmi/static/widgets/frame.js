@@ -1,19 +1,17 @@
 // What stays on the screen on every page: navigation, the alarm strip and the emergency stop.
 
+import { alarmTime, alarmTitle, PRIORITIES } from "../core/alarms.js";
 import { h } from "../core/dom.js";
 import { isBlocked, isSounding, silence } from "../core/horn.js";
 import { t } from "../core/language.js";
 import { preferences } from "../core/preferences.js";
 import { app, isLive, mayCommand } from "../core/store.js";
-import { alarmTitle } from "../core/tags.js";
 import { clockTime, dayAndTime } from "../core/time.js";
 import { modeName } from "../core/words.js";
-import { plantCommand } from "../overview/operation.js";
-import { command } from "./dialogs.js";
-import { alarmMark, priorityMark } from "./parts.js";
-import { openSettings, userButtons } from "./session.js";
-
-export const alarmTime = (alarm) => app.state.clock - (app.state.time - alarm.since);
+import { command, plantCommand } from "./commands.js";
+import { alarmMark, priorityMark } from "./elements.js";
+import { userButtons } from "./login.js";
+import { openSettings } from "./settings.js";
 
 export function frame(pages, current) {
   return h("header",
@@ -36,7 +34,7 @@ export function frame(pages, current) {
 function counts() {
   const { alarms, shelved } = app.state;
   return h("a.counts.live", { href: "#alarms", title: t("Alarms") },
-    ["high", "medium", "low"].map((priority) => {
+    PRIORITIES.map((priority) => {
       const own = alarms.filter((alarm) => alarm.priority === priority);
       return h("span", { class: own.length === 0 && "none" }, priorityMark(priority, own.some((alarm) => !alarm.acknowledged)), own.length);
     }),

@@ -3,12 +3,10 @@
 import { form, h } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { app, change } from "../core/store.js";
-import { duration, inputTime } from "../core/time.js";
+import { DAY, duration, inputTime } from "../core/time.js";
 import { notify, openDialog } from "./dialogs.js";
-import { field, toggle } from "./parts.js";
+import { field, toggle } from "./elements.js";
 
-export const HOUR = 3600;
-export const DAY = 24 * HOUR;
 const [SHORTEST, LONGEST] = [10, 400 * DAY];
 
 export class Period {

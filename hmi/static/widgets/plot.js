@@ -34,7 +34,7 @@ export function scale(low, high, from, to, count = 4) {
   return Object.assign(at, { from, to, ticks: values.map((value) => [at(value), decimal(value, decimals)]) });
 }
 
-/** An axis for values from low to high on which steady ones look steady, not like their noise under a microscope. */
+/** An axis range around low…high, wide enough that the noise on a steady value does not fill the plot. */
 export function calmRange(low, high, usual = 0) {
   const room = Math.max(0.08 * (high - low), 0.06 * Math.max(Math.abs(high), usual) - (high - low) / 2) || 1;
   return [low < 0 ? low - room : Math.max(0, low - room), high + room];

@@ -4,10 +4,9 @@ import { query, remote, request } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { app } from "../core/store.js";
-import { clockTime } from "../core/time.js";
+import { clockTime, DAY } from "../core/time.js";
+import { empty, panel, pending } from "./elements.js";
 import { worded } from "./events.js";
-import { empty, panel, pending } from "./parts.js";
-import { DAY } from "./period.js";
 
 const source = remote(2000);
 

@@ -1,4 +1,4 @@
-"""Tells who is behind a request, and whether it came by a proper way."""
+"""Tells who sent a request, and whether its Host and Origin are our own."""
 
 from ipaddress import ip_address
 from pathlib import Path
@@ -15,7 +15,7 @@ from hmi.access.sessions import VIEWING_LIFE, Sessions
 LOCAL_VIEWER = Identity(None, "viewer")
 
 
-class Doorkeeper:
+class Authenticator:
     def __init__(self, settings: HmiSection, data_dir: Path, port: int) -> None:
         self.accounts = Accounts(data_dir)
         self.sessions = Sessions(self.accounts)
@@ -46,7 +46,7 @@ class Doorkeeper:
         )
 
     def knows_host(self, connection: HTTPConnection) -> bool:
-        """An unknown name may be another site's, pointed here to get round the browser's rules."""
+        """Guards against DNS rebinding: another site may point its own name at this server."""
         try:
             name = urlsplit(f"//{connection.headers.get('host', '')}").hostname or ""
             if is_loopback(name) or name in (self._settings.host.lower(), *self._settings.names):

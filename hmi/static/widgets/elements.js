@@ -1,5 +1,6 @@
 // Small pieces that every page uses.
 
+import { worstOf } from "../core/alarms.js";
 import { h } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { app } from "../core/store.js";
@@ -20,6 +21,7 @@ export const pending = ({ error }) => (error ? h("p.empty.problem", { role: "ale
 export const facts = (rows) => h("dl.facts", rows.filter(Boolean).map(([label, value]) => h("div", h("dt", label), h("dd", value))));
 
 export function table(headings, rows) {
+  if (rows.length === 0) return empty(t("None"));
   return h("table",
     h("thead", h("tr", headings.map((heading) => h("th", { scope: "col" }, heading)))),
     h("tbody", rows.map((cells) => h("tr", cells.map((cell) => h("td", cell))))));
@@ -58,9 +60,6 @@ function isOutOfBand({ value, normal }) {
   const slack = 0.02 * (normal[1] - normal[0]);
   return value < normal[0] - slack || value > normal[1] + slack;
 }
-
-/** Of the active alarms, the first of the highest priority. */
-export const worstOf = (alarms) => Object.keys(SHAPES).flatMap((priority) => alarms.filter((alarm) => alarm.active && alarm.priority === priority))[0];
 
 export function flags(item) {
   const own = app.state.alarms.filter(({ signal }) => signal === item.name);

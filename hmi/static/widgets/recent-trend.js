@@ -1,4 +1,4 @@
-// A small trend of the last half hour, or of less while the history is young.
+// A small trend of the last half hour, or of less soon after the controller starts.
 
 import { query, remote, request } from "../core/api.js";
 import { h } from "../core/dom.js";

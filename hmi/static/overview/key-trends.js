@@ -4,8 +4,8 @@ import { h } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { app } from "../core/store.js";
 import { exists, tag } from "../core/tags.js";
-import { panel, reading } from "../widgets/parts.js";
-import { recentTrend } from "../widgets/recent.js";
+import { panel, reading } from "../widgets/elements.js";
+import { recentTrend } from "../widgets/recent-trend.js";
 
 const MAIN = ["signals.sump_level", "signals.separator_pressure", "signals.separator_level", "signals.vacuum_pressure", "signals.air_flow"];
 
@@ -16,7 +16,7 @@ export function labelledTrend(id) {
     recentTrend([id, setpoint].filter(Boolean), "overview"));
 }
 
-export function lately() {
+export function keyTrends() {
   const ids = [app.plant.production.measured, ...MAIN].filter((id) => id && exists(id));
-  return panel(".lately", [t("Recent trend"), h("span.hint", `╌╌ ${t("setpoint")}`)], ids.slice(0, 4).map(labelledTrend));
+  return panel(".key-trends", [t("Recent trend"), h("span.hint", `╌╌ ${t("setpoint")}`)], ids.slice(0, 4).map(labelledTrend));
 }

@@ -1,0 +1,19 @@
+// How alarms are named, timed and ranked.
+
+import { t } from "./language.js";
+import { app } from "./store.js";
+import { tagCalled } from "./tags.js";
+
+export const PRIORITIES = ["high", "medium", "low"];
+
+/** Alarms of one kind share a title, and differ after the colon of their id. */
+export function alarmTitle({ id, title }) {
+  const about = id.includes(":") ? id.slice(id.indexOf(":") + 1) : "";
+  const label = tagCalled(about)?.label ?? (about !== "" && app.plant.devices.includes(about) ? about : null);
+  return label ? `${t(title)}: ${label}` : t(title);
+}
+
+export const alarmTime = (alarm) => app.state.clock - (app.state.time - alarm.since);
+
+/** Of the active alarms, the first of the highest priority. */
+export const worstOf = (alarms) => PRIORITIES.flatMap((priority) => alarms.filter((alarm) => alarm.active && alarm.priority === priority))[0];

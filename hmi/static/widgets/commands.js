@@ -1,0 +1,47 @@
+// Sending a change to the server, and the buttons of the plant's own commands.
+
+import { request } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { phrase, t } from "../core/language.js";
+import { app, mayCommand } from "../core/store.js";
+import { commandName } from "../core/words.js";
+import { confirm, dismissNotice, notify } from "./dialogs.js";
+
+/** Post, and tell the operator how it went. Resolves to whether it was accepted. */
+export async function post(path, body, success) {
+  try {
+    await request(path, body);
+  } catch (error) {
+    notify(error.message, true);
+    return false;
+  }
+  if (success) notify(success);
+  else dismissNotice();
+  return true;
+}
+
+export const command = (name, fields, success) => post("/api/commands", { command: name, ...fields }, success);
+
+const CONSEQUENCES = {
+  start: phrase("The plant will run its start-up sequence through to automatic production. Make sure that everyone is clear of it."),
+  flush: phrase("The feed will stop. The air stays on to clear the pipe, and the plant then waits in standby."),
+  stop: phrase("The pipe will be cleared of solids first, and then the air goes off."),
+  reset: phrase("The trip will be cleared. Make sure that its cause has been put right."),
+  emergency_stop: phrase("The air will be cut at once. Any solids in the pipe will fall and may plug it. If nobody is in danger, use Stop instead."),
+};
+
+const WITHOUT_SOLIDS = {
+  stop: phrase("The air will be taken off, and pumping will stop."),
+  emergency_stop: phrase("The air will be cut at once."),
+};
+
+const consequence = (name) => t((!app.plant.parts.solids && WITHOUT_SOLIDS[name]) || CONSEQUENCES[name]);
+
+export function plantCommand(name) {
+  const isEmergency = name === "emergency_stop";
+  const onclick = async () => {
+    if (await confirm(commandName(name), consequence(name), isEmergency)) command(name, {}, `${t("Accepted")}: ${commandName(name)}`);
+  };
+  const disabled = !mayCommand() || !app.state.commands.includes(name);
+  return h("button", { key: name, class: isEmergency && "emergency", onclick, disabled }, commandName(name));
+}
