@@ -11,9 +11,11 @@ MOST_EVENTS = 5000
 REPORT_POINTS = 3000
 RATE_POINTS = 300
 TEN_MINUTES = 600.0  # ISA-18.2 counts alarms in this window
+LEAST_SOLIDS, LEAST_VOLUME = 1.0, 1e-3  # kg and m³ that are worth a specific energy
 
 SOLIDS = "estimates.solids_delivered"
-VOLUMES = ("estimates.slurry_flow", "signals.discharge_flow", "signals.slurry_flow")  # best first
+FLOW = "estimates.slurry_flow"
+METERS = ("signals.discharge_flow", "signals.slurry_flow")  # best first
 POWER = "estimates.air_power"
 PRODUCING = "status.producing"
 
@@ -29,14 +31,14 @@ class Total(NamedTuple):
 
 
 async def shift_report(backend: Backend, period: Period) -> dict[str, Any]:
-    names = (SOLIDS, POWER, PRODUCING, *VOLUMES)
     trend, trips, alarms = await asyncio.gather(
-        backend.trend(names, *period, REPORT_POINTS),
+        backend.trend((SOLIDS, POWER, PRODUCING, FLOW, *METERS), *period, REPORT_POINTS),
         backend.events(*period, ["trip"], MOST_EVENTS),
         alarm_statistics(backend, period),
     )
-    solids, energy, producing, *volumes = (_total(trend, name, period) for name in names)
-    slurry = next((volume for volume in volumes if volume.seconds), volumes[0])
+    solids, energy, producing = (_total(trend, period, name) for name in (SOLIDS, POWER, PRODUCING))
+    meter = next((name for name in METERS if _total(trend, period, name).seconds), FLOW)
+    slurry = _total(trend, period, FLOW, meter)
     return {
         **period._asdict(),
         "recorded": producing.seconds,
@@ -45,8 +47,8 @@ async def shift_report(backend: Backend, period: Period) -> dict[str, Any]:
         "solids": solids.integral,
         "slurry": slurry.integral,
         "energy": energy.integral,
-        "energy_per_solids": _ratio(energy.integral, solids.integral),
-        "energy_per_slurry": _ratio(energy.integral, slurry.integral),
+        "energy_per_solids": _ratio(energy.integral, solids.integral, LEAST_SOLIDS),
+        "energy_per_slurry": _ratio(energy.integral, slurry.integral, LEAST_VOLUME),
         "trips": len(trips),
         "alarms": alarms["raised"],
     }
@@ -57,7 +59,7 @@ async def alarm_statistics(backend: Backend, period: Period) -> dict[str, Any]:
     # In a flood the newest events fill the limit, and the rate is that of their stretch.
     start = events[-1][0] if len(events) == MOST_EVENTS else period.start
     stretch = Period(start, period.end)
-    watched = _total(await backend.trend([PRODUCING], *stretch, RATE_POINTS), PRODUCING, stretch)
+    watched = _total(await backend.trend([PRODUCING], *stretch, RATE_POINTS), stretch, PRODUCING)
     raised = [(time, event) for time, event in events if event.new == "raised"]
     times = sorted(time for time, _ in raised)
     windows = (bisect_left(times, time + TEN_MINUTES) - i for i, time in enumerate(times))
@@ -76,12 +78,13 @@ async def alarm_statistics(backend: Backend, period: Period) -> dict[str, Any]:
     }
 
 
-def _total(trend: Trend, name: str, period: Period) -> Total:
-    """Gaps add nothing: what was not recorded is not guessed."""
+def _total(trend: Trend, period: Period, *names: str) -> Total:
+    """Each interval counts by the first of `names` that is known in it. Gaps are not guessed."""
     times = trend["time"]
     step = times[1] - times[0] if len(times) > 1 else period.end - period.start
     integral = seconds = 0.0
-    for time, mean in zip(times, trend["series"][name]["mean"], strict=True):
+    for time, *means in zip(times, *(trend["series"][name]["mean"] for name in names), strict=True):
+        mean = next((mean for mean in means if mean is not None), None)
         width = min(time + step, period.end) - max(time, period.start)
         if mean is not None and width > 0:
             integral += mean * width
@@ -89,5 +92,5 @@ def _total(trend: Trend, name: str, period: Period) -> Total:
     return Total(integral if seconds else None, seconds)
 
 
-def _ratio(part: float | None, whole: float | None) -> float | None:
-    return part / whole if part is not None and whole else None
+def _ratio(part: float | None, whole: float | None, least: float = 0.0) -> float | None:
+    return part / whole if part is not None and whole is not None and whole > least else None

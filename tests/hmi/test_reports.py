@@ -49,6 +49,25 @@ async def test_no_history_gives_unknown_totals_and_not_zeros():
         assert report[total] is None
 
 
+async def test_the_volume_is_the_meters_while_there_is_no_estimate():
+    means = {
+        "estimates.slurry_flow": [None, 0.02, 0.02, None],
+        "signals.discharge_flow": [0.01, 0.03, None, None],
+        "signals.slurry_flow": [0.05] * 4,  # includes water that is sent round again
+    }
+    assert (await shift_report(History(means), SHIFT))["slurry"] == pytest.approx(36 + 72 + 72)
+
+
+async def test_next_to_nothing_lifted_has_no_specific_energy():
+    means = {
+        "estimates.solids_delivered": [1e-12] * 4,  # the first solids are still on their way up
+        "signals.discharge_flow": [-1e-5] * 4,  # a meter's offset
+        "estimates.air_power": [1e6] * 4,
+    }
+    report = await shift_report(History(means), SHIFT)
+    assert (report["energy_per_solids"], report["energy_per_slurry"]) == (None, None)
+
+
 async def test_alarm_rates_count_only_raisings():
     burst = [alarm(time, "level") for time in (100, 300, 650)]
     events = [*burst, alarm(200, "level", "cleared"), alarm(750, "air"), alarm(14_000, "link")]
