@@ -26,8 +26,13 @@ def error_reply(error: Exception) -> Json:
         return Json(body, error.status_code, error.headers)
     if isinstance(error, RequestValidationError):
         reason = phrase("The request is not valid.")
-        problems = (f"{e['loc'][-1]}: {e['msg']}." for e in error.errors()[:5])
+        problems = (f"{_field(e['loc'])}: {e['msg']}." for e in error.errors()[:5])
         text = " ".join((reason, *problems)).encode(errors="replace").decode()
         return Json({"error": text, "reason": reason}, 422)
     reason = error.reason if isinstance(error, CommandRefused) else str(error)
     return Json({"error": str(error), "reason": reason}, 409)
+
+
+def _field(location: tuple[str | int, ...]) -> str:
+    """The innermost name: a number is a position in a list, or in the text."""
+    return [part for part in location if isinstance(part, str)][-1]

@@ -36,6 +36,12 @@ async def test_a_malformed_body_gets_a_sentence(desk):
     assert desk.backend.changes == []
 
 
+async def test_an_error_names_the_field_and_not_a_position(desk):
+    client = desk.with_token("operator")
+    assert "body: JSON" in (await client.post("/api/commands", content="{", headers=JSON)).text
+    assert "kind: Input should be" in (await client.get("/api/events?kind=gossip")).text
+
+
 async def test_a_long_body_is_refused_even_if_it_gives_no_length(desk):
     async def chunks():
         yield b'{"command": "start"'
