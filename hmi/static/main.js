@@ -50,7 +50,10 @@ function draw() {
   showNewDialogs();
 }
 
-addEventListener("hashchange", redraw);
+addEventListener("hashchange", () => {
+  scrollTo(0, 0);
+  redraw();
+});
 addEventListener("keydown", ({ altKey, code }) => {
   const page = altKey && Object.keys(PAGES)[code.replace("Digit", "") - 1];
   if (page) location.hash = page;

@@ -6,6 +6,7 @@ import pytest
 from playwright.async_api import expect
 
 from hmi.routes import status
+from model.errors import AirliftError
 from tests.support.browser import PAGES, layout_faults, press, serious_findings, show, tab
 from tests.support.hmi import PASSWORD, PLANTS, AtRest, served
 from tests.support.programs import free_port
@@ -24,11 +25,12 @@ async def test_the_mimic_places_every_signal_and_output_of_every_example(browser
             await page.close()
 
 
-async def test_every_page_fits_a_tablet_in_the_dark_and_in_ukrainian(browser, tmp_path):
+@pytest.mark.parametrize("size", [(1024, 768), (360, 740)], ids=["tablet", "phone"])
+async def test_every_page_fits_in_the_dark_and_in_ukrainian(browser, tmp_path, size):
     async with served(tmp_path, backend := AtRest()) as desk:
         backend.core.command("emergency_stop")
         backend.core.scan(1.0, {})
-        async with tab(browser, 1024, 768, locale="uk", color_scheme="dark") as page:
+        async with tab(browser, *size, locale="uk", color_scheme="dark") as page:
             await page.goto(desk.server.url)
             await expect(page.locator(".answer").first).to_contain_text("Аварійна зупинка")
             for name in PAGES:
@@ -71,6 +73,37 @@ async def test_a_risky_command_is_confirmed_and_a_refusal_says_why(browser, tmp_
         await press(page.get_by_role("dialog"), "Switch to manual")
         await expect(page.locator(".notice")).to_contain_text("cannot be moved by hand")
         assert (backend.state()["mode"], backend.state()["manual"]) == ("stopped", [])
+
+
+async def test_a_plant_wide_alarm_is_not_marked_on_the_setpoints(browser, tmp_path):
+    async with served(tmp_path, backend := AtRest()) as desk, tab(browser) as page:
+        backend.core.command("emergency_stop")
+        backend.core.scan(1.0, {})
+        await page.goto(f"{desk.server.url}/#control")
+        await expect(page.locator(".foremost .mark.high")).to_be_visible()
+        assert await page.locator(".faceplate .mark.high").count() == 0
+
+
+async def test_a_mine_is_not_told_of_a_feed_that_it_lacks(browser, tmp_path):
+    async with served(tmp_path, backend := AtRest("mine-jet")) as desk, tab(browser) as page:
+        backend.state = lambda: AtRest.state(backend) | {"commands": ["flush"]}
+        await page.goto(desk.server.one_time_link())
+        await press(page, "Flush")
+        await expect(page.get_by_role("dialog")).to_contain_text("back to the sump")
+
+
+async def test_a_journal_that_can_no_longer_be_read_says_so(browser, tmp_path):
+    async def fail(*_):
+        raise AirliftError("The history is damaged.")
+
+    async with (
+        served(tmp_path, backend := AtRest()) as desk,
+        tab(browser, tolerated=["409"]) as page,
+    ):
+        await page.goto(f"{desk.server.url}/#journal")
+        await expect(page.get_by_role("main")).to_contain_text("Nothing happened")
+        backend.events = fail
+        await expect(page.get_by_role("alert")).to_have_text("The history is damaged.")
 
 
 async def test_a_page_that_loses_the_server_says_so_and_recovers(browser, tmp_path, monkeypatch):

@@ -63,6 +63,9 @@ async def start(page):
     await expect(page.locator(".operation .mode")).to_have_text("Running", timeout=280_000)
     await expect(page.locator("#pipe svg")).to_contain_text("Mixer")
     await expect(page.locator("#capacity .point")).to_be_visible()
+    await show(page, "diagnostics")
+    await expect(page.locator(".estimates")).to_contain_text("Time to blockagenone foreseen")
+    await show(page, "overview")
 
 
 async def change_a_setpoint(page, demo):
@@ -90,9 +93,11 @@ async def change_a_setpoint(page, demo):
 
 async def try_a_target(page, demo):
     await show(page, "control")
-    await page.get_by_label("Target to try").fill("18")
-    await press(page, "Forecast")
+    for typed in ("lots", "18"):
+        await page.get_by_label("Target to try").fill(typed)
+        await press(page, "Forecast")
     await expect(page.locator("#forecast-solids_flow .curve")).to_have_count(2)
+    assert await page.locator(".notice.failed").count() == 0  # the mistake has been put right
     assert demo.state()["setpoints"]["solids_target"]["value"] == pytest.approx(28 / 3.6)
     await press(page, "Apply this target")
     await press(page.get_by_role("dialog"), "Change the setpoint")

@@ -20,8 +20,8 @@ function draw({ capacity, ...plan }, now, width, height) {
     xAxis(x, y, `${t("Air flow")}, ${air.label}`),
     yAxis(x, y, `${t("Solids fed")}, ${solids.label}`),
     h("path.curve", { d: through(curve) }),
-    text("", x.from + 8, y.to + 16, t("Plugs in time")),
-    text(".end.halo", x.to - 6, y.from - 18, t("Can be held")),
+    text("", x.from + 8, y.to + 16, t("Plugs if held here")),
+    text(".end.halo", x.to - 6, y.from - 18, t("Sustainable")),
     aim && h("circle.aim", { cx: aim[0], cy: aim[1], r: 9 }),
     point && h("circle.point", { cx: point[0], cy: point[1], r: 5 }),
   ];

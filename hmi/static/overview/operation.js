@@ -26,8 +26,10 @@ function setpoints() {
 }
 
 export function operation() {
+  const { feeder, separator } = app.plant.parts;
+  const canFlush = feeder || separator?.dump_area > 0;
   return panel(".operation", [t("Operation"), h("b.mode.live", modeName(app.state.mode))],
-    h("div.commands", ["start", app.plant.parts.solids && "flush", "stop", "reset"].filter(Boolean).map(plantCommand)),
+    h("div.commands", ["start", canFlush && "flush", "stop", "reset"].filter(Boolean).map(plantCommand)),
     !hasRole("operator") && h("p.hint", t("Log in as an operator to make changes.")),
     app.state.sequence && sequence(app.state.sequence),
     tagsIn("setpoints").length > 0 && [h("h3", t("Setpoints")), setpoints()]);

@@ -3,11 +3,10 @@
 import { h } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { app } from "../core/store.js";
-import { exists, tag, tagCalled } from "../core/tags.js";
-import { duration } from "../core/time.js";
+import { exists, tagCalled } from "../core/tags.js";
 import { amount, unitOf } from "../core/units.js";
 import { regimeName } from "../core/words.js";
-import { awaitingEstimate, facts, panel, reading } from "../widgets/elements.js";
+import { awaitingEstimate, estimateList, panel } from "../widgets/elements.js";
 import { plot, scale, text, through, xAxis, yAxis } from "../widgets/plot.js";
 import { labelledTrend } from "./key-trends.js";
 
@@ -83,12 +82,6 @@ function legend(profile) {
     h("li", { key: name }, h("svg", { width: 14, height: 14, "aria-hidden": true }, h("rect.regime.edged", { class: name, width: 14, height: 14 })), regimeName(name))));
 }
 
-function figure(name) {
-  const item = tag(`estimates.${name}`);
-  if (name !== "time_to_blockage" || tagCalled("margin")?.value == null) return [item.label, reading(item)];
-  return [item.label, h("span.reading.live", item.value == null ? t("none foreseen") : h("b", duration(item.value)))];
-}
-
 export function insideThePipe() {
   const { profile } = app.state;
   if (!profile) return panel(".key-trends", t("Inside the pipe"), awaitingEstimate(), SIGNS_OF_A_START.filter(exists).map(labelledTrend));
@@ -97,5 +90,5 @@ export function insideThePipe() {
   return panel(".pipe", [t("Inside the pipe"), h("span.hint", t("Estimated, with a 95 % band"))],
     plot("pipe", label, (width, height) => draw(profile, width, height)),
     legend(profile),
-    facts(FIGURES.filter((name) => exists(`estimates.${name}`)).map(figure)));
+    estimateList(FIGURES.map((name) => `estimates.${name}`).filter(exists)));
 }

@@ -9,7 +9,7 @@ import { decimal } from "../core/units.js";
 import { priorityName } from "../core/words.js";
 import { command } from "../widgets/commands.js";
 import { openDialog } from "../widgets/dialogs.js";
-import { alarmMark, facts, field, panel, pending, reading, select, table } from "../widgets/elements.js";
+import { alarmMark, facts, field, loaded, panel, reading, select, table } from "../widgets/elements.js";
 import { worstOffenders } from "../widgets/events.js";
 import { latestEvents } from "../widgets/latest-events.js";
 
@@ -35,7 +35,7 @@ function card(alarm) {
       h("div.grow",
         h("h3", alarmTitle(alarm), alarm.first_out && h("span.badge.first", t("First out"))),
         h("p.hint.live", [dayAndTime(alarmTime(alarm)), ...status].join(" · "))),
-      about && [h("span.hint", about.label), reading(about)],
+      about && h("span.line", h("span.hint", about.label), reading(about)),
       h("button", { disabled: !mayCommand() || alarm.acknowledged, onclick: () => command("acknowledge", { alarm: alarm.id }) }, t("Acknowledge")),
       alarm.shelvable && h("button", {
         disabled: !mayCommand() || needsEngineer,
@@ -63,8 +63,7 @@ function shelved() {
 
 function rate() {
   const source = statistics("", () => request(query("/api/alarm-statistics", { start: app.state.clock - DAY })));
-  const { data } = source;
-  return panel(".rate", [t("Alarm rate"), h("span.hint", t("Last 24 hours"))], !data ? pending(source) : [
+  return panel(".rate", [t("Alarm rate"), h("span.hint", t("Last 24 hours"))], loaded(source, (data) => [
     facts([
       [t("In the last 10 minutes"), h("b", data.last_rate)],
       [t("Average for 10 minutes"), h("b", decimal(data.mean_rate, 2))],
@@ -72,7 +71,7 @@ function rate() {
     ]),
     h("p.hint", t("About one alarm in ten minutes is manageable. More than ten is a flood.")),
     worstOffenders(data.worst),
-  ]);
+  ]));
 }
 
 export function alarmsPage() {

@@ -4,11 +4,10 @@ import { form, h } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { app, hasRole } from "../core/store.js";
 import { tag, tagsIn, upsetName } from "../core/tags.js";
-import { duration } from "../core/time.js";
 import { amount, range } from "../core/units.js";
 import { qualityName } from "../core/words.js";
 import { post } from "../widgets/commands.js";
-import { facts, field, flags, gauge, panel, reading, select, table } from "../widgets/elements.js";
+import { estimateList, facts, field, flags, gauge, panel, reading, select, table } from "../widgets/elements.js";
 
 const live = (...content) => h("span.live", content);
 
@@ -45,8 +44,7 @@ function instruments() {
 }
 
 function estimates() {
-  const shown = (item) => (item.quantity === "time" ? live(duration(item.value)) : reading(item));
-  return panel(".estimates", [t("Estimates"), h("span.hint", t("Estimated, with a 95 % band"))], facts(tagsIn("estimates").map(tag).map((item) => [item.label, shown(item)])));
+  return panel(".estimates", [t("Estimates"), h("span.hint", t("Estimated, with a 95 % band"))], estimateList(tagsIn("estimates")));
 }
 
 function instructor() {

@@ -7,7 +7,7 @@ import { t } from "../core/language.js";
 import { change } from "../core/store.js";
 import { DAY, HOUR, isoTime } from "../core/time.js";
 import { kindName } from "../core/words.js";
-import { panel, pending, select } from "../widgets/elements.js";
+import { loaded, panel, select } from "../widgets/elements.js";
 import { eventHeadings, eventTable, worded } from "../widgets/events.js";
 import { Period } from "../widgets/period.js";
 
@@ -48,10 +48,10 @@ export function journalPage() {
       h("span.grow"),
       h("button", { disabled: !entries, onclick: () => download(entries) }, t("Download CSV")),
       h("button", { onclick: () => print() }, t("Print"))),
-    panel("", t("Journal"), !entries ? pending(source) : [
-      source.data.length === LIMIT && h("p.problem", t("Only the newest {count} entries were read. Choose a shorter period to see the rest.", { count: LIMIT })),
+    panel("", t("Journal"), loaded(source, (data) => [
+      data.length === LIMIT && h("p.problem", t("Only the newest {count} entries were read. Choose a shorter period to see the rest.", { count: LIMIT })),
       eventTable(entries.slice(0, filter.rows)),
       entries.length > filter.rows && h("button", { onclick: () => change(filter, { rows: filter.rows + 2 * PAGE }) }, t("Show more")),
-    ]),
+    ])),
   ];
 }

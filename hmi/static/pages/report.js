@@ -8,7 +8,7 @@ import { app } from "../core/store.js";
 import { tag } from "../core/tags.js";
 import { DAY, duration, fullTime, HOUR } from "../core/time.js";
 import { modeName } from "../core/words.js";
-import { facts, pending, reading } from "../widgets/elements.js";
+import { facts, loaded, reading } from "../widgets/elements.js";
 import { eventTable, worded, worstOffenders } from "../widgets/events.js";
 import { Period } from "../widgets/period.js";
 
@@ -36,7 +36,7 @@ function figures(totals) {
     figure(t("Availability"), totals.availability, "fraction"),
     figure(t("Time in production"), duration(totals.producing)),
     liftsSolids && volume,
-    figure(t("Energy of the air"), totals.energy, "energy"),
+    figure(t("Compression energy"), totals.energy, "energy"),
     figure(t("Trips"), totals.trips),
     figure(t("Alarms raised"), totals.alarms));
 }
@@ -73,6 +73,6 @@ export function reportPage() {
   const source = report(period.key, load);
   return [
     h("div.toolbar", period.picker(), h("span.grow"), h("button", { onclick: () => print() }, t("Print"))),
-    h("article.panel.sheet", h("h2", `${t("Shift report")}: ${app.plant.name}`), source.data ? sheet(source.data) : pending(source)),
+    h("article.panel.sheet", h("h2", `${t("Shift report")}: ${app.plant.name}`), loaded(source, sheet)),
   ];
 }

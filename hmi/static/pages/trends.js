@@ -9,7 +9,7 @@ import { groupName } from "../core/words.js";
 import { chart, cursor, DASHES, sigmaOf } from "../trends/chart.js";
 import { byChart, chosen, MOST_TAGS, showInTrends, toggleTrend } from "../trends/selection.js";
 import { notify } from "../widgets/dialogs.js";
-import { empty, panel, pending, reading } from "../widgets/elements.js";
+import { empty, loaded, panel, reading } from "../widgets/elements.js";
 import { worded } from "../widgets/events.js";
 import { Period } from "../widgets/period.js";
 
@@ -67,18 +67,18 @@ function legend(items, view) {
     reading(index == null ? item : { ...item, value: at(item.id), sigma: at(sigmaOf(item)) }))));
 }
 
+const resolution = (step) => step >= 1 && `${t("Each point is the mean of {interval}.", { interval: duration(step) })} `;
+
 function charts(ids, items) {
-  const source = trend(`${period.key} ${ids}`, () => load(items));
-  const view = source.data ?? source.earlier;
-  if (!view || (source.error && !source.data)) return pending(source);
-  const step = view.time[1] - view.time[0];
-  return [
+  const { data, earlier, error } = trend(`${period.key} ${ids}`, () => load(items));
+  // While another period loads, the last one stays in view, greyed out.
+  return loaded({ data: data ?? (!error && earlier), error }, (view) => [
     h("p.hint.caption",
       h("span", cursor.time != null ? dayAndTime(cursor.time) : `${dayAndTime(view.start)} – ${dayAndTime(view.end)}`),
-      source.error ? h("span.problem", source.error) : h("span", step >= 1 && `${t("Each point is the mean of {interval}.", { interval: duration(step) })} `, t("Drag to zoom."))),
+      h("span", resolution(view.time[1] - view.time[0]), t("Drag to zoom."))),
     byChart(ids.filter((id) => view.series[id])).map((group, index) =>
-      h("div.chart", { key: group[0].id, "aria-busy": !source.data }, legend(group, view), chart(group, view, index === 0, (start, end) => period.show(start, end)))),
-  ];
+      h("div.chart", { key: group[0].id, "aria-busy": !data }, legend(group, view), chart(group, view, index === 0, (start, end) => period.show(start, end)))),
+  ]);
 }
 
 export function trendsPage() {

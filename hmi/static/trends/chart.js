@@ -49,11 +49,13 @@ function drawMarks(chart, marks, labelled) {
     ctx.strokeStyle = ctx.fillStyle = colour(abnormal ? "--problem" : "--muted");
     ctx.setLineDash(abnormal ? [] : [2 * ratio, 3 * ratio]);
     ctx.stroke(new Path2D(`M${x} ${bbox.top}v${bbox.height}`));
-    if (!labelled || x < free) continue;
-    const label = `${abnormal ? "▲" : "▾"} ${what}`;
-    const width = ctx.measureText(label).width;
-    const left = Math.min(x - 4 * ratio, ctx.canvas.width - width);
-    if (left >= free) ctx.fillText(label, left, bbox.top - ratio);
+    if (!labelled) continue;
+    // The sign stays on its line: near the right edge, the words go before it.
+    const sign = abnormal ? "▲" : "▾";
+    const width = ctx.measureText(`${sign} ${what}`).width;
+    const [label, left] = x + width < ctx.canvas.width ? [`${sign} ${what}`, x - 4 * ratio] : [`${what} ${sign}`, x + 4 * ratio - width];
+    if (left < free) continue;
+    ctx.fillText(label, left, bbox.top - ratio);
     free = left + width + 8 * ratio;
   }
   ctx.restore();

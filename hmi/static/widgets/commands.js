@@ -30,12 +30,13 @@ const CONSEQUENCES = {
   emergency_stop: phrase("The air will be cut at once. Any solids in the pipe will fall and may plug it. If nobody is in danger, use Stop instead."),
 };
 
-const WITHOUT_SOLIDS = {
-  stop: phrase("The air will be taken off, and pumping will stop."),
-  emergency_stop: phrase("The air will be cut at once."),
-};
-
-const consequence = (name) => t((!app.plant.parts.solids && WITHOUT_SOLIDS[name]) || CONSEQUENCES[name]);
+function consequence(name) {
+  const { feeder, solids } = app.plant.parts;
+  if (name === "flush" && !feeder) return t("Delivery will stop. The air stays on, and the water runs back to the sump.");
+  if (name === "stop" && !feeder) return t("The air will be taken off, and pumping will stop.");
+  if (name === "emergency_stop" && !solids) return t("The air will be cut at once.");
+  return t(CONSEQUENCES[name]);
+}
 
 export function plantCommand(name) {
   const isEmergency = name === "emergency_stop";

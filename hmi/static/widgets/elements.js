@@ -4,6 +4,8 @@ import { worstOf } from "../core/alarms.js";
 import { h } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { app } from "../core/store.js";
+import { tag } from "../core/tags.js";
+import { duration } from "../core/time.js";
 import { number, uncertainty, unitOf } from "../core/units.js";
 import { priorityName, qualityName } from "../core/words.js";
 
@@ -14,11 +16,16 @@ export function panel(selector, title, ...content) {
 }
 
 export const empty = (text) => h("p.empty", text);
-export const awaitingEstimate = () => h("p.empty.vacant", t("There is an estimate only while water flows in the pipe."));
-export const pending = ({ error }) => (error ? h("p.empty.problem", { role: "alert" }, error) : h("p.empty.loading", t("Loading…")));
+export const awaitingEstimate = () => h("p.empty.vacant", t("No estimate. It needs the air on and the water flow proved."));
+
+/** Draws what remote() gave. After a failed refresh the older data stays, under the error. */
+export const loaded = ({ data, error }, draw) => [
+  error && h("p.empty.problem", { key: "error", role: "alert" }, error),
+  data ? draw(data) : !error && h("p.empty.loading", t("Loading…")),
+];
 
 /** Rows of [label, value]. */
-export const facts = (rows) => h("dl.facts", rows.filter(Boolean).map(([label, value]) => h("div", h("dt", label), h("dd", value))));
+export const facts = (rows) => h("dl.facts", rows.map(([label, value]) => h("div", h("dt", label), h("dd", value))));
 
 export function table(headings, rows) {
   if (rows.length === 0) return empty(t("None"));
@@ -53,6 +60,14 @@ export function reading(item) {
     h("b", number(item.value, item)), " ",
     item.value != null && h("small", uncertainty(item.value, item.sigma, item), " ", unitOf(item).label));
 }
+
+/** While there is a plan, and so a margin, a null time to blockage means none and not unknown. */
+function timeToBlockage({ value }) {
+  const isNone = value == null && tag("estimates.margin").value != null;
+  return h("span.reading.live", isNone ? t("none foreseen") : h("b", duration(value)));
+}
+
+export const estimateList = (ids) => facts(ids.map(tag).map((item) => [item.label, item.name === "time_to_blockage" ? timeToBlockage(item) : reading(item)]));
 
 /** Bands describe production. The slack keeps noise at a band's edge from drawing the eye. */
 function isOutOfBand({ value, normal }) {

@@ -7,7 +7,7 @@ import { tag } from "../core/tags.js";
 import { amount, number, parse, range, unitOf } from "../core/units.js";
 import { showInTrends } from "../trends/selection.js";
 import { command } from "./commands.js";
-import { confirm, notify, openDialog } from "./dialogs.js";
+import { confirm, dismissNotice, notify, openDialog } from "./dialogs.js";
 import { flags, gauge, reading, toggle } from "./elements.js";
 import { recentTrend } from "./recent-trend.js";
 
@@ -33,7 +33,7 @@ export function faceplate(loop, place) {
     loopTags(loop).at(-1) !== loop.measured && !hasRole("operator") && h("p.hint", t("Log in as an operator to make changes.")));
 }
 
-const line = (label, item) => h("div.line", h("span.grow", label), flags(item), reading(item));
+const line = (label, item) => h("div.line", h("span.grow", label), item.group !== "setpoints" && flags(item), reading(item));
 
 function remark(item) {
   if (item.group === "estimates") return t("Estimated, with a 95 % band");
@@ -54,6 +54,7 @@ function withinLimits(typed, item) {
   const limit = value == null ? undefined : [item.low, item.high].find((end) => number(end, item) === number(value, item));
   const result = value != null && value >= item.low && value <= item.high ? value : limit;
   if (result === undefined) notify(t("Enter a number in the range {range}.", { range: range(item.low, item.high, item) }), true);
+  else dismissNotice();
   return result ?? null;
 }
 
@@ -82,7 +83,7 @@ export async function changeSetpoint(item, value) {
 
 function setpoint(item, title) {
   return h("div.block",
-    line(item.label === title ? t("Setpoint") : item.label, { ...item, name: null }),
+    line(item.label === title ? t("Setpoint") : item.label, item),
     entry(`${t("New setpoint")}: ${item.label}`, item, t("Set"), (value) => changeSetpoint(item, value)));
 }
 

@@ -24,11 +24,16 @@ export function frame(pages, current) {
       h("time.live", dayAndTime(app.state.clock)),
       userButtons(),
       h("button", { onclick: openSettings }, t("Settings"))),
-    h("div.strip", counts(), foremostAlarm(), hornButton(), plantCommand("emergency_stop")),
-    !isLive() && h("div.lost", { role: "alert" },
-      h("b", app.connected ? t("The controller has stopped scanning.") : t("No connection to the controller.")), " ",
-      t("The values shown are from {time}.", { time: clockTime(app.state.clock) }), " ",
-      !app.connected && t("Reconnecting…")));
+    h("div.pinned",
+      h("div.strip", counts(), foremostAlarm(), hornButton(), plantCommand("emergency_stop")),
+      !isLive() && staleBanner()));
+}
+
+function staleBanner() {
+  return h("div.lost", { role: "alert" },
+    h("b", app.connected ? t("The controller has stopped scanning.") : t("No connection to the controller.")), " ",
+    t("The values shown are from {time}.", { time: clockTime(app.state.clock) }), " ",
+    !app.connected && t("Reconnecting…"));
 }
 
 function counts() {

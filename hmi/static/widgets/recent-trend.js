@@ -23,7 +23,7 @@ export function recentTrend(ids, place) {
   return plot(`recent-${place}-${ids[0]}`, `${t("Recent trend")}: ${tag(ids[0]).label}`, (width, height) => {
     const curves = ids.map((id) => data?.series[id].mean.map(unit.fromSi) ?? []);
     const known = curves.flat().filter((value) => value != null);
-    if (known.length === 0) return text(".middle", width / 2, height / 2, data ? t("No data") : error ?? t("Loading…"));
+    if (error || known.length === 0) return text(".middle", width / 2, height / 2, error ?? (data ? t("No data") : t("Loading…")));
     const x = scale(data.time[0], data.time.at(-1), 48, width);
     const y = scale(...calmRange(Math.min(...known), Math.max(...known), unit.fromSi(tag(ids[0]).normal?.[1]) ?? 0), height - 18, 6);
     const points = (curve) => curve.map((value, i) => [x(data.time[i]), value == null ? NaN : y(value)]);
