@@ -18,12 +18,12 @@ export function frame(pages, current) {
     h("div.top",
       h("div.site", h("h1", app.plant.name), h("span.live", modeName(app.state.mode))),
       app.plant.upsets && h("span.badge", t("Simulated")),
-      app.state.shadow && h("span.badge.manual", t("Shadow mode: nothing is written")),
       h("nav", { "aria-label": t("Pages") }, Object.entries(pages).map(([name, { title }], index) =>
         h("a", { href: `#${name}`, "aria-current": name === current ? "page" : null, "aria-keyshortcuts": `Alt+${index + 1}` }, t(title)))),
       h("time.live", dayAndTime(app.state.clock)),
       userButtons(),
       h("button", { onclick: openSettings }, t("Settings"))),
+    app.state.shadow && h("p.shadow", h("b", t("Shadow mode: nothing is written"), ". "), t("The outputs shown are what the controller would write, not what the plant holds.")),
     h("div.pinned",
       h("div.strip", counts(), foremostAlarm(), hornButton(), plantCommand("emergency_stop")),
       !isLive() && staleBanner()));
