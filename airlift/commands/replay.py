@@ -66,6 +66,8 @@ def _moment(text: str | None, default: float) -> float:
 
 def _check_destinations(plot: Path, csv: Path | None, inputs: list[Path]) -> None:
     check_plot_path(plot)
+    if csv and csv.resolve() == plot.resolve():
+        raise AirliftError("--csv and --plot name the same file.")
     for path in filter(None, [plot, csv]):
         if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
             raise AirliftError(f"{path} is being read: name another file to write.")

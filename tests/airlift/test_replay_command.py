@@ -121,6 +121,7 @@ def test_an_export_is_a_log_and_a_gap_in_it_is_not_bridged(trial, here):
         (DEEP_SEA, "time,air_flow\n1,1\n2,2", ["--from", "2"], "needs two rows"),
         (LAB_RIG, "time,air_flow\n1,0.01\n2,0.01", [], "none of the signals of 'Laboratory"),
         (DEEP_SEA, "", ["--csv", "log.csv"], "log.csv is being read"),
+        (DEEP_SEA, "", ["--csv", "log-replay.png"], "name the same file"),
         (DEEP_SEA, "", ["--plot", "plot.doc"], "must end in one of"),
         (DEEP_SEA, "", ["--plot", "absent/plot.png"], "no folder absent"),
         (DEEP_SEA, "", ["--to", "noon"], "'noon' is not a time"),

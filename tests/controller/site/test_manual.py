@@ -13,6 +13,6 @@ def test_every_key_is_in_the_manual():
     assert keys - set(re.findall(r"\w+", code)) == set()
 
 
-def test_the_manuals_least_file_loads(tmp_path):
+def test_the_manuals_smallest_file_loads(tmp_path):
     text = re.search(r"```toml\n(.*?)```", (ROOT / "docs/site-file.md").read_text(), re.DOTALL)[1]
     assert site_from(tmp_path, text).plant.lift == 3
