@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Iterator
 from controller.site import equipment, parts
 from controller.site.plausibility import FROM_THE_MOUTH, GAUGE_OR_ABS, Riser
 from controller.site.problems import Problem
-from model.closures import air_density
 from model.constants import ATMOSPHERE, GRAVITY
 from model.machines import blower_ratio
 
@@ -49,7 +48,7 @@ def source_can_start(
     liquid: parts.LiquidSection,
     gates: equipment.GatesSection | None,
 ) -> Iterator[Problem]:
-    if air is None:
+    if air is None or gates:
         return
     key: tuple[str, ...]
     if air.blower:
@@ -60,11 +59,15 @@ def source_can_start(
     else:
         key, reach = ("air", "max_pressure"), air.max_pressure or math.inf
     static = ATMOSPHERE + liquid.density * GRAVITY * mixer.submergence
+    if reach >= static:
+        return
+    from model.closures import air_density  # numba is slow to load, and few sites get this far
+
     needed = static
     for _ in range(4):  # the air column's own weight helps
         middle = air_density((static + needed) / 2, liquid.temperature)
         needed = static - middle * GRAVITY * mixer.submergence
-    if reach < needed and gates is None:
+    if reach < needed:
         cause = (
             f"the source reaches {reach / 1e3:.0f} kPa abs, "
             f"but it takes {needed / 1e3:.0f} kPa abs to start the mixer"

@@ -1,4 +1,6 @@
 import codecs
+import subprocess
+import sys
 
 import pytest
 from hypothesis import given
@@ -137,6 +139,13 @@ def test_several_syntax_errors_are_reported_together(save):
 )
 def test_what_is_no_site_file_is_refused(save, content, expected):
     assert expected in str(refusal(save(content)))
+
+
+def test_loading_does_not_wait_for_numba():
+    script = f"import controller, sys; controller.load_site({str(DEEP_SEA)!r}); print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "pint" in modules
+    assert "numba" not in modules
 
 
 def test_a_missing_file_is_named(tmp_path):
