@@ -46,7 +46,7 @@ class Estimator(Part):
         self.belief: Belief | None = None
         self._estimates: views.Estimates = {}
         # This also compiles the model now, rather than in a scan.
-        tracker = Tracker(ratings, *first_guess(ratings, ratings.air, 0.0, True))
+        tracker = Tracker(ratings, *first_guess(ratings, ratings.air, 0.0, False))
         tracker.step({}, (ratings.air, 0.0, ratings.outlet), self.period, {})
         self.nominal = self._belief(tracker)
 
@@ -108,7 +108,9 @@ class Estimator(Part):
         outlet = means.get("separator_pressure", Mean(ratings.outlet, 0.0)).value
         flow = means.get("flow", Mean(ratings.flow, 0.0)).value
         slowest = LEAST_FLOW * ratings.flow if self._tracker else ratings.low_flow
-        if not scan.circulating or self._air.share < LEAST_AIR or flow < slowest:
+        lifting = scan.circulating and self._air.share >= LEAST_AIR
+        coasting = self._tracker is not None and scan.loaded  # through a short cut of the air
+        if not (lifting or coasting) or flow < slowest:
             self._tracker, self._seen_clear = None, not scan.loaded
             self._surge_left = ratings.gas_transit if scan.following else 0.0
             return
@@ -117,7 +119,7 @@ class Estimator(Part):
             if self._surge_left > 0 and not feed:
                 return
             loaded = scan.loaded and not self._seen_clear
-            self._tracker = Tracker(ratings, *first_guess(ratings, air, feed * loaded, loaded))
+            self._tracker = Tracker(ratings, *first_guess(ratings, air, feed, loaded))
             self._seen_clear, self._hindsight = False, Hindsight()
             doubts = {drive.parameter: drive.doubt for drive in self._drives}
         step = means, (air, feed, outlet), seconds, doubts

@@ -14,9 +14,9 @@ def first_guess(
 ) -> tuple[Vector, Vector]:
     """State and spread of a lift that is found circulating."""
     nominal, lift = np.zeros(SIZE), ratings.lift
-    state, _ = settled(
-        lift, nominal, air, min(feed, ratings.capacity), ratings.flow, ratings.outlet
-    )
+    # Behind a feeder that has stopped, the pipe may be anything from full to clear.
+    past_feed = min(feed or ratings.feed / 2, ratings.capacity) if may_be_loaded else 0.0
+    state, _ = settled(lift, nominal, air, past_feed, ratings.flow, ratings.outlet)
     spread = np.eye(PARAMETERS, SIZE) * priors.SIGMA[:, None]
     index.coarseness_of(spread[index.SETTLING])[:] = priors.SIGMA[index.SETTLING]
     if not may_be_loaded:

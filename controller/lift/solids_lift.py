@@ -4,13 +4,14 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from controller.estimation.estimator import Estimator
+from controller.lift.air_ramp import AirRamp
 from controller.lift.flushing import FlushMeter
 from controller.lift.startup import Startup
 from controller.part import Part, Setpoint
 from controller.phrases import phrase
 from controller.planning.planner import Planner
 from controller.ratings import Ratings
-from controller.regulation.filters import towards, towards_by_ratio
+from controller.regulation.filters import towards
 from controller.scan import Outputs, Scan
 from controller.sequences import common
 from controller.sequences.step import SequenceName, Step
@@ -29,6 +30,7 @@ class SolidsLift(Part):
         self._site, self._ratings = site, ratings
         self._estimator, self._planner = estimator, planner
         self._startup = Startup(site, ratings)
+        self._ramp = AirRamp(ratings, site.plant.separator, self._startup.soft_valve)
         self._flush = FlushMeter(ratings, site.plant.feeder.max_speed)
         self._blind_for = 0.0
 
@@ -64,6 +66,7 @@ class SolidsLift(Part):
     def observe(self, scan: Scan) -> None:
         self._startup.observe(scan)
         self._flush.observe(scan)
+        self._ramp.observe(scan)
 
     def regulate(self, scan: Scan, outputs: Outputs) -> None:
         valve, feeder = scan.applied["air_valve"], scan.applied["feeder_command"]
@@ -71,14 +74,17 @@ class SolidsLift(Part):
             outputs["air_valve"] = 0.0
         elif scan.step == "charge":
             outputs["air_valve"] = self._startup.charging_valve()
+        elif scan.step == "breakthrough":
+            soft = self._startup.breakthrough_valve(scan.step_elapsed)
+            outputs["air_valve"] = min(self._ramp.towards(scan, soft), soft)
         elif scan.step == "air_off":
             outputs["air_valve"] = towards(valve, 0.0, scan.dt / self._ratings.air_ramp)
         elif scan.mode == "running":
             air, feed = self._production(scan)
-            outputs["air_valve"] = self._ramped(scan, air)
+            outputs["air_valve"] = self._ramp.towards(scan, air)
             outputs["feeder_command"] = min(feed, feeder + scan.dt / FEEDER_RAMP)
         else:
-            outputs["air_valve"] = self._ramped(scan, self._without_feed(scan))
+            outputs["air_valve"] = self._ramp.towards(scan, self._without_feed(scan))
         broken_off = scan.mode != "starting" and not (scan.circulating or scan.loaded)
         if broken_off and not self._startup.charged:  # or the charging air would break through
             outputs["air_valve"] = min(outputs["air_valve"], self._startup.soft_valve)
@@ -88,6 +94,7 @@ class SolidsLift(Part):
 
     def restore(self, saved: Mapping[str, Any], scan: Scan) -> None:
         self._flush.restore(saved.get("flushed"), scan)
+        self._ramp.forget()
         self._blind_for = 0.0
 
     def _production(self, scan: Scan) -> tuple[float, float]:
@@ -106,8 +113,6 @@ class SolidsLift(Part):
 
     def _without_feed(self, scan: Scan) -> float:
         ratings, valve = self._ratings, scan.applied["air_valve"]
-        if scan.step == "breakthrough":
-            return self._startup.breakthrough_valve(scan.step_elapsed)
         if scan.loaded or scan.step in ("prove_flow", "resume", "recover"):
             plan, belief = self._planner.plan, self._estimator.belief
             if plan and belief:
@@ -115,16 +120,6 @@ class SolidsLift(Part):
             return ratings.best_air / ratings.full_air
         standby = STANDBY_AIR * ratings.air / ratings.full_air
         return standby if scan.circulating else min(valve, standby)
-
-    def _ramped(self, scan: Scan, wanted: float) -> float:
-        valve, vessel = scan.applied["air_valve"], self._site.plant.separator
-        soft = self._startup.soft_valve
-        if scan.step == "breakthrough" and valve > wanted:
-            return wanted
-        level = scan.values.get("separator_level", 0.0)
-        if vessel and level > 0.85 * vessel.max_level:  # more air would push more water into it
-            wanted = min(wanted, max(valve, soft))
-        return towards_by_ratio(valve, wanted, scan.dt / self._ratings.air_ramp, soft)
 
 
 def _is_flushed(scan: Scan) -> bool:

@@ -82,3 +82,12 @@ def test_a_stop_given_while_the_air_is_cut_still_flushes_the_pipe(production):
     core.command("stop")
     assert production.scan(60)["air_valve"] > 0
     assert core.snapshot()["mode"] == "stopping"
+
+
+def test_a_level_gauge_that_steps_down_is_not_taken_for_a_loss_of_flow(production):
+    core = production.taken_over()
+    production.scan(60)
+    for _ in range(60):
+        level = production.readings[int(production.time + 1) % 50]["separator_level"]
+        production.scan(separator_level=0.7 * level)
+    assert "low_flow" not in [alarm["id"] for alarm in core.snapshot()["alarms"]]

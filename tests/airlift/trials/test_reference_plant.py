@@ -48,6 +48,17 @@ def test_a_start_broken_off_while_charging_throws_no_water(deep_sea, event):
     assert broken_off.peaks["separator_pressure"] < 160e3
 
 
+def test_a_short_cut_of_the_air_neither_plugs_the_pipe_nor_loses_the_estimate(deep_sea):
+    cut = {"at": 1.5 * HOUR, "command": "manual", "name": "vent_valve", "value": 0.0}
+    tripped = run(deep_sea, 2, cut)
+    summary, after = summarise(tripped), tripped["time"] > 1.5 * HOUR
+    assert [alarm for _, alarm in tripped.alarms()] == ["separator_overpressure"]
+    assert tripped["outputs.air_valve"][after].min() == 0
+    assert summary.peak_concentration < 0.2
+    assert summary.peak_level < 3.6
+    assert np.isfinite(tripped["estimates.solids_holdup"][after]).all()
+
+
 def test_asked_for_what_plugs_it_on_design_air_it_gives_more_air(deep_sea):
     ten = {"at": 0, "command": "set", "name": "solids_target", "value": 10.0}
     summary = summarise(run(deep_sea, 6, ten))
