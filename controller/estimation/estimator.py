@@ -10,8 +10,9 @@ from controller.alarms import Definition
 from controller.alarms.catalogue import about
 from controller.estimation import alarms, saved, views
 from controller.estimation.belief import Belief
+from controller.estimation.creep import suspect_meter
 from controller.estimation.drives import Drive, wrong_meters
-from controller.estimation.first_guess import first_guess
+from controller.estimation.first_guess import first_guess, second_guess
 from controller.estimation.hindsight import Hindsight
 from controller.estimation.tracker import LEAK, Tracker
 from controller.estimation.window import Mean, Window
@@ -21,7 +22,7 @@ from controller.scan import Scan
 from controller.site import Site
 from controller.snapshot import ESTIMATES, EstimateView, Snapshot
 from controller.sources.power import add_power
-from model.reduced.state import AIR, FILL
+from model.reduced.state import AIR, FILL, Vector
 
 EMPTY = -0.55  # a fill below this is an empty hopper, which a faster feeder would not cure
 LEAST_AIR = 0.02  # of the full flow
@@ -42,6 +43,7 @@ class Estimator(Part):
         self._tracker: Tracker | None = None
         self._conditions: set[str] = set()
         self._seen_clear = False  # of solids, while the estimator was idle
+        self._may_retry = True  # once, for flowmeters that differ
         self._surge_left = 0.0  # seconds for which a lift that others have started must settle
         self.belief: Belief | None = None
         self._estimates: views.Estimates = {}
@@ -111,7 +113,7 @@ class Estimator(Part):
         lifting = scan.circulating and self._air.share >= LEAST_AIR
         coasting = self._tracker is not None and scan.loaded  # through a short cut of the air
         if not (lifting or coasting) or flow < slowest:
-            self._tracker, self._seen_clear = None, not scan.loaded
+            self._tracker, self._seen_clear, self._may_retry = None, not scan.loaded, True
             self._surge_left = ratings.gas_transit if scan.following else 0.0
             return
         if self._tracker is None:
@@ -119,9 +121,11 @@ class Estimator(Part):
             if self._surge_left > 0 and not feed:
                 return
             loaded = scan.loaded and not self._seen_clear
-            self._tracker = Tracker(ratings, *first_guess(ratings, air, feed, loaded))
-            self._seen_clear, self._hindsight = False, Hindsight()
-            doubts = {drive.parameter: drive.doubt for drive in self._drives}
+            doubts = self._begin(first_guess(ratings, air, feed, loaded))
+        elif self._may_retry and (suspicion := suspect_meter(self._tracker, means)):
+            doubts = self._begin(second_guess(ratings, air, self._tracker.state)) | suspicion
+            self._may_retry = False
+        assert self._tracker is not None
         step = means, (air, feed, outlet), seconds, doubts
         self._tracker = tracker = self._hindsight.advance(self._tracker, step)
         for drive in self._drives:
@@ -130,6 +134,12 @@ class Estimator(Part):
             if factor != 1:
                 tracker.rescale(drive.parameter, factor)
                 self._hindsight.forget()
+
+    def _begin(self, guess: tuple[Vector, Vector]) -> dict[int, float]:
+        """Start the filter. Returns the doubts for its first step."""
+        self._tracker = Tracker(self._ratings, *guess)
+        self._seen_clear, self._hindsight = False, Hindsight()
+        return {drive.parameter: drive.doubt for drive in self._drives}
 
     def _belief(self, tracker: Tracker) -> Belief:
         ratings, state = self._ratings, tracker.state

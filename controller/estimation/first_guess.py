@@ -8,6 +8,8 @@ from model.reduced import state as index
 from model.reduced.capacity import settled
 from model.reduced.state import PARAMETERS, SIZE, Vector
 
+STILL_DOUBTED = 0.25  # of the doubt that a first guess has
+
 
 def first_guess(
     ratings: Ratings, air: float, feed: float, may_be_loaded: bool
@@ -21,11 +23,22 @@ def first_guess(
     index.coarseness_of(spread[index.SETTLING])[:] = priors.SIGMA[index.SETTLING]
     if not may_be_loaded:
         return state, spread
-    load = index.solids_of(
-        settled(lift, nominal, air, ratings.feed, ratings.flow, ratings.outlet)[0]
-    )
-    stretches = np.zeros((6, SIZE))
-    for stretch, cells in enumerate(np.array_split(np.arange(len(load)), len(stretches) - 1)):
-        index.solids_of(stretches[stretch])[cells] = 0.3 * load[cells]
-    index.solids_of(stretches[-1])[:] = 0.4 * load
-    return state, np.vstack([spread, stretches])
+    rated, _ = settled(lift, nominal, air, ratings.feed, ratings.flow, ratings.outlet)
+    return state, np.vstack([spread, _doubts_of(index.solids_of(rated))])
+
+
+def second_guess(ratings: Ratings, air: float, earlier: Vector) -> tuple[Vector, Vector]:
+    """Forgets what a wrong flowmeter has taught, but keeps the fill and the load: they are weighed."""
+    state, spread = first_guess(ratings, air, 0.0, may_be_loaded=False)
+    state[index.FILL], index.solids_of(state)[:] = earlier[index.FILL], index.solids_of(earlier)
+    spread[index.FILL] *= STILL_DOUBTED
+    return state, np.vstack([spread, STILL_DOUBTED * _doubts_of(index.solids_of(state))])
+
+
+def _doubts_of(load: Vector) -> Vector:
+    """Rows of spread: for five stretches of the pipe, and for the whole of it."""
+    rows = np.zeros((6, SIZE))
+    for stretch, cells in enumerate(np.array_split(np.arange(len(load)), len(rows) - 1)):
+        index.solids_of(rows[stretch])[cells] = 0.3 * load[cells]
+    index.solids_of(rows[-1])[:] = 0.4 * load
+    return rows

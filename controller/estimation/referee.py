@@ -39,6 +39,11 @@ class Referee:
     def names(self) -> frozenset[str]:
         return frozenset(name for name, wrong in zip(MEASURED, self.wrong, strict=True) if wrong)
 
+    def has_charged(self, name: str) -> bool:
+        """Whether it has been found wrong, or is on trial after a jump."""
+        column = MEASURED.index(name)
+        return bool(self.wrong[column] or self._on_trial[column])
+
     def excuse(self, name: str) -> None:
         """The model cannot say what this instrument should read, and needs time to learn it."""
         self._excused = np.where(np.isin(MEASURED, name), STEPS_EXCUSED, self._excused)

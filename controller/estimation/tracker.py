@@ -23,6 +23,7 @@ RANK = 36
 LEAK = -0.2  # of the metered air
 _ERRORS = slice(index.MIXER_OFFSET, PARAMETERS)
 _READINGS = slice(SIZE, SIZE + len(MEASURED))
+_UPPER = COLUMN["concentration_upper"]
 _BLAS = ThreadpoolController().select(user_api="blas")
 _MISSING = Mean(math.nan, 0.0)
 _PROBE = 0.002  # the nudge that finds each parameter's effect
@@ -92,21 +93,42 @@ class Tracker:
         misfit = kalman.misfit(spread[:, _READINGS] * weight, surprise * weight)
         sigmas = self._correct(mean, spread, surprise, weight / np.maximum(misfit / WILD, 1.0) ** 2)
 
-        # An instrument's own effect is its scale: static pressure, or the quantity that it reads.
-        scale = np.abs(np.diag(effects[_ERRORS, _READINGS])) * (1 + self.referee.usual)
-        agrees = known & (np.abs(surprise) < TOLERANCE / 2 * scale + scatter)
+        self._excuse(errors, mean[SIZE:])
+        self._judge(
+            effects[:, _READINGS],
+            sigmas,
+            jumped,
+            misfit,
+            leeway=np.abs(values - mean[_READINGS]) - scatter,
+        )
+        if not np.isfinite(np.r_[self.state, self.shown]).all() or self.referee.outvoted(values):
+            raise ArithmeticError("the model has lost track of the readings")
+
+    def _excuse(self, errors: Vector, shown: Vector) -> None:
         if self.state[index.AIR] < LEAK / 2:
             self.referee.excuse("air_pressure")  # where the line leaks is not known
         for name in ("concentration_lower", "concentration_upper"):
-            if errors[COLUMN[name]] > 0.15 * mean[SIZE + COLUMN[name]]:
+            if errors[COLUMN[name]] > 0.15 * shown[COLUMN[name]]:
                 self.referee.excuse(name)  # nor just when a front passes
+
+    def _judge(
+        self, effects: Vector, sigmas: Vector, jumped: Vector, misfit: Vector, leeway: Vector
+    ) -> None:
+        """`leeway` is how far each reading lies from the model beyond its scatter, or NaN."""
+        # An instrument's own effect is its scale: static pressure, or the quantity that it reads.
+        own = np.diag(effects[_ERRORS])
+        # The solids' lead shows only at the upper consistometer, so it counts as an error there.
+        by_lead = np.zeros(len(MEASURED))
+        if own[_UPPER] > 0:
+            by_lead[_UPPER] = (
+                self.state[index.SOLIDS_LEAD] * effects[index.SOLIDS_LEAD, _UPPER] / own[_UPPER]
+            )
+        agrees = leeway < TOLERANCE / 2 * np.abs(own) * (1 + self.referee.usual)
         accused = self.referee.judge(
-            self.state[_ERRORS], sigmas[_ERRORS], jumped[_ERRORS], misfit, agrees
+            self.state[_ERRORS] + by_lead, sigmas[_ERRORS], jumped[_ERRORS], misfit, agrees
         )
-        self.state[_ERRORS][accused] = self.referee.usual[accused]
+        self.state[_ERRORS][accused] = (self.referee.usual - by_lead)[accused]
         self.spread[:, _ERRORS][:, accused] = 0.0
-        if not np.isfinite(np.r_[self.state, self.shown]).all() or self.referee.outvoted(values):
-            raise ArithmeticError("the model has lost track of the readings")
 
     def _let_settle(self, seconds: float) -> None:
         """A disturbed riser goes on swaying for longer than the reduced model does."""

@@ -73,9 +73,9 @@ class SolidsLift(Part):
         if scan.mode in ("stopped", "emergency") or scan.step == "check":
             outputs["air_valve"] = 0.0
         elif scan.step == "charge":
-            outputs["air_valve"] = self._startup.charging_valve()
+            outputs["air_valve"] = max(self._startup.charging_valve(), self._ramp.accustomed)
         elif scan.step == "breakthrough":
-            soft = self._startup.breakthrough_valve(scan.step_elapsed)
+            soft = max(self._startup.breakthrough_valve(scan.step_elapsed), self._ramp.accustomed)
             outputs["air_valve"] = min(self._ramp.towards(scan, soft), soft)
         elif scan.step == "air_off":
             outputs["air_valve"] = towards(valve, 0.0, scan.dt / self._ratings.air_ramp)
@@ -94,8 +94,7 @@ class SolidsLift(Part):
 
     def restore(self, saved: Mapping[str, Any], scan: Scan) -> None:
         self._flush.restore(saved.get("flushed"), scan)
-        self._ramp.forget()
-        self._blind_for = 0.0
+        self._blind_for = self._ramp.accustomed = 0.0
 
     def _production(self, scan: Scan) -> tuple[float, float]:
         """Air valve and feeder: by the plan, or else by a plain rule."""

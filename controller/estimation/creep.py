@@ -1,0 +1,25 @@
+"""Two flowmeters that differ without either having jumped, as when one is wrongly scaled.
+
+The filter shares such a difference out between the two, and by then has taken the slurry meter's
+error for friction. So the vote of the three flows picks the suspect, and the filter starts again.
+"""
+
+from collections.abc import Mapping
+
+from controller.estimation.tracker import Tracker
+from controller.estimation.window import Mean
+from model.reduced.state import DISCHARGE_GAIN, SLURRY_GAIN
+
+APART = 0.09
+DOUBT = 0.3
+_GAINS = {"slurry_flow": SLURRY_GAIN, "discharge_flow": DISCHARGE_GAIN}
+
+
+def suspect_meter(tracker: Tracker, means: Mapping[str, Mean]) -> dict[int, float]:
+    """The doubt to start again with, by parameter. Empty if there is no call to."""
+    apart = abs(tracker.state[SLURRY_GAIN] - tracker.state[DISCHARGE_GAIN])
+    can_vote = means.keys() >= {*_GAINS, "discharge_valve", "flow"}
+    if apart < APART or not can_vote or any(map(tracker.referee.has_charged, _GAINS)):
+        return {}
+    suspect = max(_GAINS, key=lambda meter: abs(means[meter].value - means["flow"].value))
+    return {_GAINS[suspect]: DOUBT}
