@@ -9,6 +9,7 @@ DISPUTE = 0.11  # logarithm of a ratio between meter and command that calls for 
 IDLE = 0.05  # of full travel: too little to compare meter and command
 SILENT = 0.3  # below this ratio the meter is no use as an input, even if it is right
 VERDICT_STEPS = 12
+LONGEST_AVERAGE = 200  # steps
 
 
 class Drive:
@@ -22,6 +23,7 @@ class Drive:
         self.meter_wrong = False
         self._usual = 1.0  # what arrived over what was commanded, before any dispute
         self._against_meter = 0
+        self._steady_ratio, self._gap, self._averaged = 1.0, 0.0, 0
 
     @property
     def disputed(self) -> bool:
@@ -49,11 +51,28 @@ class Drive:
             ratio = min(max(metered / asked.value, 0.05), 3.0)
             change = abs(math.log(ratio / self.ratio))
             self.ratio += (ratio - self.ratio) * (1.0 if change > 0.04 else 0.2)
-        if metered is not None and self._metered:
+        if meter and metered is not None and self._metered:
             self.share = metered if metered > IDLE / 10 else 0.0
+            if asked and asked.value > IDLE:
+                self._smooth(asked.value, meter.sigma / self._full_reading)
         elif asked:
             self.share = asked.value * self.believed_ratio
         return min(change, 0.5) if change > 0.04 and not self.meter_wrong else 0.0
+
+    def _smooth(self, asked: float, noise: float) -> None:
+        """Follow the command for as long as the meter differs from it by no more than noise.
+
+        The plant does not answer a meter's noise. Were it fed to the model, the filter would
+        drift for ever towards parameters with which the model does not answer it either.
+        """
+        gap = self.share - asked * self._steady_ratio
+        self._gap += 0.3 * (gap - self._gap)
+        if abs(gap) > 2.5 * noise or abs(self._gap) > noise:
+            self._steady_ratio, self._gap, self._averaged = self.share / asked, 0.0, 1
+        else:
+            self._averaged = min(self._averaged + 1, LONGEST_AVERAGE)
+            self._steady_ratio += gap / asked / self._averaged
+        self.share = asked * self._steady_ratio
 
     def judge(self, arrives: float, sigma: float) -> float:
         """Given the share of the input that arrives, return what to multiply that share by."""

@@ -38,10 +38,16 @@ def correct(mean: Vector, spread: Vector, seen: Vector, surprise: Vector) -> tup
     return mean, spread + (left * (1 / np.sqrt(1 + gains**2) - 1)) @ along
 
 
-def truncate(spread: Vector, weighted: Vector, rank: int) -> Vector:
-    """The `rank` combinations of rows that keep most of `weighted`, a rescaled `spread`."""
-    _, combinations = np.linalg.eigh(weighted @ weighted.T)
-    kept: Vector = combinations[:, -rank:].T @ spread
+def truncate(spread: Vector, weighted: Vector, rank: int, whole: int) -> Vector:
+    """The `rank` combinations of rows that keep most of `weighted`, a rescaled `spread`.
+
+    The first `whole` columns lose nothing, of their variance or of their covariance with others.
+    What they lost would pass for knowledge, and the estimate would drift.
+    """
+    exact, others = np.split(np.linalg.qr(spread[:, :whole], mode="complete")[0].T, [whole])
+    left = others @ weighted
+    _, combinations = np.linalg.eigh(left @ left.T)
+    kept: Vector = np.vstack([exact, combinations[:, whole - rank :].T @ others]) @ spread
     return kept
 
 

@@ -19,7 +19,7 @@ from model.reduced.state import PARAMETERS, SIZE, Vector
 
 Inputs = tuple[float, float, float]  # air, feed and outlet pressure
 
-RANK = 36
+RANK = 60
 LEAK = -0.2  # of the metered air
 _ERRORS = slice(index.MIXER_OFFSET, PARAMETERS)
 _READINGS = slice(SIZE, SIZE + len(MEASURED))
@@ -156,14 +156,19 @@ class Tracker:
         """Take the corrected row as the estimate. Returns its standard deviations."""
         before, variance = mean[:PARAMETERS], (spread[:, :PARAMETERS] ** 2).sum(axis=0)
         seen = spread[:, _READINGS] * weight
-        mean, spread = kalman.correct(mean, spread, seen, surprise * weight)
+        mean, spread = kalman.correct(
+            mean,
+            spread,
+            np.hstack([seen, spread[:, priors.ANCHORED] * priors.ANCHOR_WEIGHT]),
+            np.r_[surprise * weight, -mean[priors.ANCHORED] * priors.ANCHOR_WEIGHT],
+        )
         sigmas: Vector = np.sqrt((spread**2).sum(axis=0))
         self.changes.note_correction(
             mean[:PARAMETERS] - before, variance - sigmas[:PARAMETERS] ** 2
         )
 
         weighted = np.hstack([spread[:, :SIZE] * _WEIGHTS, spread[:, _READINGS] * weight])
-        self.spread = kalman.truncate(spread[:, :SIZE], weighted, RANK)
+        self.spread = kalman.truncate(spread[:, :SIZE], weighted, RANK, PARAMETERS)
         self.state, self.shown, self.shown_sigma = mean[:SIZE], mean[SIZE:], sigmas[SIZE:]
         self._flow = float(self.shown[COLUMN["flow"]])
         self.state[:PARAMETERS] = np.clip(self.state[:PARAMETERS], priors.LOW, priors.HIGH)

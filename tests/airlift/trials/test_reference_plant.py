@@ -72,6 +72,13 @@ def test_an_overfull_feeder_is_found_and_the_target_is_kept(deep_sea):
     assert overfull.last["estimates"]["feeder_fill"]["value"] == pytest.approx(1.4, rel=0.03)
 
 
+def test_a_flowmeter_that_was_always_20_percent_high_is_the_one_named(deep_sea):
+    misled = run(deep_sea, 1.5, {"at": 0, "upset": "high:slurry_flow"})
+    assert [alarm for _, alarm in misled.alarms()] == ["instrument_wrong:slurry_flow"]
+    estimate = misled.last["estimates"]["slurry_flow"]["value"]
+    assert estimate == pytest.approx(misled["true.slurry_flow"][-1], rel=0.05)
+
+
 def test_overfed_by_hand_it_warns_long_before_the_protection_must_act(deep_sea):
     overfed = run(deep_sea, 4.5, *by_hand(2 * HOUR, air=3.856, feed=9.5))
     raised = {alarm: at for at, alarm in reversed(overfed.alarms())}

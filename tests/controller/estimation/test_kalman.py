@@ -25,9 +25,16 @@ def test_on_a_linear_model_it_is_the_textbook_filter():
 
 def test_truncation_loses_nothing_that_fits_in_the_rank():
     spread = RANDOM.normal(size=(12, 4))
-    kept = kalman.truncate(spread, spread, 4)
+    kept = kalman.truncate(spread, spread, rank=4, whole=1)
     assert kept.shape == (4, 4)
     assert kept.T @ kept == pytest.approx(spread.T @ spread)
+
+
+def test_truncation_keeps_the_first_columns_whole():
+    spread = RANDOM.normal(size=(12, 9))
+    kept = kalman.truncate(spread, spread, rank=5, whole=3)
+    assert kept.shape == (5, 9)
+    assert (kept.T @ kept)[:3] == pytest.approx((spread.T @ spread)[:3])
 
 
 @pytest.mark.parametrize(
