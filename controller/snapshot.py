@@ -143,7 +143,7 @@ ESTIMATES = {
     "particle_size": "m",
     "friction": "",
     "capacity": "kg/s",  # at the present air flow
-    "margin": "",  # 1 - feed / capacity
+    "margin": "",  # 1 - feed / capacity; in automatic, at the planned air if that is more
     "time_to_blockage": "s",  # None when none is foreseen
     "air_power": "W",
 }

@@ -9,9 +9,9 @@ import numpy as np
 
 from airlift.examples import EXAMPLES
 from airlift.trials.loop import run_scenario
-from benchmarks.control.baselines import Baseline, ConsistometerBalance, Law, fixed
+from benchmarks.control.baselines import Baseline, Law, fixed
 from benchmarks.control.trials import DESIGN, TOO_MUCH, Outcome, carry_out, reference_trial
-from benchmarks.control.tuning import tuned_override
+from benchmarks.control.tuning import tuned_balance, tuned_override
 from controller import load_site
 from model.simulation.upsets.kinds import Biased
 
@@ -29,7 +29,7 @@ CASES: dict[str, tuple[float, Any]] = {
 
 def contest(pool: Executor) -> Iterator[Sequence[str]]:
     overrides = {target: tuned_override(pool, target) for target in (DESIGN, TOO_MUCH)}
-    balance = ConsistometerBalance(0.5, 1800.0, _healthy_ratio())
+    balance = tuned_balance(pool, _healthy_ratio())
     yield "t, kWh/t, t/h in the last hour", "Airlift", "Override", "Consistometers", "Fixed"
     for case, (target, upset) in CASES.items():
         laws: tuple[Law | None, ...] = None, overrides[target], balance, fixed
@@ -37,6 +37,7 @@ def contest(pool: Executor) -> Iterator[Sequence[str]]:
         yield case, *map(_cell, outcomes)
     for target, override in overrides.items():
         yield f"Tuned for {3.6 * target:.0f} t/h", str(override)
+    yield "Tuned for 28 t/h", str(balance)
 
 
 def _healthy_ratio() -> float:

@@ -46,8 +46,8 @@ _READBACK = Definition(
     "readback",
     "high",
     phrase("Output not accepted"),
-    phrase("The device holds another value than the one written to it."),
-    phrase("The controller does not have this output in hand."),
+    phrase("The value read back differs from the one written."),
+    phrase("The controller cannot move this output."),
     phrase("Check for local mode, a PLC watchdog trip or a second writer."),
     off_delay=10.0,
 )

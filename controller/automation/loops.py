@@ -39,7 +39,7 @@ class DeclaredLoop(Part):
                 "medium",
                 phrase("Loop off its setpoint"),
                 phrase("Its output is stuck, at the end of its travel, or in manual."),
-                phrase("What the loop holds is outside its band."),
+                phrase("The controlled value is outside its band."),
                 phrase("Check the output, and the loop's setpoint."),
                 self._signal or self._loop.output,
                 on_delay=self._loop.alarm_delay,
@@ -51,7 +51,7 @@ class DeclaredLoop(Part):
             alarm = blind_alarm(
                 f"loop_blind:{self._name}",
                 phrase("Loop without its measurement"),
-                phrase("The value that the loop holds is unknown."),
+                phrase("The controlled value is unknown."),
                 self._signal or self._loop.output,
             )
             yield Rule(alarm, "safe", self._blind, BLIND_DELAY, modes=self._loop.modes)

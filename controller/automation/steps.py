@@ -81,6 +81,8 @@ class DeclaredSteps(Part):
             # After a trip the safe state has the outputs, and a stop must still get to its end.
             return scan.tripped or (max(gaps, default=0.0) < ARRIVED and bool(until.hold(scan)))
 
-        waiting_for = until.words or phrase("The outputs to get there, and the time to pass")
+        waiting_for = until.words or phrase(
+            "The outputs to reach their positions, and the hold time to pass"
+        )
         timing = declared.timeout, declared.hold
         return Step(name, declared.label, waiting_for, done, *timing, place.order, place.replaces)

@@ -16,7 +16,7 @@ NOT_FOLLOWING = Definition(
     "not_following",
     "medium",
     phrase("Drive does not follow its command"),
-    phrase("Its meter shows another flow than the one asked for."),
+    phrase("The measured flow differs from the commanded one."),
     phrase("The controller makes up for it as far as it can."),
     phrase("Check the machine, its valve or drive, and its meter."),
     on_delay=600.0,
@@ -49,7 +49,7 @@ FAILED = Definition(
     "high",
     phrase("Estimator failed"),
     phrase("The model could not be fitted to the readings."),
-    phrase("The plant runs on a plain rule, at a reduced feed, until the estimator is back."),
+    phrase("The plant runs on a fallback rule, at a reduced feed, until the estimator is back."),
     phrase("Check the instruments, and that the site file describes the plant."),
     off_delay=300.0,
 )

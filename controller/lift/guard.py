@@ -36,7 +36,7 @@ DENSE_SLURRY = Definition(
 )
 BLIND = blind_alarm(
     "lift_blind",
-    phrase("Lift cannot be seen"),
+    phrase("Lift measurements lost"),
     phrase("Neither the slurry flow nor the mixer pressure is known."),
 )
 

@@ -17,7 +17,7 @@ from controller.sequences import common
 from controller.sequences.step import SequenceName, Step
 from controller.site import Site
 
-PLAIN_LOAD = 0.6  # of the rated capacity, when there is no plan
+FALLBACK_LOAD = 0.6  # of the rated capacity, when there is no plan
 STANDBY_AIR = 0.45  # of the rated air
 FEEDER_RAMP = 60.0  # seconds to full speed
 
@@ -97,7 +97,7 @@ class SolidsLift(Part):
         self._blind_for = self._ramp.accustomed = 0.0
 
     def _production(self, scan: Scan) -> tuple[float, float]:
-        """Air valve and feeder: by the plan, or else by a plain rule."""
+        """Air valve and feeder: by the plan, or else by a fallback rule."""
         ratings = self._ratings
         if moves := self._planner.moves():
             self._blind_for = 0.0
@@ -105,7 +105,7 @@ class SolidsLift(Part):
         self._blind_for += scan.dt
         if self._blind_for < 3 * self._estimator.period and not self._planner.late:
             return scan.applied["air_valve"], scan.applied["feeder_command"]  # a plan is on its way
-        feed = min(scan.setpoints["solids_target"], PLAIN_LOAD * ratings.capacity)
+        feed = min(scan.setpoints["solids_target"], FALLBACK_LOAD * ratings.capacity)
         headroom = ((scan.flow or 0.0) - ratings.low_flow) / (ratings.flow - ratings.low_flow)
         feed *= min(max(headroom, 0.0), 1.0)
         return ratings.best_air / ratings.full_air, feed / ratings.full_feed

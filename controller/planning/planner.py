@@ -139,7 +139,7 @@ class Planner(Part):
         self._pending = None
         try:
             self.plan, self._age = finished.result(), 0.0
-        except Exception:  # whatever went wrong, the plain rule takes over
+        except Exception:  # whatever went wrong, the fallback rule takes over
             _log.exception("The planner failed.")
             self._age = np.inf
 

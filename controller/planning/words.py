@@ -11,7 +11,7 @@ FEEDER = phrase("The feeder limits production. It is at full speed.")
 LOADED = phrase("The pipe is heavily loaded. The feed is held back until it clears.")
 EMPTY = phrase("The hopper limits production. The feeder runs empty.")
 BY_HAND = phrase("The air or the feeder is in manual.")
-NO_PLAN = phrase("There is no plan. A plain rule holds a reduced feed.")
+NO_PLAN = phrase("There is no plan. A fallback rule holds a reduced feed.")
 
 _AS_MUCH_AS_SAFE = phrase("Nothing needs doing. The plant lifts as much as is safe.")
 ADVICE = {
@@ -40,7 +40,7 @@ PLAN_LATE = Definition(
     "medium",
     phrase("Plan late or failed"),
     phrase("The planner gave no result in time."),
-    phrase("The plant runs on a plain rule, at a reduced feed, until there is a plan again."),
+    phrase("The plant runs on a fallback rule, at a reduced feed, until there is a plan again."),
     phrase("Check the computer's load and the service's log."),
     off_delay=120.0,
 )

@@ -27,7 +27,7 @@ RUNNING_DRY = trip_alarm(
 )
 BLIND = blind_alarm(
     "level_blind",
-    phrase("Water level cannot be seen"),
+    phrase("Water level unknown"),
     phrase("Neither the level nor the air pressure, which stands in for it, is known."),
     "sump_level",
 )

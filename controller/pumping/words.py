@@ -8,7 +8,7 @@ WELL = phrase("The well limits delivery. The flow is held back to keep its level
 INFLOW = phrase("The inflow limits delivery. The air is the least that holds the sump's level.")
 CARRYING = phrase("The lift is at its least flow, which keeps the silt moving.")
 RETURNING = phrase("Little water comes in. Some is sent round again, to keep the silt moving.")
-CAPACITY = phrase("The lift is at its capacity. More air is not to be had, or would lift no more.")
+CAPACITY = phrase("The lift is at its capacity. There is no more air, or more would not help.")
 GUSHING = phrase("The target limits delivery. On so little air the water may come in gushes.")
 BY_HAND = phrase("The air is in manual.")
 

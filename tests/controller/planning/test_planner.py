@@ -67,7 +67,7 @@ class Failing:
 
 
 @pytest.mark.parametrize("jobs", [Stuck(), Failing()])
-def test_without_a_plan_a_plain_rule_adds_air_and_an_alarm_says_so(production, jobs):
+def test_without_a_plan_a_fallback_rule_adds_air_and_an_alarm_says_so(production, jobs):
     production.core = Controller(production.site, jobs)
     production.core.restore(production.checkpoint, production.outputs)
     outputs = production.scan(400)
