@@ -59,7 +59,7 @@ class FlowVote(Part):
         scan.flow = votes[(len(votes) - 1) // 2] if votes else None
 
     def _discount_a_step(self, level: float | None, dt: float) -> None:
-        """Two of the three votes rest on the level, so a gauge that steps must not pass for flow."""
+        """Two of the votes rest on the level, so a step of its gauge must not pass for flow."""
         before, self._last_level, vessel = self._last_level, level, self._plant.separator
         if vessel is None or before is None or level is None:
             return

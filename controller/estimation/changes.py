@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
 from controller.estimation import kalman, priors
 from model.reduced import state as index
@@ -22,8 +23,10 @@ class Changes:
         self._pull = np.zeros(PARAMETERS)  # recent corrections, in standard deviations
         self._imbalance = 0.0
 
-    def has_changed(self, parameter: int) -> bool:
-        return bool(self._jump[parameter] > 0 or abs(self._pull[parameter]) > PULLED)
+    @property
+    def changed(self) -> NDArray[np.bool_]:
+        """Whether each parameter has jumped, or is being pulled away."""
+        return (self._jump > 0) | (np.abs(self._pull) > PULLED)
 
     def walk(self, unsettled: float, doubts: Mapping[int, float]) -> Vector:
         """Standard deviations of the drift in this step."""

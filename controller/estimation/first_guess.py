@@ -28,7 +28,7 @@ def first_guess(
 
 
 def second_guess(ratings: Ratings, air: float, earlier: Vector) -> tuple[Vector, Vector]:
-    """Forgets what a wrong flowmeter has taught, but keeps the fill and the load: they are weighed."""
+    """Forgets what a wrong flowmeter has taught. The fill and the load were weighed, so stay."""
     state, spread = first_guess(ratings, air, 0.0, may_be_loaded=False)
     state[index.FILL], index.solids_of(state)[:] = earlier[index.FILL], index.solids_of(earlier)
     spread[index.FILL] *= STILL_DOUBTED

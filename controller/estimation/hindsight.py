@@ -28,7 +28,7 @@ class Hindsight:
         """The tracker after this step. It may be another object."""
         self._past.append((tracker.copy(), step))
         tracker.step(*step)
-        if not tracker.changes.has_changed(FILL) or len(self._past) < STEPS:
+        if not tracker.changes.changed[FILL] or len(self._past) < STEPS:
             return tracker
         tracker = self._past[0][0]
         for _, (means, inputs, seconds, doubts) in self._past:

@@ -46,7 +46,3 @@ FIRST_ODDS[index.MIXER_OFFSET :] = 0.05
 # The share of a jump that stays in doubt, for causes whose size shows only over minutes.
 SLOW_TO_SHOW = np.zeros(index.PARAMETERS)
 SLOW_TO_SHOW[[index.FILL, index.AIR]] = 0.1, 0.3
-# Over days of steady running, noise would push the estimate along what no reading can tell apart.
-# So the belief that these instruments read true is renewed, as a faint measurement at every step.
-ANCHORED = [index.MIXER_OFFSET, index.SLURRY_GAIN, index.DISCHARGE_GAIN, index.LOWER_GAIN]
-ANCHOR_WEIGHT = 1 / (SIGMA[ANCHORED] * 1000**0.5)  # a thousand steps count as much as the prior

@@ -8,6 +8,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from controller.estimation import kalman, noise, priors
+from controller.estimation.anchor import Anchor
 from controller.estimation.belief import COLUMN
 from controller.estimation.changes import Changes
 from controller.estimation.referee import TOLERANCE, WILD, Referee
@@ -21,6 +22,7 @@ Inputs = tuple[float, float, float]  # air, feed and outlet pressure
 
 RANK = 60
 LEAK = -0.2  # of the metered air
+DISTURBED = 0.05  # see `noise.unsettledness`
 _ERRORS = slice(index.MIXER_OFFSET, PARAMETERS)
 _READINGS = slice(SIZE, SIZE + len(MEASURED))
 _UPPER = COLUMN["concentration_upper"]
@@ -48,7 +50,7 @@ class Tracker:
         self.inputs = 0.0, 0.0, ratings.outlet
         self.unsettled = 0.1 if index.solids_of(state).any() else 0.7  # clear: just started
         self.referee, self.changes = Referee(), Changes()
-        self._flow = ratings.flow
+        self._anchor, self._flow = Anchor(), ratings.flow
 
     def step(
         self, means: Mapping[str, Mean], inputs: Inputs, seconds: float, doubts: Mapping[int, float]
@@ -63,6 +65,7 @@ class Tracker:
     def copy(self) -> "Tracker":
         twin = copy.copy(self)  # a step makes new arrays, and leaves the old ones as they are
         twin.referee, twin.changes = copy.copy(self.referee), copy.copy(self.changes)
+        twin._anchor = copy.copy(self._anchor)
         return twin
 
     def rescale(self, parameter: int, factor: float) -> None:
@@ -156,11 +159,10 @@ class Tracker:
         """Take the corrected row as the estimate. Returns its standard deviations."""
         before, variance = mean[:PARAMETERS], (spread[:, :PARAMETERS] ** 2).sum(axis=0)
         seen = spread[:, _READINGS] * weight
+        disturbed = self.unsettled > DISTURBED or bool(self.changes.changed.any())
+        held, strayed = self._anchor.measure(before, spread[:, :PARAMETERS], disturbed)
         mean, spread = kalman.correct(
-            mean,
-            spread,
-            np.hstack([seen, spread[:, priors.ANCHORED] * priors.ANCHOR_WEIGHT]),
-            np.r_[surprise * weight, -mean[priors.ANCHORED] * priors.ANCHOR_WEIGHT],
+            mean, spread, np.hstack([seen, held]), np.r_[surprise * weight, strayed]
         )
         sigmas: Vector = np.sqrt((spread**2).sum(axis=0))
         self.changes.note_correction(
