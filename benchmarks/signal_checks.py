@@ -9,7 +9,7 @@ import csv
 import sys
 from pathlib import Path
 
-from controller.validation import Check, Limits
+from controller.instruments.validation import Check, Limits
 
 
 def complaints(times: list[float], values: list[float]) -> list[float]:

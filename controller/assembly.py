@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from controller.automation.interlocks import Interlocks
 from controller.automation.loops import DeclaredLoop
 from controller.automation.steps import DeclaredSteps
-from controller.bands import NormalBands
 from controller.estimation.estimator import Estimator
-from controller.flow_vote import FlowVote
+from controller.instruments.bands import NormalBands
+from controller.instruments.flow_vote import FlowVote
 from controller.jobs import Jobs
 from controller.lift.guard import LiftGuard
 from controller.lift.injection_tap import InjectionTap

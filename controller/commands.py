@@ -11,8 +11,8 @@ from controller.alarms import AlarmManager
 from controller.part import Setpoint
 from controller.phrases import phrase
 from controller.refusal import CommandRefused
+from controller.safety.supervisor import Supervisor
 from controller.scan import Scan
-from controller.supervisor import Supervisor
 
 # Air without the start sequence would flood the separator, and feed without flow would plug.
 _MANUAL_IN = {"air_valve": ("running", "standby"), "feeder_command": ("running",)}

@@ -5,25 +5,25 @@ from collections import deque
 from collections.abc import Callable, Mapping
 from typing import Any, get_args
 
-from controller import takeover
 from controller.alarms import AlarmManager, catalogue
 from controller.assembly import parts_for
-from controller.checkpoint import Checkpoint, damaged
 from controller.commands import Commands
 from controller.events import Event
-from controller.instruments import Instruments
+from controller.instruments.panel import Instruments
 from controller.jobs import InlineJobs, Jobs
 from controller.phrases import phrase
-from controller.protection import Protection
 from controller.readings import Reading
 from controller.refusal import CommandRefused
-from controller.safe_state import at_rest, safe_outputs
+from controller.restart import takeover
+from controller.restart.checkpoint import Checkpoint, damaged
+from controller.safety.protection import Protection
+from controller.safety.safe_state import at_rest, safe_outputs
+from controller.safety.supervisor import Supervisor
 from controller.scan import Outputs, Scan
 from controller.sequences.machine import Machine
 from controller.sequences.step import SequenceName, in_order
 from controller.site import Site
 from controller.snapshot import Forecast, PlanView, SetpointView, Snapshot
-from controller.supervisor import Supervisor
 from model.errors import AirliftError
 
 MOST_EVENTS = 1000

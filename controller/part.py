@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from controller.alarms import Definition
-from controller.protection import Rule
+from controller.safety.protection import Rule
 from controller.scan import Outputs, Scan
 from controller.sequences.step import SequenceName, Step
 from controller.snapshot import Forecast, Snapshot

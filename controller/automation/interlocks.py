@@ -6,7 +6,7 @@ from controller.alarms import IN_SAFE_STATE, Definition
 from controller.automation.conditions import AllOf
 from controller.part import Part
 from controller.phrases import phrase
-from controller.protection import AIR_ON, Rule
+from controller.safety.protection import AIR_ON, Rule
 from controller.scan import Scan
 from controller.site import Site
 from controller.site.automation import tables

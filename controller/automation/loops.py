@@ -8,8 +8,8 @@ from controller.automation.conditions import value_of
 from controller.automation.laws import OnOff, Pid
 from controller.part import Part, Setpoint
 from controller.phrases import phrase
-from controller.protection import BLIND_DELAY, Rule
-from controller.safe_state import safe_values
+from controller.safety.protection import BLIND_DELAY, Rule
+from controller.safety.safe_state import safe_values
 from controller.scan import Outputs, Scan
 from controller.site import Site
 from controller.site.automation import tables

@@ -7,7 +7,7 @@ from controller.automation.conditions import AllOf
 from controller.part import Part
 from controller.phrases import phrase
 from controller.regulation.filters import towards
-from controller.safe_state import at_rest, safe_values
+from controller.safety.safe_state import at_rest, safe_values
 from controller.scan import Outputs, Scan
 from controller.sequences.step import SequenceName, Step
 from controller.site import Site

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from controller.alarms import Definition, blind_alarm
 from controller.part import Part
 from controller.phrases import phrase
-from controller.protection import BLIND_DELAY, Rule
 from controller.ratings import Ratings
+from controller.safety.protection import BLIND_DELAY, Rule
 from controller.scan import Scan
 
 DENSE = 0.25  # share of solids in the pulp

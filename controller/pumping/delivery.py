@@ -7,12 +7,12 @@ from controller.alarms import trip_alarm
 from controller.needs import flow_meter
 from controller.part import Part, Setpoint
 from controller.phrases import phrase
-from controller.protection import Rule
 from controller.pumping import words
 from controller.pumping.curve import USUAL_LOAD, Curve
 from controller.pumping.demand import Demand
 from controller.pumping.level import marks_of
 from controller.regulation.filters import Lag
+from controller.safety.protection import Rule
 from controller.scan import Outputs, Scan
 from controller.site import Site
 from controller.snapshot import Snapshot

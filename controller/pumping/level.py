@@ -6,10 +6,10 @@ from typing import NamedTuple
 from controller.alarms import Definition, blind_alarm, trip_alarm
 from controller.part import Part
 from controller.phrases import phrase
-from controller.protection import BLIND_DELAY, Rule
 from controller.pumping.curve import USUAL_LOAD, Curve
 from controller.pumping.demand import Demand
 from controller.regulation.filters import Lag
+from controller.safety.protection import BLIND_DELAY, Rule
 from controller.scan import Scan
 from controller.snapshot import Snapshot
 from model.equipment import Intake

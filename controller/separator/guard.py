@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from controller.alarms import Definition, blind_alarm
 from controller.part import Part
 from controller.phrases import phrase
-from controller.protection import AIR_ON, BLIND_DELAY, Rule
+from controller.safety.protection import AIR_ON, BLIND_DELAY, Rule
 from controller.scan import Scan
 from controller.site import Site
 

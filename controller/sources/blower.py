@@ -6,8 +6,8 @@ from scipy.optimize import brentq
 
 from controller.alarms import Definition, trip_alarm
 from controller.phrases import phrase
-from controller.protection import AIR_ON, Rule
 from controller.pumping.demand import Demand
+from controller.safety.protection import AIR_ON, Rule
 from controller.scan import Outputs, Scan
 from controller.site import Site
 from controller.snapshot import Snapshot

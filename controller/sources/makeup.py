@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from controller.alarms import trip_alarm
 from controller.part import Part
 from controller.phrases import phrase
-from controller.protection import Rule
 from controller.regulation.filters import Lag
 from controller.regulation.pi import Pi
+from controller.safety.protection import Rule
 from controller.scan import Outputs, Scan
 from controller.separator.aim import Aim
 from controller.site import Site

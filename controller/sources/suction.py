@@ -6,11 +6,11 @@ from math import inf
 from controller.alarms import Definition
 from controller.part import Part
 from controller.phrases import phrase
-from controller.protection import AIR_ON, Rule
 from controller.pumping.circuit import loop_is_closed
 from controller.pumping.curve import Curve
 from controller.pumping.demand import Demand
 from controller.regulation.filters import Lag, towards
+from controller.safety.protection import AIR_ON, Rule
 from controller.scan import Outputs, Scan
 from controller.site import Site
 from controller.site.driven import driven_outputs

@@ -2,7 +2,7 @@
 
 import math
 
-from controller.limits import FASTEST_SLURRY
+from controller.instruments.limits import FASTEST_SLURRY
 from controller.signals import SIGNALS
 from controller.site import Site
 from controller.site.wiring import Output

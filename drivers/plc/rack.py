@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from contextlib import AsyncExitStack
 from typing import Protocol, Self
 
-from controller.safe_state import safe_outputs
+from controller.safety.safe_state import safe_outputs
 from controller.site import Site
 from controller.site.wiring import is_heartbeat
 from drivers.plc.servers import build_servers

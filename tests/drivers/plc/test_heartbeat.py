@@ -6,7 +6,7 @@ import pytest
 
 from airlift.examples import EXAMPLES
 from controller import load_site
-from controller.safe_state import safe_outputs
+from controller.safety.safe_state import safe_outputs
 from drivers.field import FieldLink
 from drivers.plc import SimulatedPlc, on_loopback
 from tests.support.field import COMMANDS, PATIENT, StillPlant, first_read, modbus_device, wired

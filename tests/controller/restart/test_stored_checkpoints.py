@@ -8,7 +8,7 @@ import pytest
 from controller import Controller
 from tests.support.bench import example
 
-STORED = Path(__file__).parent.parent / "checkpoints"
+STORED = Path(__file__).parents[2] / "checkpoints"
 
 
 def restored(site, file):

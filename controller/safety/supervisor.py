@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable
 from controller.alarms import Definition, catalogue
 from controller.events import Event
 from controller.phrases import phrase
-from controller.protection import Protection
 from controller.refusal import CommandRefused
-from controller.safe_state import safe_values
+from controller.safety.protection import Protection
+from controller.safety.safe_state import safe_values
 from controller.scan import Outputs, Scan
 from controller.sequences.machine import Machine
 from controller.site import Site

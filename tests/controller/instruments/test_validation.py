@@ -3,9 +3,9 @@ import math
 import numpy as np
 import pytest
 
-from controller import validation
+from controller.instruments import validation
+from controller.instruments.validation import Check, Limits
 from controller.readings import Reading
-from controller.validation import Check, Limits
 
 LIMITS = Limits(low=-10.0, high=100.0, max_rate=20.0, max_age=5.0)
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Set
 
-from controller.limits import limits_of
+from controller.instruments.limits import limits_of
+from controller.instruments.validation import Check
 from controller.phrases import phrase
 from controller.readings import Reading
 from controller.scan import Scan
 from controller.site import Site
 from controller.snapshot import SignalView
-from controller.validation import Check
 
 CONTRADICTED = phrase("Contradicted by the other instruments")
 

@@ -3,8 +3,8 @@
 import math
 from dataclasses import replace
 
+from controller.instruments.validation import Limits
 from controller.site import Site
-from controller.validation import Limits
 from model.constants import ATMOSPHERE
 
 FASTEST_SLURRY = 20.0  # m/s

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Mapping
 
-from controller.checkpoint import Checkpoint
 from controller.part import Setpoint
+from controller.restart.checkpoint import Checkpoint
+from controller.safety.supervisor import Supervisor
 from controller.scan import Outputs, Scan
 from controller.sequences.machine import Machine
 from controller.site import Site
 from controller.snapshot import Mode
-from controller.supervisor import Supervisor
 
 MOVING = 0.02  # of a meter's range: anything less is noise on a drive at rest
 

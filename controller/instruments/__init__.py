@@ -1,0 +1,1 @@
+"""What the readings are worth, before any model is asked."""

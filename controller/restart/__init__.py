@@ -1,0 +1,1 @@
+"""Taking over a plant that is already moving."""

@@ -1,0 +1,1 @@
+"""Protection rules, trips and the safe state."""
