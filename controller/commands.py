@@ -61,13 +61,20 @@ class Commands:
         limits = self._setpoints[name]
         return _number_within(name, value, limits.low, limits.high)
 
+    def movable_by_hand(self) -> list[str]:
+        scan = self._scan
+        in_this_mode = (
+            n for n in scan.applied if scan.mode in _MANUAL_IN.get(n, _OTHERS_MANUAL_IN)
+        )
+        return [] if scan.tripped else list(in_this_mode)
+
     def _set(self, name: str, value: object) -> None:
         self._scan.setpoints[name] = self.check_setpoint(name, value)
 
     def _manual(self, name: str, value: object = None) -> None:
         scan = self._scan
         self._check_output(name)
-        if scan.tripped or scan.mode not in _MANUAL_IN.get(name, _OTHERS_MANUAL_IN):
+        if name not in self.movable_by_hand():
             reason = phrase("This output cannot be moved by hand in this mode.")
             raise CommandRefused(reason, f"It is {scan.mode}.")
         held = scan.manual.get(name, scan.applied[name])

@@ -105,6 +105,7 @@ class Controller:
             signals=self._instruments.views(scan),
             outputs=dict(self._outputs),
             manual=list(scan.manual),
+            manual_allowed=self._commands.movable_by_hand(),
             setpoints={
                 name: SetpointView(value=scan.setpoints[name], low=limits.low, high=limits.high)
                 for name, limits in self._setpoints.items()

@@ -119,8 +119,9 @@ class Snapshot(TypedDict):
     signals: dict[str, SignalView]
     outputs: dict[str, float]
     manual: list[str]  # outputs under the operator's hand
+    manual_allowed: list[str]  # and those that may be put there now
     setpoints: dict[str, SetpointView]
-    estimates: dict[str, EstimateView]  # keys: ESTIMATES
+    estimates: dict[str, EstimateView]  # by the names in ESTIMATES
     profile: ProfileView | None
     plan: PlanView
     alarms: list[AlarmView]  # active or unacknowledged, and neither shelved nor suppressed

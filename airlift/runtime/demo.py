@@ -12,7 +12,7 @@ from pathlib import Path
 from airlift.runtime import checkpoints
 from airlift.runtime.compiling import build_controller, slow_start_explained
 from airlift.runtime.console import say
-from airlift.runtime.folder import claimed
+from airlift.runtime.folder import DEMO_MARK, claimed
 from airlift.runtime.pace import Lockstep
 from airlift.runtime.scan import Scanner
 from airlift.runtime.service import in_service
@@ -54,6 +54,7 @@ async def demonstrate(
         stack.enter_context(claimed(folder))
         if (folder / checkpoints.FILE_NAME).exists():
             raise AirliftError(f"{folder} holds a real plant's records: give the demo another.")
+        (folder / DEMO_MARK).touch()
         # Nothing simulated may reach the site's network, its InfluxDB or its SCADA.
         hmi = stack.enter_context(HmiServer(HmiSection(port=site.hmi.port), folder, port))
         historian = stack.enter_context(Historian(_with_short_history(site), folder))

@@ -9,6 +9,7 @@ from filelock import FileLock, Timeout
 from model.errors import AirliftError
 
 DEFAULT_DATA_DIR = Path("airlift-data")
+DEMO_MARK = "simulated"  # an empty file, in a folder that a demo has used
 
 
 @contextmanager

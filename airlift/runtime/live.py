@@ -7,7 +7,7 @@ from pathlib import Path
 from airlift.runtime.checkpoints import Checkpoints
 from airlift.runtime.compiling import build_controller, slow_start_explained
 from airlift.runtime.console import say
-from airlift.runtime.folder import claimed
+from airlift.runtime.folder import DEMO_MARK, claimed
 from airlift.runtime.pace import RealTime
 from airlift.runtime.scan import Scanner
 from airlift.runtime.service import in_service
@@ -16,6 +16,7 @@ from controller import Site
 from drivers.field import FieldLink
 from drivers.history import Historian
 from hmi.server import HmiServer
+from model.errors import AirliftError
 
 _CONNECT_PATIENCE = 3.0  # seconds; absent devices are then taken over when they appear
 
@@ -23,6 +24,10 @@ _CONNECT_PATIENCE = 3.0  # seconds; absent devices are then taken over when they
 async def control(site: Site, folder: Path, port: int | None, shadow: bool) -> None:
     async with AsyncExitStack() as stack:
         stack.enter_context(claimed(folder))
+        if (folder / DEMO_MARK).exists():
+            raise AirliftError(
+                f"{folder} holds a demo's simulated history: use another --data-dir."
+            )
         hmi = stack.enter_context(HmiServer(site.hmi, folder, port))
         historian = stack.enter_context(Historian(site, folder))
         checkpoints = stack.enter_context(closing(Checkpoints(folder)))

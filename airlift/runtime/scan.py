@@ -136,6 +136,7 @@ class Scanner:
         if self.shadow:
             allowed = self.snapshot["commands"]
             self.snapshot["commands"] = [name for name in allowed if name not in _MOVE_THE_PLANT]
+            self.snapshot["manual_allowed"] = []
         events = self.controller.core.take_events()
         for event in events:
             self.journal.add(event)

@@ -10,7 +10,7 @@ PARTS: dict[str, Callable[[Executor], Iterator[Sequence[str]]]] = {
     "contest": contest.contest,
     "named": campaigns.named,
     "random": campaigns.random_plants,
-    "day": campaigns.healthy_day,
+    "week": campaigns.healthy_week,
 }
 
 

@@ -1,4 +1,4 @@
-"""The controller alone: every named scenario, the random plants, and a healthy day."""
+"""The controller alone: every named scenario, the random plants, and a healthy week."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -63,12 +63,13 @@ def random_plants(pool: Executor, count: int = 100) -> Iterator[Row]:
     yield from _over_all(outcomes)
 
 
-def healthy_day(pool: Executor) -> Iterator[Row]:
+def healthy_week(pool: Executor) -> Iterator[Row]:
     started = time.process_time()
-    outcome = carry_out(Trial(scenario_of(86400.0, **HIDDEN), DESIGN))
+    outcome = carry_out(Trial(scenario_of(7 * 86400.0, **HIDDEN), DESIGN))
     seconds, summary = time.process_time() - started, outcome.summary
-    yield "24 healthy hours", ""
+    yield "A healthy week", ""
     yield "Alarms", str(len(outcome.alarms))
+    yield "Delivery at its end", f"{3.6 * (summary.final_solids_flow or np.nan):.1f} t/h"
     yield "Feeds after", f"{(summary.producing_after or np.nan) / 60:.0f} min"
     yield "Highest level", f"{summary.peak_level:.2f} m"
     yield "Highest pressure", f"{(summary.peak_pressure or np.nan) / 1e3:.0f} kPa abs"

@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
+from dataclasses import dataclass
 from itertools import islice
 
 from drivers.logs.column_units import stated_units
@@ -19,6 +20,18 @@ _SUMMARY = re.compile(
 _HAS_DIGIT = re.compile(r"\d").search
 
 
+@dataclass
+class Tally:
+    count: int = 0
+    first_line: int | None = None
+
+    def add(self, line: int) -> None:
+        self.count, self.first_line = self.count + 1, self.first_line or line
+
+    def __str__(self) -> str:
+        return f"{self.count}, from line {self.first_line}"
+
+
 class Body:
     def __init__(self, header: Header, wanted: Mapping[str, Wanted]) -> None:
         self._header, self._last_heading = header, header.line
@@ -30,25 +43,27 @@ class Body:
         columns = header.columns
         self._when = [columns[name].position for name in ("date", "time") if name in columns]
         self.timed = bool(self._when)
-        self.skipped = 0
-        self.first_skipped: int | None = None
+        self.skipped, self.short = Tally(), Tally()
 
     def rows(self) -> Iterator[Row]:
         """Rows of data, each as wide as the headings."""
         headings = self._header.cells
         width = len(headings)
-        self.skipped, self.first_skipped = 0, None
+        self.skipped, self.short = Tally(), Tally()
         for line, cells in self._whole_rows():
             if len(cells) > width and self._header.table.separator and _filled(cells[width:]):
                 cause = f"the row has {len(cells)} cells, and the headings only {width}"
                 raise LogError(cause, "Are decimal commas mixed with separating commas?", line)
+            is_short = self._header.table.separator and _filled(headings[len(cells) :])
             cells += [""] * (width - len(cells))
             if self._is_data(cells):
+                if is_short:
+                    self.short.add(line)
                 yield line, cells
             elif cells[:width] != headings and len(set(cells) & set(headings) - {""}) > 1:
                 raise LogError("the headings change here", "Split the file at this line.", line)
             else:
-                self._skip(line)
+                self.skipped.add(line)
 
     def time_of(self, cells: list[Cell]) -> Cell:
         """The time, joined to its date if that has a column of its own."""
@@ -66,10 +81,6 @@ class Body:
         numeric = any(re.match(r"\s*[-+−.,]*\d", value) for value in values)
         return numeric and not any(_SUMMARY.fullmatch(str(cell)) for cell in cells)
 
-    def _skip(self, line: int) -> None:
-        self.skipped += 1
-        self.first_skipped = self.first_skipped or line
-
     def _whole_rows(self) -> Iterator[Row]:
         """All but a last line that was cut short, whose last number may have lost digits."""
         held: Row | None = None
@@ -80,7 +91,7 @@ class Body:
                 yield held
             held = row
         if held and self._header.table.separator and len(held[1]) < narrowest < math.inf:
-            self._skip(held[0])
+            self.skipped.add(held[0])
         elif held:
             yield held
 
@@ -89,5 +100,5 @@ class Body:
             yield from (row for row in rows if row[0] > self._last_heading and _filled(row[1]))
 
 
-def _filled(cells: list[Cell]) -> bool:
+def _filled(cells: Iterable[Cell]) -> bool:
     return any(not isinstance(cell, str) or cell.strip() for cell in cells)

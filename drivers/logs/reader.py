@@ -109,9 +109,13 @@ class _Reading:
         for name, column in self.columns.items():
             confirm_assumption(name, column, self._units[name], self._wanted[name], samples[name])
         log.notes += assumptions(self._units.items()) + (self._time.notes() if self._time else [])
-        if self.body.skipped:
-            count, line = self.body.skipped, self.body.first_skipped
-            log.notes.append(f"Rows that are not data were skipped: {count}, from line {line}.")
+        if self.body.skipped.count:
+            log.notes.append(f"Rows that are not data were skipped: {self.body.skipped}.")
+        if self.body.short.count:
+            log.notes.append(
+                f"Rows have fewer cells than there are headings: {self.body.short}. "
+                "The missing cells are taken to be the last ones."
+            )
         for name, reader in self._values.items():
             if reader.example:
                 log.notes.append(

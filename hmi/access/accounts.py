@@ -127,12 +127,15 @@ class Accounts:
 
     @contextmanager
     def _editing(self, existing: str | None = None) -> Iterator[dict[str, Account]]:
+        unknown = AirliftError(f"There is no user called {existing} in {self.path}.")
+        if existing is not None and not self.path.exists():
+            raise unknown  # before a mistyped folder is made
         self.path.parent.mkdir(parents=True, exist_ok=True)
         try:
             with FileLock(self.path.with_suffix(".lock"), timeout=30):
                 users = self.read()
                 if existing is not None and existing not in users:
-                    raise AirliftError(f"There is no user called {existing} in {self.path}.")
+                    raise unknown
                 yield users
                 storage.write(self.path, AccountsFile(users=users))
         except Timeout:

@@ -41,6 +41,8 @@ def test_from_rest_to_28_tonnes_an_hour(tmp_path, deep_sea):
     assert "Traceback" not in demo.output
     assert (state["mode"], state["alarms"]) == ("running", [])
 
+    assert "a demo's simulated history" in airlift("run", DEEP_SEA, "--data-dir", folder).stderr
+
     truth = [json.loads(line) for line in log.read_text().splitlines()]
     recording = list(read_scans(database_in(folder)))
     assert truth[0]["air_flow"] == truth[0]["solids_fed"] == 0

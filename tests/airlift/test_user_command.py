@@ -48,3 +48,8 @@ def test_a_file_that_cannot_be_read_is_never_overwritten(user, tmp_path, content
     (tmp_path / "users.json").write_text(content)
     assert sentence in user("add", "anna", typed="long enough").stderr
     assert (tmp_path / "users.json").read_text() == content
+
+
+def test_a_mistyped_folder_is_not_made(tmp_path):
+    assert airlift("user", "remove", "anna", "--data-dir", tmp_path / "typo").returncode == 1
+    assert not (tmp_path / "typo").exists()

@@ -69,10 +69,14 @@ async def test_a_risky_command_is_confirmed_and_a_refusal_says_why(browser, tmp_
         await expect(page.get_by_role("dialog")).to_have_count(0)
 
         await page.keyboard.press("Alt+2")
-        await press(page.get_by_role("group", name="Feeder"), "Manual")
+        feeder = page.get_by_role("group", name="Feeder")
+        await expect(feeder.get_by_role("button", name="Manual")).to_be_disabled()
+        await press(page.get_by_role("group", name="Vent valve"), "Manual")
+        assert backend.state()["mode"] == "stopped"
+        backend.core.command("start")  # by someone else, while the question is open
         await press(page.get_by_role("dialog"), "Switch to manual")
         await expect(page.locator(".notice")).to_contain_text("cannot be moved by hand")
-        assert (backend.state()["mode"], backend.state()["manual"]) == ("stopped", [])
+        assert backend.state()["manual"] == []
 
 
 async def test_a_plant_wide_alarm_is_not_marked_on_the_setpoints(browser, tmp_path):

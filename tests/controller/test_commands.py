@@ -75,6 +75,7 @@ def test_setpoints_can_be_changed_in_every_mode_and_outputs_in_some(in_mode, mod
     core.command("acknowledge")
     assert core.snapshot()["setpoints"]["solids_target"]["value"] == 5
     for output, modes in BY_HAND_IN.items():
+        assert (output in core.snapshot()["manual_allowed"]) == (mode in modes)
         if mode in modes:
             core.command("manual", name=output, value=0.5)
             assert core.snapshot()["manual"] == [output]

@@ -103,6 +103,6 @@ function output(item) {
     gauge(item),
     h("div.segments", { role: "group", "aria-label": label },
       toggle(t("Automatic"), !manual, () => manual && command("auto", { name }), !mayCommand()),
-      toggle(t("Manual"), manual, () => manual || toManual(), !mayCommand())),
+      toggle(t("Manual"), manual, () => manual || toManual(), !mayCommand() || !app.state.manual_allowed.includes(name))),
     manual && entry(`${t("New output")}: ${label}`, { ...item, low: 0, high: 1 }, t("Move"), move));
 }

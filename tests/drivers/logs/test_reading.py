@@ -208,6 +208,11 @@ def test_a_sites_own_headings_are_mapped(read):
         read(headed("time,FT-101,a,b"), columns={"air_flow": "FT-110"})
 
 
+def test_a_row_that_lacks_a_cell_is_pointed_out(read):
+    read(CLEAN.replace("3.85,", ""))
+    assert "fewer cells than there are headings: 1, from line 2" in read.notes
+
+
 def test_what_is_assumed_of_the_times_is_noted(read):
     read(timed("2026-03-14 15:00"))
     assert "read as UTC" in read.notes
