@@ -57,7 +57,9 @@ class SeparatorLoops(Part):
         highest = self._vessel.max_level
         pressure = self._given.separator_pressure or ATMOSPHERE + self._span / 3
         level = self._given.separator_level or highest / 2
-        lowest_pressure = ATMOSPHERE + self._span / 20
+        # With less, the pulp would not reach its consumer and the separator would fill.
+        needed = self._plant.liquid.density * GRAVITY * (self._vessel.discharge_head - level / 2)
+        lowest_pressure = ATMOSPHERE + max(self._span / 20, needed)
         return {
             "separator_pressure": Setpoint.including(pressure, lowest_pressure, self._ceiling),
             "separator_level": Setpoint.including(level, LOW_LEVEL * highest, 0.8 * highest),

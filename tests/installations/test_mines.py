@@ -124,6 +124,15 @@ def test_the_bypass_opens_on_a_blower_that_is_slowed_by_hand(blower):
     assert blower.truth["surge_margin"] > 0
 
 
+def test_the_lowest_pressure_that_may_be_set_still_reaches_the_consumer(blower):
+    blower.set(
+        "separator_pressure", blower.core.snapshot()["setpoints"]["separator_pressure"]["low"]
+    )
+    blower.run(200)
+    assert blower.raised == []
+    assert blower.truth["discharge_flow"] > carrying_flow(blower.site)
+
+
 def test_a_leak_that_the_make_up_air_cannot_match_trips(blower):
     blower.plant.inject("air_leak")
     blower.reach("safe", 90)

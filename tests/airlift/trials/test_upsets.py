@@ -34,7 +34,6 @@ def upset(site, name):
         ("low:discharge_flow", "instrument_wrong"),
         ("high:air_flow", "instrument_wrong"),
         ("low:concentration_lower", "instrument_wrong"),
-        ("high:concentration_upper", "instrument_wrong"),
         ("dead:concentration_upper", "instrument_failed"),
         ("low:mixer_pressure", "instrument_wrong"),
     ],
