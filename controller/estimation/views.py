@@ -7,10 +7,10 @@ import numpy as np
 from controller.estimation.belief import Belief
 from controller.ratings import Ratings
 from controller.scan import Scan
-from controller.snapshot import ProfileView
+from controller.snapshot import ESTIMATES, ProfileView
 from model.plant import Plant
 from model.reduced.hydraulics import SLUG_END, SLUG_ONSET
-from model.reduced.observation import CONCENTRATIONS, VOIDS
+from model.reduced.observation import CONCENTRATIONS, INFERRED, VOIDS
 from model.reduced.state import AIR, FILL, SETTLING, SUPPLY_FRICTION
 
 Estimates = dict[str, tuple[float, float]]  # value and standard deviation, by name
@@ -18,14 +18,7 @@ Estimates = dict[str, tuple[float, float]]  # value and standard deviation, by n
 # The filter's spread leaves out what the reduced model itself gets wrong.
 MODEL_ERROR = 0.01
 RISER_ERROR = 0.02
-_MASSES = (
-    "solids_fed",
-    "solids_before_slug",
-    "solids_after_slug",
-    "solids_delivered",
-    "solids_holdup",
-    "slug_holdup",
-)
+_MASSES = [name for name in INFERRED if ESTIMATES.get(name) in ("kg", "kg/s")]
 _REGIMES = ("liquid", "bubbly", "slug", "churn", "annular")
 _REGIME_BOUNDS = (1e-4, SLUG_ONSET, SLUG_END, 0.8)  # void fractions
 
