@@ -12,13 +12,14 @@ from model.reduced.state import DISCHARGE_GAIN, SLURRY_GAIN
 
 APART = 0.09
 DOUBT = 0.3
+SURGING = 0.2  # unsettledness at which the riser delivers more, or less, than it takes in
 _GAINS = {"slurry_flow": SLURRY_GAIN, "discharge_flow": DISCHARGE_GAIN}
 
 
 def suspect_meter(tracker: Tracker, means: Mapping[str, Mean]) -> dict[int, float]:
-    """The doubt to start again with, by parameter. Empty if there is no call to."""
+    """The doubt to start again with, by parameter. Empty if there is no reason to."""
     apart = abs(tracker.state[SLURRY_GAIN] - tracker.state[DISCHARGE_GAIN])
-    can_vote = means.keys() >= {*_GAINS, "discharge_valve", "flow"}
+    can_vote = tracker.unsettled < SURGING and means.keys() >= {*_GAINS, "discharge_valve", "flow"}
     if apart < APART or not can_vote or any(map(tracker.referee.has_charged, _GAINS)):
         return {}
     suspect = max(_GAINS, key=lambda meter: abs(means[meter].value - means["flow"].value))
