@@ -18,6 +18,7 @@ from controller.estimation.tracker import LEAK, Tracker
 from controller.estimation.window import Mean, Window
 from controller.part import Part
 from controller.ratings import Ratings
+from controller.regulation.filters import Lag
 from controller.scan import Scan
 from controller.site import Site
 from controller.snapshot import ESTIMATES, EstimateView, Snapshot
@@ -40,6 +41,7 @@ class Estimator(Part):
         self._feed = Drive("feeder_speed", "feeder_command", FILL, site.plant.feeder.max_speed)
         self._drives = self._air, self._feed
         self._window, self._hindsight = Window(), Hindsight()
+        self._outlet = Lag(ratings.gas_transit)  # the air in the riser cushions quicker swings
         self._tracker: Tracker | None = None
         self._conditions: set[str] = set()
         self._seen_clear = False  # of solids, while the estimator was idle
@@ -107,13 +109,15 @@ class Estimator(Part):
         ratings = self._ratings
         doubts = {drive.parameter: drive.read(means) for drive in self._drives}
         air, feed = self._air.share * ratings.full_air, self._feed.share * ratings.full_feed
-        outlet = means.get("separator_pressure", Mean(ratings.outlet, 0.0)).value
+        pressure = means.get("separator_pressure", Mean(ratings.outlet, 0.0)).value
+        outlet = self._outlet.update(pressure, seconds)
         flow = means.get("flow", Mean(ratings.flow, 0.0)).value
         slowest = LEAST_FLOW * ratings.flow if self._tracker else ratings.low_flow
         lifting = scan.circulating and self._air.share >= LEAST_AIR
         coasting = self._tracker is not None and scan.loaded  # through a short cut of the air
         if not (lifting or coasting) or flow < slowest:
             self._tracker, self._seen_clear, self._may_retry = None, not scan.loaded, True
+            self._outlet.value = None
             self._surge_left = ratings.gas_transit if scan.following else 0.0
             return
         if self._tracker is None:
