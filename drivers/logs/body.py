@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import islice
@@ -49,12 +49,15 @@ class Body:
         """Rows of data, each as wide as the headings."""
         headings = self._header.cells
         width = len(headings)
+        # A workbook leaves out its empty cells, so only a line of text can be short.
+        named = (count for count, heading in enumerate(headings, 1) if _filled([heading]))
+        narrowest_whole = max(named, default=0) if self._header.table.separator else 0
         self.skipped, self.short = Tally(), Tally()
         for line, cells in self._whole_rows():
             if len(cells) > width and self._header.table.separator and _filled(cells[width:]):
                 cause = f"the row has {len(cells)} cells, and the headings only {width}"
                 raise LogError(cause, "Are decimal commas mixed with separating commas?", line)
-            is_short = self._header.table.separator and _filled(headings[len(cells) :])
+            is_short = len(cells) < narrowest_whole
             cells += [""] * (width - len(cells))
             if self._is_data(cells):
                 if is_short:
@@ -100,5 +103,5 @@ class Body:
             yield from (row for row in rows if row[0] > self._last_heading and _filled(row[1]))
 
 
-def _filled(cells: Iterable[Cell]) -> bool:
+def _filled(cells: list[Cell]) -> bool:
     return any(not isinstance(cell, str) or cell.strip() for cell in cells)
