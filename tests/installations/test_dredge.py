@@ -7,6 +7,7 @@ from controller import CommandRefused, Controller, SiteError, load_site
 from controller.solids.dredge import messages
 from model.errors import AirliftError
 from model.reduced.hydraulics import PLUG
+from model.simulation.parts.bed import DredgedBed
 from model.simulation.roughness import KINDS
 from model.simulation.upsets.kinds import Biased, CaveIn, Dead
 from tests.support.bench import Bench, edited_example, example
@@ -76,6 +77,24 @@ def test_it_hoists_before_a_cave_in_chokes_the_pipe():
     held.plant.inject("cave_in")
     held.plant.advance({}, 60)
     assert held.truth["peak_concentration"] > PLUG
+
+
+class StarvedBed(DredgedBed):
+    def before_step(self, seconds):
+        super().before_step(seconds)
+        self._rig.pipe.setting["feed"] = 0.0
+
+
+def test_it_backs_off_when_the_intake_ceases_so_that_an_unseen_cave_in_does_no_harm():
+    bench = at_work(rough=["damping"])
+    bench.run(600)
+    bed = next(part for part in bench.plant._parts if isinstance(part, DredgedBed))
+    bed.__class__ = StarvedBed
+    bench.plant.inject(CaveIn(0.6, 20.0))
+    bench.run(40)
+    bed.__class__ = DredgedBed
+    assert not bench.watch(180)("plugged").any()
+    bench.run_until(lambda: bench.truth["solids_delivered"] > 0.8 * TARGET, within=600)
 
 
 def test_a_cave_in_takes_the_winch_from_manual():

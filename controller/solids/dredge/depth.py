@@ -17,6 +17,9 @@ GROWTH, MOST_GROWTH, DECAY = 0.8, 0.5, 2.0  # e-folds of the bite in a response 
 LASTING = 0.3  # the share of a well damped error's power that outlasts a response time
 QUIET = 0.04  # an error that tells nothing of the bed
 MOST_ERROR = 0.6  # too much intake is urgent, and too little is not
+BACK_OFF = 5.0  # by which the mouth is raised when the intake ceases: most of a cave-in
+WAITING, RETURNING = 0.6, 0.9  # for which it then stays up, and in which it comes down again
+MAKE_UP = 15.0  # over which the tonnes that this costs are made up for
 SHY = 0.6  # of the bite and of the search's speed, kept if the mouth chokes as it meets the bed
 
 
@@ -36,10 +39,13 @@ class DepthLoop:
         self._error: float | None = None
         self._mean, self._power = Lag(1.0), Lag(3.0)
         self._searched_at = self._followed_at = -math.inf
+        self._backed_from, self._backed_for, self._backed_at = 0.0, math.inf, -math.inf
+        self.idle = 0.0  # the share of the recent time for which it has been backed off
 
     def pause(self, seconds: float) -> None:
         """Something else moves the mouth, or holds it."""
         self._error, self.creep = None, self.creep * math.exp(-seconds / self._response)
+        self._backed_for = math.inf
 
     def choked(self) -> None:
         self.creep = 0.0
@@ -47,6 +53,24 @@ class DepthLoop:
             self._learn(SHY)
             self._search = max(SHY * self._search, LEAST_BITE * self._bore)
         self._searched_at = self._followed_at = -math.inf
+
+    def back_off(self, depth: float) -> None:
+        """The intake has ceased. Until it is back, nothing would show a cave-in."""
+        if self._time - max(self._searched_at, self._backed_at) > RECENTLY:
+            self._backed_from, self._backed_for, self._backed_at = depth, 0.0, self._time
+
+    def backing(self, depth: float, error: float, seconds: float) -> float | None:
+        """Metres to lower the mouth by, or None unless it has backed off."""
+        dt = seconds / self._response
+        self._backed_for += dt
+        returned = max(self._backed_for - WAITING, 0.0) / RETURNING
+        is_back = returned >= 1 or (returned > 0 and error <= 0)
+        self.idle += ((0.0 if is_back else 1 - returned) - self.idle) * dt / (dt + MAKE_UP)
+        if is_back:
+            self._backed_for = math.inf
+            return None
+        self._error = None
+        return max(self._backed_from - BACK_OFF * self._bore * (1 - returned), 0.0) - depth
 
     def search(self, depth: float, seconds: float) -> float:
         """Metres to lower the mouth by, while it draws no solids."""

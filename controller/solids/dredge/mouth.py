@@ -38,6 +38,7 @@ SCALES = 0.5, 2.0  # the least and the most of that ratio
 ADVISE_AT, ADVISE_UNTIL = 0.15, 0.05  # of the wanted intake
 UNTOUCHED = 0.4  # of it: with so much missing and no trace of solids, the bed is not reached
 SUSPECT = 0.5  # of a cave-in's fall of the flow: the mouth is lowered no further
+CEASED = 0.7  # of the same: a rise of the flow by so much says that the intake has stopped
 _Size = Annotated[float, Field(ge=0, lt=1e4)]
 _Gain = Annotated[_Size, Field(gt=0)]
 _SAVED = TypeAdapter(tuple[_Gain, _Gain, _Size, _Size, _Size])
@@ -115,13 +116,17 @@ class Mouth(Part):
         if scan.mode != "running" or WINCH in scan.manual or meter.solids is None:
             loop.pause(scan.dt)
             return
+        if meter.fall < -CEASED and meter.sees_solids:
+            loop.back_off(depth)
         if not scan.setpoints["solids_target"]:
             move = -depth
+        elif (back := loop.backing(depth, self._error, scan.dt)) is not None:
+            move = back
         elif self._is_clear():
             move = loop.search(depth, scan.dt)
         else:
             move = loop.follow(self._error, depth, scan.dt)
-        if self._unproved or depth >= winch.travel:
+        if (self._unproved or depth >= winch.travel) and move >= 0:
             loop.pause(scan.dt)
             move = min(move, 0.0)
         outputs[WINCH] = towards(depth, depth + move, winch.speed * scan.dt) / winch.travel
@@ -184,6 +189,8 @@ class Mouth(Part):
         if plan := self._planner.plan:
             wanted, slowest = plan.policy.feed, max(slowest, UNDER_PLAN * plan.duty.flow)
         _, wanted = self._balance.moves(0.0, 0.0, min(wanted, scan.setpoints["solids_target"]))
+        if plan and not plan.duty.at_capacity:
+            wanted *= 1 + self._loop.idle
         return min(
             (wanted - self._scale * meter.solids) / max(wanted, self._trace),
             (1 - meter.share / THICK) / SPARE,
