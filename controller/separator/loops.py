@@ -28,11 +28,11 @@ PRESSURE_BAND = 0.05  # of the absolute setpoint
 LEVEL_BAND = 0.15  # of max_level
 PRESSURE_GAP = 0.005  # of the gauge setpoint: the widest dead band
 HUNTING = 0.01  # of the same: hunting that goes this far beyond it has the vent knocked
-LEVEL_GAP, MOST_SLOSH = 0.11, 0.2  # the level's widest dead band: of max_level, and in metres
-CRESTS = 2.0  # times the gap, which the highest waves pass
+LEVEL_GAP, MOST_SLOSH = 0.15, 0.25  # the level's widest dead band: of max_level, and in metres
+CRESTS = 3.0  # times the gap, which the highest waves pass
 QUICK, SLOW = 2.0, 6.0  # response times in which the level returns, beyond its gap and within it
 GAUGE_LAG = 15.0  # s that slow the loop in production, for a gauge that is damped
-SLOSH_RESPONSE = 0.05  # of the inflow: the most that an error half as wide as the gap may move
+SLOSH_RESPONSE = 0.03  # of the inflow: the most that an error half as wide as the gap may move
 
 
 class SeparatorLoops(Part):
