@@ -23,6 +23,7 @@ from controller.solids.largest_size import LargestSize
 from controller.solids.planning.planner import Planner
 from controller.solids.production import Production
 from controller.solids.ratings import rate
+from controller.solids.runback import Runback
 
 
 def solids_parts(site: Site, jobs: Jobs) -> Iterator[Part]:
@@ -32,7 +33,10 @@ def solids_parts(site: Site, jobs: Jobs) -> Iterator[Part]:
     planner = Planner(ratings, estimator, jobs)
     balance = SlugBalance(ratings, estimator)
     loops = SeparatorLoops(site) if site.plant.separator else None
-    production = (DredgeProduction if meter else Production)(ratings, estimator, planner, balance)
+    runback = Runback(site, ratings)
+    production = (DredgeProduction if meter else Production)(
+        ratings, estimator, planner, balance, runback
+    )
     if meter:
         yield meter
     if site.plant.injection:
@@ -42,6 +46,7 @@ def solids_parts(site: Site, jobs: Jobs) -> Iterator[Part]:
         estimator,
         planner,
         balance,
+        runback,
     )
     yield from (SolidsLift(site, ratings, production), LiftGuard(site, ratings))
     if meter:

@@ -8,20 +8,27 @@ from controller.solids.guard import DENSE
 from controller.solids.planning.plan import THICKEST_DUTY, Plan
 from controller.solids.planning.planner import Planner
 from controller.solids.ratings import Ratings
+from controller.solids.runback import Runback
 
 FALLBACK_LOAD = 0.6  # of the rated capacity, when there is no plan
 AIR_SMOOTHING = 90.0  # s: a short riser would swing if its air followed every lump of feed
 DEADBAND = 0.015  # of the air valve's travel: a valve that sticks would hunt on smaller moves
 SAGGING = 0.5, 0.8  # of the planned flow: the feed is nil at the first, and whole at the second
+AIR_FIRST = 0.4, 0.85  # the same of the planned air, which rises more slowly than the feed can
 OVERRIDE_SMOOTHING = 0.05  # of the solids' transit
 
 
 class Production:
     def __init__(
-        self, ratings: Ratings, estimator: Estimator, planner: Planner, balance: SlugBalance
+        self,
+        ratings: Ratings,
+        estimator: Estimator,
+        planner: Planner,
+        balance: SlugBalance,
+        runback: Runback,
     ) -> None:
         self._ratings, self._estimator, self._planner = ratings, estimator, planner
-        self._balance = balance
+        self._balance, self._runback = balance, runback
         self._blind_for = self._valve = 0.0
         self._air = Lag(AIR_SMOOTHING)
         self._flow, self._thickness = (Lag(OVERRIDE_SMOOTHING * ratings.transit) for _ in range(2))
@@ -39,6 +46,7 @@ class Production:
             valve = estimate.opening_for(self._air.update(air, scan.dt))
             slowest, whole = (share * plan.duty.flow for share in SAGGING)
             feeder, most = (feed / estimate.full_feed for feed in (moves[1], plan.policy.most_feed))
+            most *= _between(estimate.air / air, *AIR_FIRST)
         else:
             self._blind_for += scan.dt
             if self._blind_for < 3 * self._estimator.period and not self._planner.late:
@@ -49,6 +57,7 @@ class Production:
             feeder = most = feed / ratings.full_feed
         feeder = min(feeder, most * self._headroom(scan, slowest, whole))
         valve, feeder = self._balance.moves(valve, self._best(), feeder)
+        valve, feeder = self._runback.moves(valve, self._best(), feeder)
         # The filter measures what each opening passes, which closes the loop on the air flow.
         if abs(valve - self._valve) > DEADBAND or valve > 1 - DEADBAND:
             self._valve = valve

@@ -167,7 +167,7 @@ def _describe(
     for column, value in enumerate(values):
         shown[column] = value
     for column in range(_MEASUREMENTS):
-        shown[column] *= math.exp(state[index.ERRORS + column])
+        shown[column] *= 1 + state[index.ERRORS + column]
 
 
 @kernel

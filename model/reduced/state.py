@@ -31,7 +31,7 @@ AIR_SUPPLY = 14  # the air that the valve lets through, relative
 AIR_BEND = 15  # of that valve's characteristic: the logarithm of its `curve`
 FEED_SPEED = 16  # the feeder's speed over its command, relative
 STALL = 17  # the share of the solids that stay in the slug zone, such as lumps too large for it
-ERRORS = 18  # from here on, the logarithm of each instrument's gain, in the order of MEASURED
+ERRORS = 18  # from here on, the error of each instrument's gain, relative, in the order of MEASURED
 MEASURED = (
     "mixer_pressure",
     "air_pressure",

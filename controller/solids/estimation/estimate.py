@@ -23,6 +23,8 @@ class StateEstimate:
     full_feed: float  # and at its full command
     swing: float  # standard deviation of those swings, relative
     unsettled: float  # 0..1: see `model_error.unsettledness`
+    flow_noise: float  # relative standard deviation, as the filter has learned it
+    trim: float  # true tonnes over those of the model: see `weighing.WeigherTrim`
     imbalance: float  # kg/s into the slug zone less those out of it, smoothed
 
     def __getitem__(self, name: str) -> float:

@@ -1,6 +1,7 @@
 """The estimator as a part of the controller. It runs whenever the lift circulates."""
 
 import logging
+import math
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
@@ -23,7 +24,7 @@ from controller.solids.estimation.estimate import COLUMN, StateEstimate
 from controller.solids.estimation.initial_state import initial_state
 from controller.solids.estimation.learned import Learned
 from controller.solids.estimation.state_filter import Inputs, StateFilter
-from controller.solids.estimation.weighing import DeliveryLog
+from controller.solids.estimation.weighing import DeliveryLog, WeigherTrim
 from controller.solids.estimation.window import Window
 from controller.solids.ratings import Ratings
 from model.reduced import state as index
@@ -41,6 +42,7 @@ COUNTERED = 0.7  # the share of a swing that it counters at once
 OVERFULL = 0.15  # a rise of the fill beyond this is made up for at once
 LEAST_FILL = 0.5  # the feeder is never sped up for more than this
 _INSTANT = 1.0  # s
+_FLOWMETERS = "slurry_flow", "discharge_flow", "discharge_valve"  # the best first
 _SHOWN = [name for name in ESTIMATES if name != "largest_size"]  # which has a part of its own
 
 _log = logging.getLogger(__name__)
@@ -61,8 +63,12 @@ class Estimator(Part):
         self._site, self._ratings = site, ratings
         self._commanded_feed = commanded_feed or self._feeder_position
         self._fitted = {*site.signals, *(["discharge_valve"] if site.plant.separator else [])}
+        self._flowmeter = next(
+            (name for name in _FLOWMETERS if name in self._fitted), "slurry_flow"
+        )
         self.period = float(np.clip(ratings.lift.length[0] / CELL_SPEED, *PERIODS))
         self._window, self._log = Window(), DeliveryLog(self.period)
+        self._trim = WeigherTrim(ratings.feed)
         self._outlet = Lag(ratings.gas_transit)  # the air in the riser cushions quicker swings
         self._imbalance = Lag(2 * ratings.gas_transit)  # about the solids' time in the riser
         self._fill, self._countered = Lag(FILL_TIME), 1.0
@@ -195,6 +201,9 @@ class Estimator(Part):
         if state_filter.unsettled < CALM:
             self._learned = state_filter.learned()
         self._follow_the_fill(state_filter, seconds)
+        is_weighed = self._site.plant.feeder and "belt_weigher" not in scan.distrusted
+        weighed = means.get("belt_weigher") if is_weighed else None
+        self._trim.update(weighed, float(state_filter.shown[COLUMN["belt_weigher"]]), seconds)
         before, after = (
             state_filter.shown[COLUMN[f"solids_{at}_slug"]] for at in ("before", "after")
         )
@@ -227,11 +236,12 @@ class Estimator(Part):
         self._countered = 1 + COUNTERED * max(swing, -state_filter.swing)
         if fill > alarms.EMPTY and state_filter.inputs.feed:  # or a faster feeder would not help
             self._fill.update((1 + fill) * (1 + swing) / self._countered, seconds)
-        self._fill.value = max(self._fill.value, 1 + fill - OVERFULL, LEAST_FILL)
+        self._fill.value = max(self._fill.value, LEAST_FILL)
 
     def _estimate(self, state_filter: StateFilter) -> StateEstimate:
         ratings, state = self._ratings, state_filter.state
-        fill = self._countered * (self._fill.value or max(1 + float(state[index.FILL]), LEAST_FILL))
+        now = 1 + float(state[index.FILL])
+        fill = self._countered * max(self._fill.value or now, now - OVERFULL, LEAST_FILL)
         feed_gain = fill * max(1 + float(state[index.FEED_SPEED]), LEAST_FILL)
         arrives = 1 + float(state[index.AIR])
         return StateEstimate(
@@ -246,6 +256,8 @@ class Estimator(Part):
             full_feed=ratings.full_feed * feed_gain,
             swing=state_filter.swing,
             unsettled=state_filter.unsettled,
+            flow_noise=math.sqrt(state_filter.noise.variance(self.period)[COLUMN[self._flowmeter]]),
+            trim=self._trim.ratio,
             imbalance=self._imbalance.value or 0.0,
         )
 

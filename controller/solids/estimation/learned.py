@@ -15,7 +15,6 @@ from model.reduced.state import PARAMETERS, Vector
 
 TELLING_TRAVEL = (0.05, 0.9)  # outside it, a valve's flow says little of its curve
 AFTER_A_STOP = 0.5  # of the first doubt about what the site does to the lift
-_PASSING = [index.FILL_SWING, index.HEAD_ERROR, index.STALL]
 _CHANGING = [index.FILL, index.SETTLING, index.AIR, index.AIR_SUPPLY]
 
 
@@ -43,7 +42,7 @@ class Learned:
     def let_time_pass(self) -> None:
         """The plant has stood, or has run unseen."""
         doubt = np.zeros(PARAMETERS)
-        doubt[_CHANGING], doubt[_PASSING] = AFTER_A_STOP, 1.0
-        self.parameters[_PASSING] = 0.0
+        doubt[_CHANGING], doubt[priors.PASSING] = AFTER_A_STOP, 1.0
+        self.parameters[priors.PASSING] = 0.0
         rows = np.vstack([self.spread, np.diag(doubt * priors.SIGMA)])
         self.spread = np.linalg.qr(rows).R

@@ -9,6 +9,7 @@ from model.reduced.state import MEASURED
 
 HOUR = 3600.0
 ERROR_OF = {name: index.ERRORS + column for column, name in enumerate(MEASURED)}
+PASSING = [index.FILL_SWING, index.HEAD_ERROR, index.STALL]  # these fade by themselves
 
 
 class Prior(NamedTuple):
@@ -24,7 +25,7 @@ class Prior(NamedTuple):
 
 
 def _instrument(calibration: float, drift: float, jump: float = 0.3) -> Prior:
-    return Prior(calibration, drift, -3.0, 2.0, jump, jumps=0.01, misstated=0.03)
+    return Prior(calibration, drift, -0.95, 6.0, jump, jumps=0.01, misstated=0.03)
 
 
 _TABLE = {
@@ -53,7 +54,7 @@ _TABLE = {
     ERROR_OF["air_pressure"]: _instrument(0.025, 0.003, jump=0.15),
     ERROR_OF["slurry_flow"]: _instrument(0.03, 0.001),
     ERROR_OF["discharge_flow"]: _instrument(0.03, 0.002),
-    ERROR_OF["discharge_valve"]: Prior(0.12, 0.03, -3.0, 3.0, 0.7, jumps=0.05, misstated=0.1),
+    ERROR_OF["discharge_valve"]: Prior(0.12, 0.03, -0.95, 20.0, 0.7, jumps=0.05, misstated=0.1),
     ERROR_OF["air_flow"]: _instrument(0.03, 0.002),
     ERROR_OF["feeder_speed"]: _instrument(0.005, 0.0005),
     ERROR_OF["concentration_lower"]: _instrument(0.04, 0.002),

@@ -14,12 +14,13 @@ from model.reduced.state import MEASURED, PARAMETERS, SIZE, Vector
 
 # Where the entries of a state in format 1 now stand. It had the first seven instruments.
 _FORMAT_1 = np.r_[: index.FILL_SWING, index.ERRORS : index.ERRORS + 7, index.FIRST_OF_PIPE : SIZE]
+_MOST_LOGARITHM = 3.0  # no release has saved a greater one
 
 
 class SavedEstimate(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
 
-    format: Literal[1, 2] = 1
+    format: Literal[1, 2, 3] = 1  # before 3, the instruments' errors were logarithms
     rows: str  # the state and then the spread: little-endian float32, in base64
     inputs: tuple[float, float, float]
     unsettled: float
@@ -34,7 +35,7 @@ def dump(state_filter: StateFilter) -> dict[str, Any]:
     rows = np.vstack([state_filter.state, state_filter.sqrt_cov]).astype("<f4")
     noise = np.vstack([state_filter.noise.variances, state_filter.noise.steps]).T.tolist()
     return SavedEstimate(
-        format=2,
+        format=3,
         rows=base64.b64encode(rows.tobytes()).decode(),
         inputs=state_filter.inputs,
         unsettled=state_filter.unsettled,
@@ -53,15 +54,22 @@ def load(data: object) -> tuple[Vector, Learned, Inputs, float]:
     """
     saved = SavedEstimate.model_validate(data)
     rows, inputs = np.frombuffer(base64.b64decode(saved.rows), "<f4"), Inputs(*saved.inputs)
-    rows = rows.reshape(-1, SIZE if saved.format == 2 else len(_FORMAT_1)).astype(float)
+    rows = rows.reshape(-1, SIZE if saved.format > 1 else len(_FORMAT_1)).astype(float)
     if len(rows) < 2 or not np.isfinite(rows).all():
         raise ValueError("the saved estimate is damaged")
     if saved.format == 1:
         rows, inputs = _from_format_1(saved, rows)
+    usual = np.array([saved.usual_errors.get(name, 0.0) for name in MEASURED])
+    if saved.format < 3:
+        errors = rows[:, index.ERRORS : PARAMETERS]
+        errors[0], usual = (
+            np.expm1(np.minimum(one, _MOST_LOGARITHM)) for one in (errors[0], usual)
+        )
+        errors[1:] *= 1 + errors[0]
     learned = Learned(rows[0, :PARAMETERS].copy(), rows[1:, :PARAMETERS], swing=saved.swing)
-    learned.faults.usual = np.array([saved.usual_errors.get(name, 0.0) for name in MEASURED])
+    learned.faults.usual = usual
     learned.faults.wrong = np.array([name in saved.wrong for name in MEASURED])
-    learned.jumped = np.r_[np.zeros(index.ERRORS), learned.parameters[index.ERRORS :]]
+    learned.jumped = learned.parameters * (priors.JUMPS > 0)  # or a known air leak would fade
     learned.jumped[index.ERRORS :] -= learned.faults.usual
     for column, name in enumerate(MEASURED):
         if name in saved.noise:

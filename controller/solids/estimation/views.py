@@ -21,6 +21,7 @@ UNTOLD = 0.9  # of a parameter's first doubt: with so much left, it is still the
 MODEL_ERROR = 0.01
 RISER_ERROR = 0.02
 # A flow at one instant also has what passes within a step: surges, heave and lumps of feed.
+# What the filter takes for the flowmeter's noise may be a true swing, so that is added too.
 RIPPLE, SWING_RIPPLE, SURGE_RIPPLE = 0.01, 0.3, 0.2  # alone, for each unit of swing, and unsettled
 AS_LUMPS = 2.5  # times the mean rise of settling velocity, if it all comes from the coarsest solids
 _MASSES = [name for name in INFERRED if ESTIMATES.get(name) in ("kg", "kg/s")]
@@ -63,11 +64,12 @@ def _figures(
 ) -> dict[str, tuple[float, float]]:
     """Value and standard deviation, by name."""
     assert plant.solids is not None
-    ripple = math.hypot(RIPPLE, SWING_RIPPLE * estimate.swing, SURGE_RIPPLE * estimate.unsettled)
+    swings = math.hypot(MODEL_ERROR, SWING_RIPPLE * estimate.swing)
+    ripple = math.hypot(RIPPLE, SURGE_RIPPLE * estimate.unsettled, estimate.flow_noise)
     found = {}
     for name in _MASSES:
-        error = math.hypot(MODEL_ERROR, ripple if ESTIMATES[name] == "kg/s" else 0.0)
-        value = max(estimate[name], 0.0)
+        error = math.hypot(swings, ripple if ESTIMATES[name] == "kg/s" else 0.0)
+        value = estimate.trim * max(estimate[name], 0.0)
         found[name] = value, math.hypot(estimate.sigma(name), error * value)
     # Only the riser's weight tells of the solids in it, and that is mixed up with the air's slip.
     held, sigma = found["solids_holdup"]

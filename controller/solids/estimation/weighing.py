@@ -8,6 +8,7 @@ import numpy as np
 
 from controller.records.phrases import phrase
 from controller.records.refusal import CommandRefused
+from controller.regulation.filters import Lag, towards
 from model.reduced.state import RECENT
 
 KEPT = 48 * 3600.0  # s of history
@@ -15,6 +16,27 @@ SHORTEST = 600.0  # s
 WEIGHING_ERROR = 0.005
 WANDER = 0.01  # of the estimate's own error, between a period and RECENT seconds beside it
 PLAUSIBLE = 1.6  # the greatest ratio of weighed to shown that is not taken for a typing error
+TRIM_TIME, MOST_TRIM = 900.0, 0.1  # s, and relative: a greater difference is a fault
+TRICKLE = 0.1  # of the rated feed: with less, the trim returns to none
+
+
+class WeigherTrim:
+    """A belt weigher's mean over the filter's own.
+
+    The filter gives each reading little weight, since it cannot tell when a lump of feed will
+    arrive. Those errors cancel over minutes, so the mean is far better than the filter assumes.
+    """
+
+    def __init__(self, rated_feed: float) -> None:
+        self._difference, self._predicted = Lag(TRIM_TIME), Lag(TRIM_TIME)
+        self._difference.value = self._predicted.value = 0.0
+        self._trickle, self.ratio = TRICKLE * rated_feed, 1.0
+
+    def update(self, weighed: float | None, predicted: float, seconds: float) -> None:
+        """Both are in kg/s. `weighed` is None unless the weigher is trusted."""
+        more = self._difference.update(0.0 if weighed is None else weighed - predicted, seconds)
+        mean = max(self._predicted.update(predicted, seconds), 0.0) + self._trickle
+        self.ratio = towards(1.0, 1 + more / mean, MOST_TRIM)
 
 
 class DeliveryLog:

@@ -87,14 +87,14 @@ def _load(plan: Plan, estimate: StateEstimate, running: bool, by_hand: bool) -> 
 
 def _show(snapshot: Snapshot, plan: Plan, estimate: StateEstimate, load: Load) -> None:
     view, estimates, envelope = snapshot["plan"], snapshot["estimates"], plan.envelope
-    view["air_flow"], view["solids_flow"] = plan.duty.air, plan.policy.feed
+    view["air_flow"], view["solids_flow"] = plan.duty.air, estimate.trim * plan.policy.feed
     view["capacity"] = CapacityView(
         air_flow=envelope.airs.tolist(),
-        solids_flow=envelope.capacities.tolist(),
-        point=[load.air, load.feed] if load.margin is not None else None,
+        solids_flow=(estimate.trim * envelope.capacities).tolist(),
+        point=[load.air, estimate.trim * load.feed] if load.margin is not None else None,
         air_now=estimate.air,
     )
-    capacity = envelope.capacity_at(estimate.air)
+    capacity = estimate.trim * envelope.capacity_at(estimate.air)
     estimates["capacity"] = EstimateView(value=capacity, sigma=plan.capacity_sigma * capacity)
     if load.margin is not None:
         sigma = plan.capacity_sigma * (1 - load.margin)

@@ -62,13 +62,16 @@ def make_plan(
     """`settings` are the air and feed that stay in force if the plan will not be followed."""
     envelope = envelope_of(ratings.lift, estimate.state, estimate.full_air, estimate.outlet)
     sigma, pessimistic, optimistic = _uncertainty(ratings, estimate, envelope)
+    target /= estimate.trim
     wanted = min(target, FULL_FEEDER * estimate.full_feed)
     coarser = max(0.95 + float(estimate.state[index.SETTLING]), 1.0)
     floor = min(ratings.least_air * coarser**2, envelope.best_air)
     densest = min(DENSEST / (1 + SWING_SIGMAS * estimate.swing), THICKEST_DUTY)
     evened = math.sqrt(1 + ratings.transit / (2 * SWING_TIME))
-    reserve += SWING_RESERVE * (estimate.swing - LEAST_SWING) / evened
-    duty = envelope.duty(wanted, _margin(ratings, estimate, sigma), reserve, floor, densest)
+    margin = _margin(ratings, estimate, sigma)
+    # The margin is a reserve too, against other causes, so the two add as squares.
+    reserve += math.hypot(margin, SWING_RESERVE * (estimate.swing - LEAST_SWING) / evened) - margin
+    duty = envelope.duty(wanted, margin, reserve, floor, densest)
     # The slug zone must pass on what reaches it, however light the supply pipe has become.
     # That only holds the air up: raising it would bring on more solids, and so on.
     passing = min(
@@ -99,8 +102,8 @@ def forecast(ratings: Ratings, estimate: StateEstimate, target: float, reserve: 
     return Forecast(
         time=times[shown].tolist(),
         air_flow=course[shown, rollout.AIR_FLOW].tolist(),
-        solids_fed=course[shown, rollout.FEED].tolist(),
-        solids_delivered=np.maximum(course[shown, rollout.DELIVERED], 0.0).tolist(),
+        solids_fed=(estimate.trim * course[shown, rollout.FEED]).tolist(),
+        solids_delivered=np.maximum(estimate.trim * course[shown, rollout.DELIVERED], 0.0).tolist(),
         slurry_flow=course[shown, rollout.SLURRY_FLOW].tolist(),
         limit=plan.limit,
     )

@@ -36,6 +36,7 @@ def upset(site, name):
         ("low:concentration_lower", "instrument_wrong"),
         ("dead:concentration_upper", "instrument_failed"),
         ("low:mixer_pressure", "instrument_wrong"),
+        ("low:feeder_speed", "instrument_wrong"),
     ],
 )
 def test_a_wrong_instrument_is_named_and_production_goes_on(shallow, healthy, fault, alarm):

@@ -5,7 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from controller import Controller
+from controller import Controller, load_site
+from controller.solids.estimation.priors import ERROR_OF
+from controller.solids.estimation.saved import load
 from tests.support.bench import example
 
 STORED = Path(__file__).parents[2] / "checkpoints"
@@ -33,3 +35,13 @@ def test_version_1_of_a_pumping_lift():
     core, saved = restored(example("mine-blower"), "mine-blower-1.json")
     assert core.snapshot()["setpoints"]["separator_level"]["value"] == 0.85
     assert core.checkpoint()["parts"].items() >= saved["parts"].items()
+
+
+def test_an_estimate_of_format_2_keeps_the_gain_of_a_meter_that_reads_20_percent_low():
+    saved = json.loads((STORED / "gravel-estimate-2.json").read_text(encoding="utf-8"))
+    _, learned, _, _ = load(saved["parts"]["estimator"])
+    assert learned.parameters[ERROR_OF["slurry_flow"]] == pytest.approx(-0.2, abs=0.01)
+    core = Controller(load_site(STORED.with_name("sites") / "gravel-estimate.toml"))
+    core.restore(saved, saved["outputs"])
+    assert [alarm["id"] for alarm in core.snapshot()["alarms"]] == ["instrument_wrong:slurry_flow"]
+    assert core.snapshot()["estimates"]["solids_delivered"]["value"] > 0
