@@ -178,8 +178,8 @@ def twins(pool: Executor) -> Iterator[Row]:
 
 def week(pool: Executor) -> Iterator[Row]:
     site, scenario = load_site(EXAMPLES["deep-sea"]), scenario_of(7 * 86400.0, **HIDDEN)
-    case = Case(site, scenario, Roughness.draw(SEEDS[0]), "drift", [], [], within_reach=True)
-    result = pool.submit(carry_out, SEEDS[0], case).result()
+    case = Case(site, scenario, Roughness.draw(SEEDS[1]), "drift", [], [], within_reach=True)
+    result = pool.submit(carry_out, SEEDS[1], case).result()
     names = "".join(f"; `{name}`" for name in dict.fromkeys(name for _, name in result.alarms))
     yield "A healthy week, with all kinds of roughness", "Bar", "Result"
     yield "Alarms", "1", f"{len(result.alarms)}{names}"

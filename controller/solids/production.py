@@ -46,7 +46,7 @@ class Production:
             valve = estimate.opening_for(self._air.update(air, scan.dt))
             slowest, whole = (share * plan.duty.flow for share in SAGGING)
             feeder, most = (feed / estimate.full_feed for feed in (moves[1], plan.policy.most_feed))
-            most *= _between(estimate.air / air, *AIR_FIRST)
+            most *= _between(estimate.air / air, *AIR_FIRST) if ratings.is_quick else 1.0
         else:
             self._blind_for += scan.dt
             if self._blind_for < 3 * self._estimator.period and not self._planner.late:

@@ -16,6 +16,7 @@ from model.reduced.state import SIZE, SUPPLY_CELLS
 RATED_MARGIN = 0.03
 CROWDED = 0.11  # share of solids in the riser's slurry
 BED_FEED = 4.0  # capacities that a dredge's bed can give: it never limits the plan
+QUICK_RISER = 150.0  # s of gas transit
 LIGHT_LOAD, DESIGN_LOAD = 0.25, 0.75  # of the capacity
 
 
@@ -34,6 +35,11 @@ class Ratings:
     low_flow: float  # below it the solids gather faster than the air can answer
     transit: float  # seconds that the coarsest solids take through the pipe
     gas_transit: float  # and the air through the riser
+
+    @property
+    def is_quick(self) -> bool:
+        """Too little air can stall it before the estimator and the plan have answered."""
+        return self.gas_transit < QUICK_RISER
 
     @property
     def air_ramp(self) -> float:

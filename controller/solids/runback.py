@@ -18,7 +18,6 @@ from controller.site import Site
 from controller.solids.ratings import Ratings
 from model.constants import ATMOSPHERE
 
-QUICK_RISER = 150.0  # s of gas transit: in a slower lift, the estimator sees a loss in time
 ANSWER = 30.0  # s in which the readings follow a move of the air valve or the feeder
 FEED_SLOWS = 0.3  # the share of the flow that the whole feed may take
 LIGHT = 0.2  # of the wanted feed: until it is reached, the flow may still swing from the start
@@ -35,7 +34,7 @@ class Runback(Part):
     def __init__(self, site: Site, ratings: Ratings) -> None:
         # Behind a separator, the discharge follows its valve, and the pressure follows the air.
         at_the_top = "separator_pressure" if site.plant.separator else "discharge_flow"
-        is_needed = site.plant.feeder and ratings.gas_transit < QUICK_RISER
+        is_needed = site.plant.feeder and ratings.is_quick
         names = ("air_flow", "slurry_flow", at_the_top) if is_needed else ()
         self._falls = {name: SuddenFall() for name in names}
         self._ratings = ratings
@@ -52,18 +51,15 @@ class Runback(Part):
     def observe(self, scan: ScanState) -> None:
         if not self._falls:
             return
-        self._since += scan.dt / self._ratings.gas_transit
+        ratings, feeder = self._ratings, scan.applied.get("feeder_command", 0.0)
+        self._since += scan.dt / ratings.gas_transit
         # The share by which the controller's own moves, or an operator's, may lower a reading.
-        feeder, pressure = scan.applied["feeder_command"], scan.setpoints.get("separator_pressure")
+        pressure = scan.setpoints.get("separator_pressure")
         allowance = _short_of(scan.applied["air_valve"], self._valve, scan.dt)
         allowance += FEED_SLOWS * _share_below(self._feeder.update(feeder, scan.dt), feeder)
         allowance += _short_of(pressure - ATMOSPHERE, self._setpoint, scan.dt) if pressure else 0.0
-        light = (
-            LIGHT
-            * min(scan.setpoints["solids_target"], self._ratings.feed)
-            / self._ratings.full_feed
-        )
-        is_feeding = scan.mode == "running" and feeder > light and not scan.tracking
+        wanted = min(scan.setpoints["solids_target"], ratings.feed) / ratings.full_feed
+        is_feeding = scan.mode == "running" and feeder > LIGHT * wanted and not scan.tracking
         for name, fall in self._falls.items():
             value = scan.trusted(name) if is_feeding else None
             if value is not None and name == "separator_pressure":
@@ -72,10 +68,8 @@ class Runback(Part):
                 self._since = 0.0
 
     def describe(self, scan: ScanState, snapshot: Snapshot) -> None:
-        is_in_force = scan.mode == "running" and not (
-            scan.tracking or "feeder_command" in scan.manual
-        )
-        if is_in_force and self._since < FEED_ALLOWED[0][-1]:
+        by_hand = scan.tracking or "feeder_command" in scan.manual
+        if scan.mode == "running" and not by_hand and self._since < FEED_ALLOWED[0][-1]:
             snapshot["plan"]["limit"] = RUNNING_BACK
 
 

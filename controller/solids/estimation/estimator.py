@@ -63,9 +63,7 @@ class Estimator(Part):
         self._site, self._ratings = site, ratings
         self._commanded_feed = commanded_feed or self._feeder_position
         self._fitted = {*site.signals, *(["discharge_valve"] if site.plant.separator else [])}
-        self._flowmeter = next(
-            (name for name in _FLOWMETERS if name in self._fitted), "slurry_flow"
-        )
+        self._flowmeter = min(_FLOWMETERS, key=lambda name: name not in self._fitted)
         self.period = float(np.clip(ratings.lift.length[0] / CELL_SPEED, *PERIODS))
         self._window, self._log = Window(), DeliveryLog(self.period)
         self._trim = WeigherTrim(ratings.feed)

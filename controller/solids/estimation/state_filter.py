@@ -37,7 +37,7 @@ HEAD_DRIFT = 0.3  # in an hour, of HEAD_ERROR in a wholly unsettled riser
 LEAD_DRIFT = 0.4  # the same of SOLIDS_LEAD, which depends on the air in ways that are not known
 STALL_DRIFT = 10.0  # the same of STALL, relative to itself: other air may end a stall
 LEAK_LOSS = 3.0  # change of LINE_LOSS for a unit of leak, which may be anywhere along the line
-LEAK_TIME = 12 * priors.HOUR  # far longer than learning takes, and far shorter than a week
+RETURN_TIME = 12 * priors.HOUR  # far longer than learning takes, and far shorter than a week
 JUMP_LIFE = 2700.0, 1.5  # s, or transits of the solids if that is longer
 MOST_GROWTH = 2.0  # by which one correction may scale the doubt about a cell's solids
 WITHIN_NOISE = 3.0  # standard deviations of a reading's change
@@ -125,7 +125,7 @@ class StateFilter:
         seen = self.jumps.effects[:, _READINGS] * weight
         added, gained, doubt = self.jumps.weigh(seen, plain, gain, precision)
         predicted, mean = mean, mean - with_jumps + plain @ gain + added
-        mean -= self._leakage(mean, sqrt_cov, seconds)
+        mean -= self._return_to_the_site_file(mean, sqrt_cov, seconds)
         sqrt_cov = np.vstack([sqrt_cov, gained])
         sigmas = np.sqrt((sqrt_cov**2).sum(axis=0) + (doubt**2).sum(axis=0))
 
@@ -145,15 +145,15 @@ class StateFilter:
         self._learn_the_swing(float(np.linalg.norm(self._without_jumps[:, FILL_SWING])), seconds)
         self.faults.judge(self.state, self.jumps, seconds)
 
-    def _leakage(self, mean: Vector, sqrt_cov: Vector, seconds: float) -> Vector:
-        """Leads back to the site file those mixes of parameters that no reading can tell apart.
+    def _return_to_the_site_file(self, mean: Vector, sqrt_cov: Vector, seconds: float) -> Vector:
+        """The step back towards the priors, of those mixes of parameters that no reading shows.
 
         The model's small errors would otherwise push them on for days, until an alarm is raised.
         """
         away = (mean[:PARAMETERS] - self.jumps.total) / priors.SIGMA**2
         away[ERRORS:] *= ~self.faults.wrong
         away[priors.PASSING] = 0.0
-        return np.asarray(sqrt_cov[:, :PARAMETERS] @ away @ sqrt_cov * seconds / LEAK_TIME)
+        return np.asarray(sqrt_cov[:, :PARAMETERS] @ away @ sqrt_cov * seconds / RETURN_TIME)
 
     def _growth(self, before: Vector, after: Vector) -> Vector:
         """A correction of the solids scales their doubt too, as if their logarithm were filtered.

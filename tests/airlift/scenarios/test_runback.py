@@ -6,7 +6,7 @@ from airlift.scenarios.loop import run_scenario
 from airlift.scenarios.scenario import scenario_of
 from airlift.scenarios.summary import summarise
 from benchmarks.control.random_plants import random_site
-from controller.solids import runback
+from controller.solids import ratings, runback
 from model.simulation import Roughness
 
 UPSET_AT = 900.0
@@ -26,7 +26,7 @@ def test_it_prevents_a_plug(monkeypatch, upset, seed, topside):
     assert run.modes[-1] == "running"
     assert run["outputs.feeder_command"][-1] > 0.05
 
-    monkeypatch.setattr(runback, "QUICK_RISER", 0.0)
+    monkeypatch.setattr(ratings, "QUICK_RISER", 0.0)
     assert summarise(after(upset, seed, topside, seconds=120)).plugged
 
 

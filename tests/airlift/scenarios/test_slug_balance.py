@@ -9,21 +9,21 @@ from benchmarks.control.random_plants import random_site
 from controller.solids.balance import SlugBalance
 
 
-def choked():
-    """The alarms; and for the last half hour, both flows and the growth of the pipe's load."""
+def choked(until):
+    """The alarms; and for the last half hour, three flows and the growth of the pipe's load."""
     site = random_site(7)
     target = f"{site.setpoints.solids_target / 4} kg/s"
     lumps = {"kind": "lumps", "diameter": 0.9 * site.plant.supply.diameter, "share": 0.1}
     low = {"at": 1, "command": "set", "name": "solids_target", "value": target}
-    run = run_scenario(site, scenario_of(7200.0, low, {"at": 2400, "upset": lumps}))
-    late = run["time"] > 5400
-    before, after = (np.mean(run[f"true.solids_{at}_slug"][late]) for at in ("before", "after"))
+    run = run_scenario(site, scenario_of(until, low, {"at": 2400, "upset": lumps}))
+    late = run["time"] > until - 1800
+    flows = (np.mean(run[f"true.solids_{at}"][late]) for at in ("fed", "before_slug", "after_slug"))
     held = run["true.hold_up"][late]
-    return [alarm for _, alarm in run.alarms()], before, after, held[-1] / held[0] - 1
+    return [alarm for _, alarm in run.alarms()], *flows, held[-1] / held[0] - 1
 
 
 def test_the_law_holds_the_two_flows_equal():
-    alarms, before, after, growth = choked()
+    alarms, _, before, after, growth = choked(7200.0)
     assert after == approx(before, rel=0.03)
     assert after > 10  # kg/s, of a target of 11
     assert abs(growth) < 0.03
@@ -32,7 +32,8 @@ def test_the_law_holds_the_two_flows_equal():
 
 def test_without_it_solids_gather_and_an_alarm_says_so(monkeypatch):
     monkeypatch.setattr(SlugBalance, "moves", lambda _, valve, best, feeder: (valve, feeder))
-    alarms, before, after, growth = choked()
-    assert after < 0.97 * before
-    assert growth > 0.15
+    # Later, when the pipe is close to plugging, the planner clears it.
+    alarms, fed, _, after, growth = choked(5800.0)
+    assert after < 0.9 * fed
+    assert growth > 0.3
     assert alarms == ["solids_gathering"]

@@ -6,7 +6,7 @@ import pytest
 from controller.solids.estimation import priors
 from controller.solids.estimation.initial_state import initial_state
 from controller.solids.estimation.learned import Learned
-from controller.solids.estimation.state_filter import LEAK_TIME, Inputs, StateFilter
+from controller.solids.estimation.state_filter import RETURN_TIME, Inputs, StateFilter
 from controller.solids.estimation.weighing import MOST_TRIM, WeigherTrim
 from controller.solids.ratings import rate
 from model.reduced.state import AIR, LINE_WEIGHT, PARAMETERS, SIZE
@@ -22,7 +22,7 @@ def test_a_parameter_that_nothing_measures_returns_but_a_proved_jump_stays(deep_
     state_filter = StateFilter(ratings, (), state, spread, learned)
     for _ in range(STEPS):
         state_filter.step({}, Inputs(ratings.air, 0.0, ratings.outlet), STEP)
-    left = 0.2 * np.exp(-STEP * STEPS / LEAK_TIME)
+    left = 0.2 * np.exp(-STEP * STEPS / RETURN_TIME)
     assert state_filter.state[[LINE_WEIGHT, AIR]] == pytest.approx([left, -0.3], abs=0.003)
 
 
