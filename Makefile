@@ -3,14 +3,18 @@ BIN := .venv/bin
 READY := .venv/.ready
 PEERS_READY := tests/peers/node_modules/.ready
 
-.PHONY: demo test kernels lint install peers lock phrases reference validate bench minimums
+.PHONY: demo test test-long kernels lint install peers lock phrases reference validate bench minimums
 
 demo: $(READY)
 	$(BIN)/airlift demo $(ARGS)
 
 # Three workers fill two cores, since many tests wait. Each keeps a file's slow fixtures to itself.
 test: kernels peers
-	OMP_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile $(ARGS)
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile -m "not long" $(ARGS)
+
+# The tests that would take CI past 15 minutes. None of them guards a promise about safety.
+test-long: kernels
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 -m long $(ARGS)
 
 # Compiles the model once, so that each worker need not.
 kernels: $(READY)

@@ -74,6 +74,7 @@ def test_each_phase_is_conserved(case, request):
 
 
 @pytest.mark.parametrize("cells", [40, 160])
+@pytest.mark.long
 def test_the_steady_state_does_not_depend_on_the_grid(design, cells):
     other = fed(DESIGN_SOLIDS, hours=6, cells=cells)
     assert len(other.simulated.pipe.cells) == approx(cells, abs=2)
