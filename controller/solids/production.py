@@ -56,8 +56,9 @@ class Production:
             feed = min(scan.setpoints["solids_target"], FALLBACK_LOAD * ratings.capacity)
             feeder = most = feed / ratings.full_feed
         feeder = min(feeder, most * self._headroom(scan, slowest, whole))
-        valve, feeder = self._balance.moves(valve, self._best(), feeder)
-        valve, feeder = self._runback.moves(valve, self._best(), feeder)
+        best = self._best()
+        valve, feeder = self._balance.moves(valve, best, feeder)
+        valve, feeder = self._runback.moves(valve, best, feeder)
         # The filter measures what each opening passes, which closes the loop on the air flow.
         if abs(valve - self._valve) > DEADBAND or valve > 1 - DEADBAND:
             self._valve = valve

@@ -40,7 +40,8 @@ class DepthLoop:
         self._mean, self._power = Lag(1.0), Lag(3.0)
         self._searched_at = self._followed_at = -math.inf
         self._backed_from, self._backed_for, self._backed_at = 0.0, math.inf, -math.inf
-        self.idle = 0.0  # the share of the recent time for which it has been backed off
+        self.idle = Lag(MAKE_UP)  # the share of the recent time for which it has been backed off
+        self.idle.value = 0.0
 
     def pause(self, seconds: float) -> None:
         """Something else moves the mouth, or holds it."""
@@ -65,7 +66,7 @@ class DepthLoop:
         self._backed_for += dt
         returned = max(self._backed_for - WAITING, 0.0) / RETURNING
         is_back = returned >= 1 or (returned > 0 and error <= 0)
-        self.idle += ((0.0 if is_back else 1 - returned) - self.idle) * dt / (dt + MAKE_UP)
+        self.idle.update(0.0 if is_back else 1 - returned, dt)
         if is_back:
             self._backed_for = math.inf
             return None

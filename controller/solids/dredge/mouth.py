@@ -190,7 +190,7 @@ class Mouth(Part):
             wanted, slowest = plan.policy.feed, max(slowest, UNDER_PLAN * plan.duty.flow)
         _, wanted = self._balance.moves(0.0, 0.0, min(wanted, scan.setpoints["solids_target"]))
         if plan and not plan.duty.at_capacity:
-            wanted *= 1 + self._loop.idle
+            wanted *= 1 + (self._loop.idle.value or 0.0)
         return min(
             (wanted - self._scale * meter.solids) / max(wanted, self._trace),
             (1 - meter.share / THICK) / SPARE,
