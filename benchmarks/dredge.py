@@ -7,6 +7,7 @@ import argparse
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from functools import partial
+from statistics import median
 from typing import NamedTuple
 
 from model.reduced.hydraulics import PLUG
@@ -14,7 +15,7 @@ from tests.support.bench import Bench
 from tests.support.dredge import TRUE_METERS, cave_ins, dredge, tonnes
 from tests.support.random_sites import sized_dredge
 
-SEEDS = range(1000, 1008)  # none of these plants was used to develop the controller
+SEEDS = range(3000, 3008)  # none of these plants was used to develop the controller
 CAVED_PLANTS, CAVE_INS = 2, 20
 FRICTION = 0.7, 1.3
 SETTLING, MEASURED = 1200, 2400  # s
@@ -25,6 +26,7 @@ class Production(NamedTuple):
     delivered: float  # error against the target, relative
     shown: float  # and against what was delivered
     alarms: list[str]
+    energy: float  # kWh/t
 
 
 class Survival(NamedTuple):
@@ -39,9 +41,11 @@ def _started(other_size: bool, seed: int, rough: set[str] | None = None) -> Benc
 def production(other_size: bool, calibrated: bool, seed: int) -> Production:
     bench = _started(other_size, seed, TRUE_METERS if calibrated else None)
     bench.run(SETTLING)
+    before = bench.truth["air_energy"]
     delivered, shown = tonnes(bench, MEASURED)
+    energy = (bench.truth["air_energy"] - before) / (delivered * MEASURED) / 3600
     target = bench.site.setpoints.solids_target
-    return Production(delivered / target - 1, shown / delivered - 1, bench.raised)
+    return Production(delivered / target - 1, shown / delivered - 1, bench.raised, energy)
 
 
 def survival(other_size: bool, seed: int) -> Survival:
@@ -73,6 +77,7 @@ def dredges(pool: Executor) -> Iterator[Sequence[str]]:
             yield f"Tonnes {figure} within {bar:.0%}{title}".replace("%", " %"), *_spaced(cells)
         if not title:
             yield "Plants with an alarm", *(str(sum(bool(o.alarms) for o in c)) for c in columns)
+            yield "kWh/t, median", *(f"{median(o.energy for o in c):.2f}" for c in columns)
     results = [list(run) for run in caved]
     total = CAVED_PLANTS * CAVE_INS
     yield "Cave-ins with no plug", *(f"{sum(o.survived for o in c)} of {total}" for c in results)

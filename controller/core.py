@@ -170,11 +170,13 @@ class Controller:
             profile=None,
             plan=PlanView(
                 limit=catalogue.LIMIT_BY_MODE[scan.mode],
+                limit_id=scan.mode,
                 advice=catalogue.ADVICE_BY_MODE[scan.mode],
                 air_flow=None,
                 solids_flow=None,
                 capacity=None,
             ),
+            optimiser=None,
             alarms=lists["alarms"],
             shelved=lists["shelved"],
             suppressed=lists["suppressed"],

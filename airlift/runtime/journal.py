@@ -42,7 +42,7 @@ class Journal:
         if command == "emergency_stop":
             arguments = {}  # it is accepted with any
         subject = arguments.get("name") or arguments.get("alarm") or command
-        old = None
+        old: float | str | None = None
         if command == "set":
             old = before["setpoints"][subject]["value"]
         elif command in ("manual", "auto"):
@@ -50,4 +50,6 @@ class Journal:
         elif command in ("shelve", "weighed"):
             old = arguments["duration"]  # these replace no value, and last or cover a time
         new = next((arguments[k] for k in ("value", "reason", "mass") if k in arguments), None)
+        if command == "optimiser":
+            old, new = before["optimiser"], "on" if arguments["enabled"] else "off"
         self.add(Event("command", subject, command, old, new, user))

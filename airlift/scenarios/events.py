@@ -5,6 +5,7 @@ from typing import Any
 
 from airlift.scenarios.scenario import ScenarioEvent
 from controller import CommandRefused, Site
+from controller.commands import MODE_COMMANDS
 from controller.records.events import Event
 from controller.records.signals import SETPOINTS
 from controller.site.automation.scales import measurable
@@ -13,7 +14,7 @@ from controller.site.units import parse_quantity
 from model.errors import AirliftError
 from model.simulation.base import Simulation
 
-COMMANDS = ("start", "stop", "flush", "emergency_stop", "reset", "set", "manual", "auto")
+COMMANDS = (*MODE_COMMANDS, "set", "manual", "auto", "optimiser")
 
 
 def check(event: ScenarioEvent, site: Site, plant: Simulation) -> None:
@@ -53,7 +54,7 @@ def happen(
 
 
 def _arguments(event: ScenarioEvent, site: Site) -> dict[str, Any]:
-    arguments = event.model_dump(include={"name", "value"}, exclude_none=True)
+    arguments = event.model_dump(include={"name", "value", "enabled"}, exclude_none=True)
     if not isinstance(event.value, str):
         return arguments
     setpoint = event.name if event.command == "set" else None

@@ -41,6 +41,7 @@ class ScenarioEvent(Section):
     command: str | None = None
     name: str | None = None
     value: Any = None  # a number in SI, or a quantity with its unit
+    enabled: bool | None = None  # for the command `optimiser`
 
     @field_validator("upset")
     @classmethod

@@ -10,16 +10,17 @@ from multiprocessing import get_context
 from pathlib import Path
 
 from benchmarks import authority, dredge, pumping
-from benchmarks.control import calm, contest, rough, timing
+from benchmarks.control import calm, contest, layers, rough, timing
 
 Part = Callable[[Executor], Iterator[Sequence[str]]]
 PAGE = Path(__file__).parents[2] / "docs" / "benchmarks.md"
 # The week is the longest single run, so it starts first.
 SHARING: dict[str, Part] = {
     "week": rough.week,
+    "layers": layers.layers,
     "plants": rough.bars,
     "twins": rough.twins,
-    "calm": calm.against_the_release,
+    "calm": calm.against_fixed_settings,
     "pumping": pumping.lifts,
     "dredges": dredge.dredges,
     "sequences": authority.sequences,

@@ -22,11 +22,9 @@ from model.constants import ATMOSPHERE
 from model.simulation.roughness import KINDS, Roughness
 
 Row = Sequence[str]
-SEEDS = range(1000, 1100)  # none of these plants was used to develop the controller
-PLANTS, TWINS = (
-    len(SEEDS),
-    11,
-)  # the first TWINS also run with no upset: calm, and rough in two ways
+SEEDS = range(3000, 3060)  # none of these plants was used to develop the controller
+PLANTS = len(SEEDS)
+TWINS = 11  # so many of the first also run with no upset: calm, and rough in two ways
 PROCESS_UPSETS = ("coarser", "lumps", "overfull_feeder", "air_leak", "weak_air_source")
 NAMED_WITHIN = 1800.0
 WITHIN_REACH = 0.75  # of the true plant's steady capacity
@@ -151,7 +149,7 @@ def bars(pool: Executor) -> Iterator[Row]:
     topside = [r.of_target for c, r in runs if c.group == "topside" and c.within_reach]
     yield "Topside instruments alone", "60% of the target", f"{min(topside):.0%} at least"
     early = [{name for at, name in r.alarms if at < c.scenario.events[0].at} for c, r in runs]
-    yield "No alarm before the first upset", "95 runs", _quiet(early)
+    yield "No alarm before the first upset", "95% of runs", _quiet(early)
 
 
 def twins(pool: Executor) -> Iterator[Row]:

@@ -1,7 +1,5 @@
 """One ten-hour run of the reference plant, by the controller or by a baseline."""
 
-from contextlib import ExitStack
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +9,6 @@ from airlift.scenarios.loop import ControlLaw, run_scenario
 from airlift.scenarios.scenario import Scenario, scenario_of
 from airlift.scenarios.summary import Summary, summarise
 from benchmarks.control.baselines import Baseline, Law
-from benchmarks.control.release import released_controller
 from controller import load_site
 from model.reduced.hydraulics import PLUG
 
@@ -40,14 +37,10 @@ def reference_trial(target: float, upset: Any = None, law: Law | None = None) ->
     return Trial(scenario_of(DURATION, *events, **HIDDEN), target, law)
 
 
-def carry_out(trial: Trial, release: Path | None = None) -> Outcome:
-    """`release` is the folder of a release whose controller is to run the plant."""
+def carry_out(trial: Trial) -> Outcome:
     site = load_site(EXAMPLES["deep-sea"])
     pilot: ControlLaw | None = Baseline(site, trial.target, trial.law) if trial.law else None
-    with ExitStack() as stack:
-        if release:
-            pilot = stack.enter_context(released_controller(release))
-        run = run_scenario(site, trial.scenario, pilot=pilot)
+    run = run_scenario(site, trial.scenario, pilot=pilot)
     summary, time = summarise(run), run["time"]
     # By the hour, so that a ripple around the target costs nothing.
     hours = np.arange(0.0, time[-1] + 1, 3600.0)

@@ -9,7 +9,7 @@ from controller.modes.step import SequenceName, Step
 from controller.part import Part
 from controller.records.phrases import phrase
 from controller.records.scan import ScanState
-from controller.records.snapshot import Snapshot
+from controller.records.snapshot import Limit, Snapshot
 from controller.site import Site
 from controller.site.automation.checks import names_read
 
@@ -22,7 +22,7 @@ _WITHOUT_AIR = {
     alarms.INTERRUPTED.cause: phrase("A restart, the PLC or a panel has stopped it."),
     alarms.PLC_STOPPED.consequence: phrase("Its readings are old and its outputs may be off."),
 }
-_AT_A_LIMIT = phrase("A loop's output is at the end of its range.")
+_AT_A_LIMIT = Limit("output_range", phrase("A loop's output is at the end of its range."))
 
 
 def worded_for(site: Site, alarm: Definition) -> Definition:
@@ -55,4 +55,4 @@ class DeclaredProcess(Part):
         if scan.mode == "running" and any(
             scan.applied[loop.output] >= loop.output_range[1] for loop in self._modulating
         ):
-            plan["limit"] = _AT_A_LIMIT
+            _AT_A_LIMIT.show(snapshot)

@@ -40,7 +40,7 @@ SUSPECT = Definition(
     _TITLE,
     phrase("For a day, the level has taken a quarter more air to hold."),
     _WASTE,
-    messages.ADVICE[messages.MORE_AIR],
+    messages.FILL_TEST,
     "air_flow",
     on_delay=DAY,
 )
@@ -90,7 +90,7 @@ class FoulingWatch(Part):
             scan.conditions.add(SUSPECT.id)
 
     def describe(self, scan: ScanState, snapshot: Snapshot) -> None:
-        if self._suspect and snapshot["plan"]["limit"] == messages.INFLOW:
+        if self._suspect and snapshot["plan"]["limit_id"] == messages.INFLOW.id:
             messages.limited_by(messages.MORE_AIR, snapshot)
 
     def save(self) -> dict[str, Any]:

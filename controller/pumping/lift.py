@@ -103,6 +103,7 @@ class PumpingLift(Part):
         if scan.mode != "running":
             return
         plan["air_flow"], outlet = demand.air, self._outlet.value or ATMOSPHERE
+        by_target = plan["limit_id"] == messages.TARGET.id
         if "air_valve" in scan.manual:
             messages.limited_by(messages.BY_HAND, snapshot)
         elif demand.at_capacity:
@@ -111,7 +112,7 @@ class PumpingLift(Part):
             limit = messages.CYCLING if self._cycling.on else messages.RESTING
             messages.limited_by(limit, snapshot)
             return  # flows that come and go have no normal band
-        elif plan["limit"] == messages.TARGET and 0 < demand.air < steady_air(self._plant, outlet):
+        elif by_target and 0 < demand.air < steady_air(self._plant, outlet):
             messages.limited_by(messages.GUSHING, snapshot)
         flow = min(demand.flow, self._curve.capacity)
         normal = {

@@ -1,39 +1,59 @@
 """What limits a pumping lift, and what the operator should do about it."""
 
 from controller.records.phrases import phrase
-from controller.records.snapshot import Mode, Snapshot
+from controller.records.snapshot import Limit, Mode, Snapshot
 
-TARGET = phrase("The target limits delivery. The air is the least that lifts it.")
-WELL = phrase("The well limits delivery. The flow is held back to keep its level up.")
-INFLOW = phrase("The inflow limits delivery. The air is the least that holds the sump's level.")
-CARRYING = phrase("The lift is at its least flow, which keeps the silt moving.")
-RETURNING = phrase("Little water comes in. Some is sent round again, to keep the silt moving.")
-CAPACITY = phrase("The lift is at its capacity. There is no more air, or more would not help.")
-GUSHING = phrase("The target limits delivery. On so little air the water may come in gushes.")
-CYCLING = phrase("The lift runs for part of the time, because it cannot turn down any further.")
-RESTING = phrase("The lift rests between two runs. It will start again by itself.")
-MORE_AIR = phrase(
-    "The level takes more air to hold. More water comes in, or the diffuser is fouled."
+FILL_TEST = phrase("To learn which, stop the lift until the level has risen 10 cm, then start it.")
+
+TARGET = Limit("target", phrase("The target limits delivery. The air is the least that lifts it."))
+WELL = Limit(
+    "well",
+    phrase("The well limits delivery. The flow is held back to keep its level up."),
+    phrase("Lower the target, or let the well rest."),
 )
-BY_HAND = phrase("The air is in manual.")
-
-ADVICE = {
-    WELL: phrase("Lower the target, or let the well rest."),
-    RETURNING: phrase("Stop the plant if the inflow stays low, to save air."),
-    CAPACITY: phrase("Check the air supply if the plant used to lift more."),
-    GUSHING: phrase("For a steady flow, raise the target and pump for part of the time."),
-    MORE_AIR: phrase(
-        "To learn which, stop the lift until the level has risen 10 cm, then start it."
-    ),
-    BY_HAND: phrase("Watch the water level, and return to automatic when you can."),
-}
+INFLOW = Limit(
+    "inflow",
+    phrase("The inflow limits delivery. The air is the least that holds the sump's level."),
+)
+CARRYING = Limit("carrying", phrase("The lift is at its least flow, which keeps the silt moving."))
+RETURNING = Limit(
+    "returning",
+    phrase("Little water comes in. Some is sent round again, to keep the silt moving."),
+    phrase("Stop the plant if the inflow stays low, to save air."),
+)
+CAPACITY = Limit(
+    "capacity",
+    phrase("The lift is at its capacity. There is no more air, or more would not help."),
+    phrase("Check the air supply if the plant used to lift more."),
+)
+GUSHING = Limit(
+    "gushing",
+    phrase("The target limits delivery. On so little air the water may come in gushes."),
+    phrase("For a steady flow, raise the target and pump for part of the time."),
+)
+CYCLING = Limit(
+    "cycling",
+    phrase("The lift runs for part of the time, because it cannot turn down any further."),
+)
+RESTING = Limit(
+    "resting", phrase("The lift rests between two runs. It will start again by itself.")
+)
+MORE_AIR = Limit(
+    "more_air",
+    phrase("The level takes more air to hold. More water comes in, or the diffuser is fouled."),
+    FILL_TEST,
+)
+BY_HAND = Limit(
+    "manual",
+    phrase("The air is in manual."),
+    phrase("Watch the water level, and return to automatic when you can."),
+)
 # The catalogue's advice for these modes is about solids that hang in the pipe.
 ADVICE_BY_MODE: dict[Mode, str] = {
     "safe": phrase("Remove the cause of the trip, then reset and start."),
 }
 
 
-def limited_by(limit: str, snapshot: Snapshot) -> None:
+def limited_by(limit: Limit, snapshot: Snapshot) -> None:
     if snapshot["mode"] == "running":
-        snapshot["plan"]["limit"] = limit
-        snapshot["plan"]["advice"] = ADVICE.get(limit, snapshot["plan"]["advice"])
+        limit.show(snapshot)

@@ -1,6 +1,6 @@
 """The shape of `Controller.snapshot()`: plain JSON, SI, and None for whatever is unknown."""
 
-from typing import Literal, NotRequired, TypedDict
+from typing import Literal, NamedTuple, NotRequired, TypedDict
 
 from controller.records.alarm_views import AlarmLists, Assessment
 from controller.records.readings import Quality
@@ -74,6 +74,7 @@ class CapacityView(TypedDict):
 
 class PlanView(TypedDict):
     limit: str  # what limits production now
+    limit_id: str  # the same for programs: the id of a `Limit`, or else the mode
     advice: str  # what the operator should do
     air_flow: float | None
     solids_flow: float | None
@@ -106,7 +107,21 @@ class Snapshot(AlarmLists):
     estimates: dict[str, EstimateView]  # by the names in ESTIMATES
     profile: ProfileView | None
     plan: PlanView
+    optimiser: Literal["on", "off", "shed"] | None  # None: this plant has none
     assessment: NotRequired[Assessment]  # added last, from all the rest
+
+
+class Limit(NamedTuple):
+    """Something that can limit production. Logic goes by the `id`, and operators read the rest."""
+
+    id: str
+    sentence: str
+    advice: str | None = None  # None: that of the mode
+
+    def show(self, snapshot: Snapshot) -> None:
+        plan = snapshot["plan"]
+        plan["limit_id"], plan["limit"] = self.id, self.sentence
+        plan["advice"] = self.advice or plan["advice"]
 
 
 # Units of the estimates. A plant has those that apply to it.
@@ -128,7 +143,7 @@ ESTIMATES = {
     "largest_size": "m",  # of a lump that still rises; only where a declaration reads it
     "friction": "",
     "capacity": "kg/s",  # at the present air flow
-    "margin": "",  # 1 - feed / capacity; in automatic, at the planned air if that is more
+    "margin": "",  # 1 - feed / capacity; in automatic, at the air that this feed will get
     "time_to_blockage": "s",  # None when none is foreseen
     "air_power": "W",
 }

@@ -3,18 +3,21 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from controller.alarms.catalogue import ADVICE_BY_MODE
 from controller.alarms.definition import RANK
 from controller.records.alarm_views import AlarmName, Assessment, Priority
 from controller.records.phrases import phrase
+from controller.records.snapshot import Limit
 
 # In automatic the margin is kept near zero, and the estimate of it wanders by about this much.
 MARGIN_SLACK = 0.03
 SINKING, _INTERRUPTED, _LOCAL = "solids_sinking", "interrupted", "local_mode"  # alarms' ids
+_AWAIT_A_START = "stopped", "standby"
 
 CALM = phrase("No active alarms")
-FLOW_FAILING = phrase("The slurry flow is too low, so the feed is being cut.")  # as a limit
 LEAVE_THE_AIR = phrase("Check the air supply. Leave the air on.")
+FLOW_FAILING = Limit(
+    "flow_failing", phrase("The slurry flow is too low, so the feed is being cut."), LEAVE_THE_AIR
+)
 _ATTENTION = phrase("Needs attention")
 _ACT_NOW = phrase("Act now")
 _TRIPPED = phrase("Tripped to the safe state")
@@ -33,7 +36,7 @@ def assess(snapshot: Mapping[str, Any]) -> Assessment:
     The advice is an alarm's action if an alarm explains the verdict, and else the plan's.
     """
     mode, trip, advice = snapshot["mode"], snapshot["trip"], snapshot["plan"]["advice"]
-    limit, may_plug = snapshot["plan"]["limit"], _heading_for_a_plug(snapshot["estimates"])
+    limit, may_plug = snapshot["plan"]["limit_id"], _heading_for_a_plug(snapshot["estimates"])
     active = _by_priority(a for a in snapshot["alarms"] if a["active"] and a["applies"])
     hidden = _by_priority((*snapshot["shelved"], *snapshot["out_of_service"]))
     first = next((a for a in active.values() if trip and a["id"] == trip["cause"]), None)
@@ -47,7 +50,7 @@ def assess(snapshot: Mapping[str, Any]) -> Assessment:
             guide = None
     elif guide and guide["priority"] == "high":
         level, verdict = "high", _ACT_NOW
-    elif mode == "recovering" or limit == FLOW_FAILING or may_plug:
+    elif mode == "recovering" or limit == FLOW_FAILING.id or may_plug:
         # Its alarm has cleared already, or waits out its delay.
         level, verdict, guide, reason = "medium", _ATTENTION, None, None
     elif guide:
@@ -58,7 +61,7 @@ def assess(snapshot: Mapping[str, Any]) -> Assessment:
         level, verdict = None, CALM
     advice = guide["action"] if guide else advice
     is_local = _LOCAL in active | hidden
-    says_start = guide["id"] == _INTERRUPTED if guide else advice == ADVICE_BY_MODE["stopped"]
+    says_start = guide["id"] == _INTERRUPTED if guide else level is None and mode in _AWAIT_A_START
     if sinking := active.get(SINKING):  # it is what can lose the pipe, whatever caused it
         verdict = sinking["title"]
         if way := _way_to_the_air(snapshot, is_local):

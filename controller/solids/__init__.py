@@ -1,1 +1,1 @@
-"""A lift that carries solids: its control, ratings and protection, estimator and planner."""
+"""A lift that carries solids, in three layers: protection, base control and the optimiser."""

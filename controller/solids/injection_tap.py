@@ -8,7 +8,7 @@ from model.equipment import Injection
 
 
 class InjectionTap(Part):
-    """Refers their readings to the pipe below the tap, which is what the other parts model."""
+    """Refers the supply pipe's readings to below the injection pump's tap, as the others model."""
 
     def __init__(self, injection: Injection) -> None:
         self._full_flow = injection.max_flow

@@ -5,24 +5,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from controller.site import Site
+from controller.solids.law import LEAST_MARGIN, margin_for, thickest_for
 from model import solve_steady
 from model.constants import ATMOSPHERE
 from model.errors import AirliftError
 from model.plant import Plant
-from model.reduced.envelope import envelope_of
+from model.reduced.envelope import Duty, Envelope, envelope_of
 from model.reduced.layout import Layout, lay_out
 from model.reduced.state import SIZE, SUPPLY_CELLS
 
-RATED_MARGIN = 0.03
 CROWDED = 0.11  # share of solids in the riser's slurry
-BED_FEED = 4.0  # capacities that a dredge's bed can give: it never limits the plan
-QUICK_RISER = 150.0  # s of gas transit
 LIGHT_LOAD, DESIGN_LOAD = 0.25, 0.75  # of the capacity
 
 
 @dataclass(frozen=True)
 class Ratings:
     lift: Layout
+    envelope: Envelope
     outlet: float  # pressure
     full_air: float  # kg/s with the valve open
     full_feed: float  # kg/s at full speed
@@ -36,10 +35,15 @@ class Ratings:
     transit: float  # seconds that the coarsest solids take through the pipe
     gas_transit: float  # and the air through the riser
 
+    def design(self, target: float) -> Duty:
+        """The site file's cheapest safe way to lift `target`, or as much of it as it can."""
+        margin = margin_for(self.transit)
+        return self.envelope.duty(target, margin, self.least_air, thickest_for(self.transit))
+
     @property
-    def is_quick(self) -> bool:
-        """Too little air can stall it before the estimator and the plan have answered."""
-        return self.gas_transit < QUICK_RISER
+    def reset_time(self) -> float:
+        """Of the flow loop. With a third of this, a long pipe swings with a period of an hour."""
+        return 0.15 * self.transit + 4 * self.gas_transit
 
     @property
     def air_ramp(self) -> float:
@@ -56,16 +60,17 @@ def rate(site: Site) -> Ratings:
     capacity = float(envelope.capacities[envelope.best])
     if capacity <= 0:
         raise AirliftError(f"'{site.name}' lifts no solids at any air flow up to air.max_flow.")
-    duty = envelope.duty(DESIGN_LOAD * capacity, RATED_MARGIN)
+    duty = envelope.duty(DESIGN_LOAD * capacity, LEAST_MARGIN)
     speed, settling = duty.flow / plant.supply.area, float(lift.settling[-1])
     riser_volume = float((lift.area * lift.length)[SUPPLY_CELLS:].sum())
     best_air = envelope.best_air
     gas_transit = 0.4 * riser_volume / duty.flow
-    full_feed = BED_FEED * capacity
+    full_feed = 4 * capacity  # a dredge's bed never limits its feed
     if plant.feeder:
         full_feed = plant.feeder.max_flow * plant.calibration.feeder_fill
     return Ratings(
         lift=lift,
+        envelope=envelope,
         outlet=outlet,
         full_air=plant.air.max_flow,
         full_feed=full_feed,

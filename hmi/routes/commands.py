@@ -24,6 +24,7 @@ class Command(RequestBody):
     reason: str | None = None
     mass: float | None = None
     ago: float | None = None
+    enabled: bool | None = None
     note: str | None = Field(None, max_length=LONGEST_NOTE)
 
 

@@ -17,10 +17,11 @@ _MOST_STEPS = 60
 
 
 class Duty(NamedTuple):
-    air: float
-    feed: float
-    flow: float
-    at_capacity: bool
+    """An operating point."""
+
+    air: float  # kg/s
+    flow: float  # m³/s of slurry
+    feed: float  # kg/s
 
 
 @dataclass(frozen=True)
@@ -52,19 +53,14 @@ class Envelope:
         return float(np.interp(air, self.airs, self.flows))
 
     def duty(
-        self,
-        target: float,
-        margin: float,
-        reserve: float = 0.0,
-        least_air: float = 0.0,
-        densest: float = 1.0,
+        self, target: float, margin: float, least_air: float = 0.0, densest: float = 1.0
     ) -> Duty:
-        """The cheapest that lifts `target` with `margin` to spare, and `reserve` if it can.
+        """The cheapest that lifts `target` with `margin` to spare, or else the most that can.
 
         `densest` is the greatest share of solids in the supply pipe.
         """
         feed = min(target, (1 - margin) * float(self.capacities[self.best]))
-        air = max(self.air_for((1 + reserve) * feed / (1 - margin)), least_air)
+        air = max(self.air_for(feed / (1 - margin)), least_air)
         lift, state, outlet = self.lift, self.state, self.outlet
         for _ in range(_MOST_STEPS):
             flow = stable_flow(lift, state, air, feed, outlet, self.fold_flow_at(air))
@@ -74,7 +70,7 @@ class Envelope:
                 air = min(air * _DILUTION, self.best_air)
             else:
                 feed /= _DILUTION
-        return Duty(air, feed, flow, at_capacity=feed < target)
+        return Duty(air, flow, feed)
 
 
 def envelope_of(lift: Layout, state: Vector, most_air: float, outlet: float) -> Envelope:

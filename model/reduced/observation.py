@@ -61,7 +61,7 @@ def advance(
     for row in range(len(states)):
         state, void = states[row], shown[row, _FIRST_CELL + CELLS :]
         supplied, turned = air_supplied(lift, state, air), feed * (1 + state[index.FEED_SPEED])
-        fed = turned * (1 + state[index.FILL]) * (1 + state[index.FILL_SWING])
+        fed = turned * (1 + state[index.FILL] + state[index.FILL_SWING])
         flow = balanced_flow(lift, state, flow, outlet, void)
         mixer = max(supply_pressure(lift, state, flow), outlet)
         arriving = supplied * (1 + state[index.AIR])

@@ -128,7 +128,7 @@ def test_without_its_density_meter_it_hoists_and_keeps_the_air():
 def test_a_bed_out_of_reach_is_announced():
     bench = dredge(bed=foreign_bed(0.3, 2.0))
     bench.run_until(lambda: "bed_out_of_reach" in bench.raised, within=2000)
-    assert (bench.limit, bench.outputs["mouth_winch"]) == (messages.BED, 1)
+    assert (bench.limit, bench.outputs["mouth_winch"]) == (messages.BED.id, 1)
 
 
 def by_the_watchdog(plant):

@@ -48,7 +48,7 @@ def test_a_shift(name):
     log = bench.watch(200, every=10)
     assert log("slurry_flow").min() > carrying_flow(site)
     assert log("sump_level").min() > site.plant.intake.min_level + 0.4
-    assert bench.limit == messages.RETURNING
+    assert bench.limit == messages.RETURNING.id
     assert bench.raised == []
 
     bench.plant.clear_upsets()

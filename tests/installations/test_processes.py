@@ -91,7 +91,7 @@ def test_refilling_keeps_a_worn_plunger_in_water_and_without_it_the_pump_runs_dr
     lost.run(1800)
     assert lost.truth["tubing_level"] < 0.01
     assert lost.readings["oil_flow"] < 0.5
-    assert lost.limit == "A loop's output is at the end of its range."
+    assert lost.limit == "output_range"
 
 
 @pytest.mark.parametrize(

@@ -130,7 +130,10 @@ def test_without_one_more_air_is_told_at_once_and_is_an_alarm_after_a_day(tmp_pa
         level += (25 / 3600 - curves.at(level, 101325.0).flow_at(working)) * 30 / 50
         if time % 3600 == 0:
             state = core.snapshot()
-            said[time // 3600] = state["plan"]["limit"], [alarm["id"] for alarm in state["alarms"]]
-    assert said[5] == (messages.INFLOW, [])
-    assert said[10] == said[29] == (messages.MORE_AIR, [])
-    assert said[35] == (messages.MORE_AIR, ["air_use_high"])
+            said[time // 3600] = (
+                state["plan"]["limit_id"],
+                [alarm["id"] for alarm in state["alarms"]],
+            )
+    assert said[5] == (messages.INFLOW.id, [])
+    assert said[10] == said[29] == (messages.MORE_AIR.id, [])
+    assert said[35] == (messages.MORE_AIR.id, ["air_use_high"])

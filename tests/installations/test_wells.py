@@ -51,7 +51,7 @@ def test_too_high_a_target_gives_what_the_well_can_and_a_dry_well_stops_it(name,
     bench.plant.inject("poor_yield")
     bench.start().set("delivery_target", 10 * site.setpoints.delivery_target)
     log = bench.watch(1800, every=10)
-    assert (bench.mode, bench.limit) == ("running", messages.WELL)
+    assert (bench.mode, bench.limit) == ("running", messages.WELL.id)
     assert log("sump_level").min() > lowest
 
     bench.plant.inject("no_inflow")
@@ -87,7 +87,7 @@ def test_air_that_would_lift_no_more_is_not_spent(tmp_path):
     bench = Bench(site).start()
     bench.set("delivery_target", 0.5)
     bench.run(1000)
-    assert bench.limit == messages.CAPACITY
+    assert bench.limit == messages.CAPACITY.id
     assert bench.outputs["air_valve"] < 0.3
     flow = delivered(bench, 100)
     bench.core.command("manual", name="air_valve", value=0.6)

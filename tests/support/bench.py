@@ -103,7 +103,7 @@ class Bench:
 
     @property
     def limit(self):
-        return self.core.snapshot()["plan"]["limit"]
+        return self.core.snapshot()["plan"]["limit_id"]
 
     @property
     def raised(self):

@@ -29,7 +29,7 @@ def contradictions(state):
     running, level = state["mode"] == "running", RANK[answers["level"]]
     active = [alarm for alarm in state["alarms"] if alarm["active"] and alarm["applies"]]
     in_danger = blockage is not None or (margin is not None and margin < -0.03)
-    blames_the_target = target and plan["limit"].startswith("The target limits")
+    blames_the_target = target and plan["limit_id"] == "target"
 
     def advises(words):
         return re.search(words, answers["advice"], re.IGNORECASE)

@@ -19,6 +19,7 @@ QUIET = 0.04  # an error that tells nothing of the bed
 MOST_ERROR = 0.6  # too much intake is urgent, and too little is not
 BACK_OFF = 5.0  # by which the mouth is raised when the intake ceases: most of a cave-in
 WAITING, RETURNING = 0.6, 0.9  # for which it then stays up, and in which it comes down again
+SHORT = 0.5  # of its old depth, where that ends: the faster flow would draw too much there
 MAKE_UP = 15.0  # over which the tonnes that this costs are made up for
 SHY = 0.6  # of the bite and of the search's speed, kept if the mouth chokes as it meets the bed
 
@@ -58,7 +59,8 @@ class DepthLoop:
     def back_off(self, depth: float) -> None:
         """The intake has ceased. Until it is back, nothing would show a cave-in."""
         if self._time - max(self._searched_at, self._backed_at) > RECENTLY:
-            self._backed_from, self._backed_for, self._backed_at = depth, 0.0, self._time
+            self._backed_from = depth - SHORT * self._bore
+            self._backed_for, self._backed_at = 0.0, self._time
 
     def backing(self, depth: float, error: float, seconds: float) -> float | None:
         """Metres to lower the mouth by, or None unless it has backed off."""

@@ -1,6 +1,5 @@
 """What a dredge's mouth draws, by the flowmeter and the density meter alone."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,8 +12,6 @@ from controller.solids.ratings import Ratings
 
 SMOOTHING = 3.0  # s: the transmitters have their own damping, and a cave-in cannot wait
 ZERO_TIME, MOST_ZERO = 15.0, 30.0  # s, and kg/m³, for zeroing the density meter in clear water
-RECENT, USUAL = 40.0, 300.0  # s over which the flow is averaged, to see it fall
-FALL_SIGMAS, LEAST_FALL, MOST_FALL = 4.5, 0.1, 0.25  # a cave-in's fall, beyond the flow's scatter
 TRACE = 0.015  # share of solids: less may be the meter's zero error
 # At the riser's top the air drags solids ahead of the water, and so thins them there.
 _DELIVERED = {"concentration_lower": 1.0, "concentration_upper": 1.6}
@@ -29,11 +26,7 @@ class IntakeMeter(Part):
         self._lift = ratings.lift
         self._meters = [name for name in DENSITY_METERS if name in site.signals]
         self._flow, self._share = Lag(SMOOTHING), Lag(SMOOTHING)
-        self._recent, self._usual, self._air = Lag(RECENT), Lag(USUAL), Lag(RECENT)
-        self._variance = Lag(2 * USUAL)
-        self._variance.value = (MOST_FALL / FALL_SIGMAS) ** 2
         self._least_flow, self._zero = ratings.low_flow, Lag(ZERO_TIME)
-        self.fall = 0.0  # of the flow: 1 is that of a cave-in
         self.flow: float | None = None  # quicker than the vote's
         self.share: float | None = None  # of solids in it, by volume
         self.solids: float | None = None  # kg/s
@@ -71,25 +64,5 @@ class IntakeMeter(Part):
             self.share = self._share.update(max(share, 0.0), scan.dt)
         if self.share is not None and self.flow is not None:
             self.solids = self.share * max(self.flow, 0.0) * lift.solids_density
-        self.fall = self._fall(scan)
         is_lowered = scan.applied.get("mouth_winch") or scan.positions.get("mouth_winch")
         scan.drawing = bool(is_lowered) or (scan.circulating and self.sees_solids)
-
-    def _fall(self, scan: ScanState) -> float:
-        """Solids slow the flow as they enter, long before they reach the density meter."""
-        if self.flow is None or not scan.circulating:
-            self._recent.value = self._usual.value = self._air.value = None
-            return 0.0
-        valve = scan.applied["air_valve"]
-        eased = min(valve / max(self._air.update(valve, scan.dt), 1e-9), 1.0)
-        if self.sees_solids:
-            self._usual.update(self.flow, scan.dt)
-        recent = self._recent.update(self.flow, scan.dt)
-        # After clear water, the flow may fall to its usual value.
-        expected = eased * min(recent, self._usual.value or recent)
-        fall = 1 - self.flow / max(expected, 1e-9)
-        limit = FALL_SIGMAS * math.sqrt(self._variance.value or 0.0)
-        limit = min(max(limit, LEAST_FALL), MOST_FALL)
-        if self.sees_solids and abs(swing := 1 - self.flow / max(recent, 1e-9)) < limit:
-            self._variance.update(swing**2, scan.dt)
-        return fall / limit

@@ -3,10 +3,8 @@
 from controller.alarms import Definition, blind_alarm
 from controller.alarms.definition import trip_alarm
 from controller.records.phrases import phrase
+from controller.records.snapshot import Limit
 
-SEEKING = phrase("The mouth is not in the bed yet.")
-BED = phrase("The bed limits production. The winch is at the end of its travel.")
-BY_THE_OPERATOR = phrase("The operator works the winch.")
 LOWER = phrase("Lower the mouth a little, and wait a minute.")
 RAISE = phrase("Raise the mouth a little, and wait a minute.")
 HOLD = phrase("Hold the mouth where it is.")
@@ -52,4 +50,14 @@ LEFT_CLEAR = trip_alarm(
     phrase("Another hand has had the winch, and no solids come."),
     phrase("Reset, and start when the mouth may be lowered."),
     "mouth_winch",
+)
+
+SEEKING = Limit(
+    "seeking", phrase("The mouth is not in the bed yet."), phrase("Nothing needs doing.")
+)
+BY_THE_OPERATOR = Limit("operator", phrase("The operator works the winch."))
+BED = Limit(
+    "bed",
+    phrase("The bed limits production. The winch is at the end of its travel."),
+    DUG_OUT.action,
 )

@@ -33,7 +33,10 @@ export const commandName = words({
   return_to_service: phrase("Return to service"),
   test_callout: phrase("Test call"),
   weighed: phrase("Weighed delivery"),
+  optimiser: phrase("Optimiser"),
 });
+
+export const optimiserState = words({ on: phrase("In use"), off: phrase("Switched off"), shed: phrase("Set aside") });
 
 export const priorityName = words({ high: phrase("High"), medium: phrase("Medium"), low: phrase("Low") });
 export const qualityName = words({ good: phrase("Good"), uncertain: phrase("Uncertain"), bad: phrase("Bad") });

@@ -7,7 +7,7 @@ import { app, isLive } from "../core/store.js";
 import { exists, tag, tagCalled } from "../core/tags.js";
 import { duration } from "../core/time.js";
 import { amount } from "../core/units.js";
-import { modeName } from "../core/words.js";
+import { modeName, optimiserState } from "../core/words.js";
 import { doubt, priorityMark, reading } from "../widgets/elements.js";
 
 /** Each remark stays whole when the line breaks. */
@@ -16,14 +16,15 @@ const listed = (remarks) => h("span.remarks.live", remarks.filter(Boolean).map((
 const answer = (question, main, detail, tone) => h("section.panel.answer", { class: tone }, h("h2", question), h("div.main", main), h("p", detail));
 
 function safety() {
-  const { mode, trip, manual, shelved, out_of_service: outOfService, assessment: { level, verdict, reason }, plan } = app.state;
+  const { mode, trip, manual, optimiser, shelved, out_of_service: outOfService, assessment: { level, verdict, reason }, plan } = app.state;
   const question = t("Is it safe?");
   if (!isLive()) return answer(question, t("Unknown"), t("No live data"), "bad");
   const because = reason?.title === verdict && !trip ? modeName(mode) : reason ? `${trip ? `${t("First cause")}: ` : ""}${alarmTitle(reason)}` : t(plan.limit);
   if (level) return answer(question, [priorityMark(level), t(verdict)], because, level);
   const byHand = manual.map((name) => tag(`outputs.${name}`).label).join(", ");
   const count = (label, { length }) => length && `${label}: ${length}`;
-  const remarks = [modeName(mode), byHand && `${t("Manual")}: ${byHand}`, count(t("Shelved"), shelved), count(t("Out of service"), outOfService)];
+  const remarks = [modeName(mode), byHand && `${t("Manual")}: ${byHand}`, optimiser === "off" && `${t("Optimiser")}: ${optimiserState(optimiser)}`,
+    count(t("Shelved"), shelved), count(t("Out of service"), outOfService)];
   return answer(question, t(verdict), listed(remarks));
 }
 

@@ -1,4 +1,4 @@
-// Every loop's faceplate, and the forecast of a new target.
+// Every loop's faceplate, the optimiser's switch, and the forecast of a new target.
 
 import { request } from "../core/api.js";
 import { form, h } from "../core/dom.js";
@@ -7,8 +7,9 @@ import { app, change, mayCommand } from "../core/store.js";
 import { exists, tag } from "../core/tags.js";
 import { clockTime, duration } from "../core/time.js";
 import { amount, decimal, parse, unitOf } from "../core/units.js";
+import { optimiserState } from "../core/words.js";
 import { command } from "../widgets/commands.js";
-import { notify } from "../widgets/dialogs.js";
+import { confirm, notify } from "../widgets/dialogs.js";
 import { empty, facts, field, panel } from "../widgets/elements.js";
 import { changeSetpoint, entry, faceplate, loopTitle } from "../widgets/faceplate.js";
 import { plot, scale, text, through, xAxis, yAxis } from "../widgets/plot.js";
@@ -61,10 +62,22 @@ function outcome({ forecast, target, made }) {
   ];
 }
 
+const isOptimising = () => app.state.optimiser === "on";
+
+function optimiser() {
+  const enabled = app.state.optimiser === "off";
+  const label = enabled ? t("Switch on") : t("Switch off");
+  const consequence = t("Production goes on by the instruments alone. The tonnes and all other estimates will be unknown.");
+  const onclick = async () => (enabled || (await confirm(`${t("Optimiser")}: ${label}`, consequence))) && command("optimiser", { enabled });
+  return panel(".optimiser", [t("Optimiser"), h("b.live", optimiserState(app.state.optimiser))],
+    h("p.hint", t("It estimates the tonnes, makes up for the feeder's fill, saves air and foresees a blockage. The lift also runs without it.")),
+    h("div.actions", h("button", { onclick, disabled: !mayCommand() }, label)));
+}
+
 function whatIf() {
   return panel(".what-if", t("What if"),
     h("p.hint", t("Try a target and see what the controller expects. Nothing changes until you apply it.")),
-    entry(t("Target to try"), tag(TARGET), t("Forecast"), runForecast, !mayCommand() || trial.busy),
+    entry(t("Target to try"), tag(TARGET), t("Forecast"), runForecast, !mayCommand() || !isOptimising() || trial.busy),
     trial.busy && empty(t("Working out the forecast…")),
     trial.error && h("p.problem", { role: "alert" }, trial.error),
     trial.forecast && outcome(trial));
@@ -77,7 +90,7 @@ function weighing() {
     const summary = `${amount(fields.mass, "mass")} / ${duration(fields.duration)} = ${amount(fields.mass / fields.duration, "solids_flow")}`;
     if (await command("weighed", fields, `${t("Accepted")}: ${summary}`)) element.reset();
   };
-  const disabled = !mayCommand();
+  const disabled = !mayCommand() || !isOptimising();
   const input = (label, name, quantity) =>
     field(`${label}, ${unitOf(quantity).label}`, h("input", { name, inputmode: "decimal", autocomplete: "off", required: name !== "ago", placeholder: name === "ago" && "0", disabled }));
   return panel(".weighing", t("Weighed delivery"),
@@ -88,5 +101,5 @@ function weighing() {
 
 export const controlPage = () => [
   h("div.loops", app.plant.loops.map((loop, index) => panel(`.loop-${index}`, loopTitle(loop), faceplate(loop, `page-${index}`)))),
-  exists(TARGET) && [whatIf(), weighing()],
+  exists(TARGET) && [optimiser(), whatIf(), weighing()],
 ];

@@ -16,7 +16,8 @@ export function panel(selector, title, ...content) {
 }
 
 export const empty = (text) => h("p.empty", text);
-export const awaitingEstimate = () => h("p.empty.vacant", t("No estimate. It needs the air on and the water flow proved."));
+export const awaitingEstimate = () => h("p.empty.vacant",
+  app.state.optimiser === "on" ? t("No estimate. It needs the air on and the water flow proved.") : t("No estimate. The optimiser is not in use."));
 
 /** Draws what remote() gave. After a failed refresh the older data stays, under the error. */
 export const loaded = ({ data, error }, draw) => [

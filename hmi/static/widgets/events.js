@@ -7,7 +7,7 @@ import { app } from "../core/store.js";
 import { spelledOut, tagCalled, upsetName } from "../core/tags.js";
 import { dayAndTime, duration } from "../core/time.js";
 import { amount } from "../core/units.js";
-import { alarmChangeName, commandName, kindName, modeName } from "../core/words.js";
+import { alarmChangeName, commandName, kindName, modeName, optimiserState } from "../core/words.js";
 import { empty, table } from "./elements.js";
 
 /** A command or a note names an alarm by its id alone. */
@@ -16,6 +16,7 @@ const alarmCalled = (id) => (definitionOf(id) ? alarmTitle(definitionOf(id)) : s
 function commandWords({ subject, text, old, new: now }) {
   const lasting = typeof old === "number" ? ` (${duration(old)})` : "";
   if (text === "weighed") return [commandName(text) + lasting, null, amount(now, "mass")];
+  if (text === "optimiser") return [commandName(text), optimiserState(old), optimiserState(now)];
   if (subject === text) return [text === "acknowledge" ? t("Acknowledge all") : commandName(text)];
   const item = ["set", "manual", "auto"].includes(text) && tagCalled(subject, text === "set" ? ["setpoints"] : ["outputs"]);
   if (!item) return [`${commandName(text)}: ${alarmCalled(subject)}${lasting}`, null, now];

@@ -6,7 +6,7 @@ import pytest
 from airlift.scenarios.loop import run_scenario
 from airlift.scenarios.scenario import scenario_of
 from airlift.scenarios.summary import summarise
-from controller.solids.estimation.state_filter import StateFilter
+from controller.solids.optimiser.estimation.state_filter import StateFilter
 
 HOUR = 3600.0
 TARGET = 28 / 3.6
@@ -92,7 +92,7 @@ def test_overfed_by_hand_it_warns_long_before_the_protection_must_act(deep_sea):
     assert not summarise(overfed).plugged
 
 
-def test_with_the_estimator_dead_it_lifts_less_but_safely(deep_sea, monkeypatch):
+def test_with_the_estimator_dead_it_rides_out_an_air_leak(deep_sea, monkeypatch):
     step = StateFilter.step
 
     def fails_on_real_readings(state_filter, means, *rest):
@@ -102,7 +102,7 @@ def test_with_the_estimator_dead_it_lifts_less_but_safely(deep_sea, monkeypatch)
 
     monkeypatch.setattr(StateFilter, "step", fails_on_real_readings)
     blind = run(deep_sea, 2.5, {"at": 1.2 * HOUR, "upset": "air_leak"})
-    assert "estimator_failed" in {alarm for _, alarm in blind.alarms()}
+    assert "optimiser_shed" in {alarm for _, alarm in blind.alarms()}
     assert np.isnan(blind["estimates.solids_holdup"]).all()
     assert summarise(blind).peak_concentration < 0.25
     assert summarise(blind).solids_delivered > 20e3

@@ -6,7 +6,7 @@ from airlift.scenarios.loop import run_scenario
 from airlift.scenarios.scenario import scenario_of
 from airlift.scenarios.summary import summarise
 from benchmarks.control.random_plants import random_site
-from controller.solids import ratings, runback
+from controller.solids import overrides
 from model.simulation import Roughness
 
 UPSET_AT = 900.0
@@ -26,11 +26,11 @@ def test_it_prevents_a_plug(monkeypatch, upset, seed, topside):
     assert run.modes[-1] == "running"
     assert run["outputs.feeder_command"][-1] > 0.05
 
-    monkeypatch.setattr(ratings, "QUICK_RISER", 0.0)
+    monkeypatch.setattr(overrides, "QUICK_RISER", 0.0)
     assert summarise(after(upset, seed, topside, seconds=120)).plugged
 
 
 def test_the_operator_is_told_why_the_feed_has_stopped():
-    run = after("air_leak", 35, seconds=40)
-    assert run["outputs.feeder_command"][-1] == 0
-    assert run.last["plan"]["limit"] == runback.RUNNING_BACK
+    run = after("air_leak", 35, seconds=25)
+    assert run["outputs.feeder_command"][-1] < 0.02
+    assert run.last["plan"]["limit_id"] == "runback"

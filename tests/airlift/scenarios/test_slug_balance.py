@@ -6,7 +6,7 @@ from pytest import approx
 from airlift.scenarios.loop import run_scenario
 from airlift.scenarios.scenario import scenario_of
 from benchmarks.control.random_plants import random_site
-from controller.solids.balance import SlugBalance
+from controller.solids.overrides import SlugBalance
 
 
 def choked(until):
@@ -31,8 +31,7 @@ def test_the_law_holds_the_two_flows_equal():
 
 
 def test_without_it_solids_gather_and_an_alarm_says_so(monkeypatch):
-    monkeypatch.setattr(SlugBalance, "moves", lambda _, valve, best, feeder: (valve, feeder))
-    # Later, when the pipe is close to plugging, the planner clears it.
+    monkeypatch.setattr(SlugBalance, "update", lambda *_: None)
     alarms, fed, _, after, growth = choked(5800.0)
     assert after < 0.9 * fed
     assert growth > 0.3

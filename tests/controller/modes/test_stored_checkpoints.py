@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from controller import Controller, load_site
-from controller.solids.estimation.priors import ERROR_OF
-from controller.solids.estimation.saved import load
+from controller.solids.optimiser.estimation.priors import ERROR_OF
+from controller.solids.optimiser.estimation.saved import load
 from tests.support.bench import example
 
 STORED = Path(__file__).parents[2] / "checkpoints"

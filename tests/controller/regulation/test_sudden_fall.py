@@ -10,8 +10,8 @@ KEPT = np.exp(-1 / 15)  # by a transmitter with 15 s of damping
 def alarms(values, noise=0.03):
     wander = lfilter([(1 - 0.9**2) ** 0.5], [1, -0.9], np.random.default_rng(0).normal(size=4000))
     damped = 1 + lfilter([1 - KEPT], [1, -KEPT], values * (1 + noise * wander) - 1)
-    fall = SuddenFall()
-    return [second for second, value in enumerate(damped) if fall.update(value, 1.0)]
+    fall = SuddenFall(8.0, 0.04, 0.2)
+    return [second for second, value in enumerate(damped) if fall.update(value, 1.0, 1.0) > 1]
 
 
 def test_a_step_shows_long_before_a_damped_reading_has_made_it():

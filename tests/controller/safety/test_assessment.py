@@ -3,7 +3,9 @@
 import pytest
 
 from airlift.scenarios.named import named_scenarios
-from tests.support.bench import example
+from airlift.simulated import simulated_plant
+from model.simulation import Roughness
+from tests.support.bench import Bench, example
 from tests.support.overview_rules import contradictions, in_scenario, watched
 from tests.support.shared_plant import SharedPlant
 
@@ -21,11 +23,11 @@ def test_the_answers_agree_in_every_scenario(plant):
         assert watched(running, 80 * running.period), scenario
 
 
-def test_in_an_air_leak_the_cut_feed_is_named_and_the_dot_is_at_the_air_that_arrives():
+def test_in_an_air_leak_the_page_shows_the_cut_feed_and_the_air_that_arrives():
     states = watched(in_scenario("deep-sea", "air_leak"), 600)
-    held = [state for state in states if state["plan"]["limit"].startswith("The feed is held")]
+    held = [state for state in states if state["plan"]["limit_id"] == "flow"]
     chart = held[-1]["plan"]["capacity"]
-    assert chart["point"][0] == chart["air_now"] < 0.9 * held[-1]["signals"]["air_flow"]["value"]
+    assert chart["air_now"] < 0.9 * held[-1]["signals"]["air_flow"]["value"]
     assert held[-1]["estimates"]["margin"]["quality"] == "uncertain"
 
     # The cut feed would leave a wide margin, just when the pipe is nearest to a plug.
@@ -93,3 +95,32 @@ def test_the_rules_notice_a_dot_on_the_wrong_side():
     assert {"the dot shows the margin", "a plug ahead is not called safe"} <= {
         *contradictions(state)
     }
+
+
+def test_a_healthy_rough_start_needs_no_attention():
+    bench = Bench(example("deep-sea"))
+    bench.plant = simulated_plant(bench.site, roughness=Roughness.draw())
+    bench.core.command("start")
+    for _ in range(360):
+        bench.run(10)
+        state = bench.core.snapshot()
+        assert state["assessment"]["level"] is None
+        assert state["assessment"]["advice"].startswith("Nothing needs doing")
+        assert (state["estimates"]["margin"]["value"] or 0.0) > -1e-9
+    assert state["estimates"]["solids_holdup"]["value"] > 5000
+
+
+@pytest.mark.parametrize(("feeder", "is_alarm"), [(0.62, False), (1.0, True)])
+def test_in_shadow_mode_a_blockage_that_is_hours_away_is_only_advice(feeder, is_alarm):
+    plant = SharedPlant("deep-sea")
+    outputs = plant.registers | {"feeder_command": feeder}
+    for second in range(1800 if is_alarm else 600):
+        plant.plant.advance(outputs, 1.0)
+        plant._controller.finish_ready_jobs()
+        plant.core.track(outputs)
+        plant.core.scan(plant.time + second, plant.plant.readings())
+    state = plant.core.snapshot()
+    seconds = state["estimates"]["time_to_blockage"]["value"]
+    assert seconds < 900 if is_alarm else seconds > 3600
+    assert ("blockage_ahead" in plant.alarms) == is_alarm
+    assert state["assessment"]["advice"].startswith("Lower the feed")

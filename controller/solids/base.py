@@ -1,0 +1,262 @@
+"""Base control: the air and the feed in production, from the instruments and the site file alone.
+
+The optimiser may move its design point, within a range and slowly. It needs no such advice.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field
+
+from controller.part import Part
+from controller.records.phrases import phrase
+from controller.records.scan import ScanState
+from controller.records.signals import FEEDS
+from controller.records.snapshot import Limit, Snapshot
+from controller.regulation.filters import Lag, towards
+from controller.regulation.flow_loop import FlowLoop
+from controller.regulation.valve import Valve
+from controller.safety.assessment import FLOW_FAILING
+from controller.site import Site
+from controller.solids import law, overrides
+from controller.solids.overrides import Bound, Cutback, SlugBalance, select
+from controller.solids.ratings import Ratings
+from model.reduced.envelope import Duty
+
+SMOOTHING = 0.02, 3.0  # of the transit, and s at least: enough for noise and heave
+AIR_LAG = 30.0  # s in which the flow's readings follow the air
+FEED_SLOWS = 0.3  # the share of the flow that the whole feed takes
+ADVICE_LIFE = 180.0  # s: several of the estimator's steps
+SHORTEST_TRIM = 900.0  # s, or a transit if longer, in which advice may move a factor e-fold
+LEAST_TRAVEL = 0.4  # of a linear valve's: an air meter that fails high must not shut the valve
+
+BY_HAND = Limit(
+    "manual",
+    phrase("The air or the feed is in manual."),
+    phrase("Watch the slurry flow, and return to automatic when you can."),
+)
+NOT_CLEAR = Limit("not_clear", phrase("The feed is off, and solids may still be in the pipe."))
+_CUTS = {cut.id: cut for cut in (overrides.FLOW, overrides.DENSITY, overrides.RUNNING_BACK)}
+
+
+class Trim(NamedTuple):
+    """Factors on the site file's values."""
+
+    air: float = 1.0
+    flow: float = 1.0
+    capacity: float = 1.0
+    fill: float = 1.0  # of the feeder; on a dredge, true tonnes over metered ones
+
+
+LEAST_TRIM, MOST_TRIM = Trim(0.6, 0.8, 0.5, 0.6), Trim(1.8, 1.4, 1.5, 1.7)
+
+
+class BaseControl(Part):
+    """Works out `valve` and `feeder` in each scan. The lift's ramps then apply them.
+
+    Args:
+        solids: Gives the measured share of solids in the supply pipe, or None.
+    """
+
+    reads = ("flow",)
+
+    def __init__(
+        self, site: Site, ratings: Ratings, solids: Callable[[ScanState], float | None]
+    ) -> None:
+        self._ratings, self._vessel, self._read_solids = ratings, site.plant.separator, solids
+        self._most_feed = ratings.design(math.inf).feed
+        feeds = np.linspace(0.0, self._most_feed, 17)
+        self._designs = np.array([ratings.design(feed) for feed in feeds]).T
+        self._at_capacity = capacity_limit(ratings)
+        smoothing = max(SMOOTHING[0] * ratings.transit, SMOOTHING[1])
+        self._flow, self._solids, self._air = Lag(smoothing), Lag(smoothing), Lag(AIR_LAG)
+        self._slow, self._lasting = law.slow_flow(ratings.transit), Lag(2 * AIR_LAG)
+        response = site.control.response
+        self._air_loop = FlowLoop(Valve(site.plant, "air_valve", 3 * response), response)
+        self._cutback, self.balance = Cutback(site, ratings), SlugBalance()
+        self._advice, self._staying, self._advice_age = Trim(), 0.0, math.inf
+        self._load = Lag(ratings.transit)  # the feed whose solids are in the pipe
+        self._integral: float | None = None
+        # Air that followed the riser's own swings would come half a swing late, and feed them.
+        self._trend = Lag(2 * ratings.gas_transit)
+        self.trim = Trim()
+        self.design = Duty(ratings.air, ratings.flow, 0.0)
+        self.air = self.valve = 0.0  # kg/s as measured, and the travel that is wanted
+        self.feed = Bound(overrides.TARGET, 0.0)
+
+    @property
+    def feeder(self) -> float:
+        return self.feed.value / (self.trim.fill * self._ratings.full_feed)
+
+    def best_valve(self) -> float:
+        """For the air that lifts most. A curve learned from a wrong meter cannot lessen it."""
+        share = self._ratings.best_air / self._ratings.full_air
+        return max(self._air_loop.valve.travel(share), share)
+
+    def advise(self, trim: Trim, staying: float) -> None:
+        """`staying` is the share of the solids entering the slug zone that stay there.
+
+        Raises:
+            ValueError: A value is not finite. Nothing is then changed.
+        """
+        if not math.isfinite(sum(trim) + staying):
+            raise ValueError("the advice is not finite")
+        self._advice, self._staying, self._advice_age = _within_range(trim), staying, 0.0
+
+    def drop_advice(self) -> None:
+        self._advice, self._staying = Trim(), 0.0
+
+    def nominal(self, feed: float) -> Duty:
+        """The site file's design for this feed."""
+        *columns, feeds = self._designs
+        air, flow = (float(np.interp(feed, feeds, column)) for column in columns)
+        return Duty(air, flow, min(feed, self._most_feed))
+
+    def observe(self, scan: ScanState) -> None:
+        ratings, curve = self._ratings, self._air_loop.valve
+        self._follow_the_advice(scan.dt)
+        self.balance.update(self._staying, scan.dt / ratings.reset_time)
+        metered = scan.trusted("air_flow")
+        by_travel = ratings.full_air * curve.opening(scan.positions.get("air_valve", 0.0))
+        self.air = self._air.update(by_travel if metered is None else metered, scan.dt)
+
+        wanted = self._wanted_feed(scan)
+        self.design = design = self._design_for(wanted.value, scan)
+        measured = measured_flow(scan)
+        flow = (
+            self._flow.update(design.flow if measured is None else measured, scan.dt) / design.flow
+        )
+        solids = self._solids.update(self._read_solids(scan) or 0.0, scan.dt)
+        by_air = overrides.air_first(design, self.air, scan.applied["air_valve"])
+        cutback = self._cutback.ceiling(scan, design, flow, solids)
+        self.feed = select(wanted, (cutback, by_air, self.balance.feed_ceiling(design)))
+        is_rising = scan.mode != "running" or by_air.value < design.feed
+        if is_rising:  # a flow that is still waiting for its air has not fallen
+            self._cutback.release()
+        self._lasting.update(1.0 if is_rising else flow, scan.dt)
+        # The air must hold the flow that the whole feed would leave, or a cut feed stays cut.
+        flow -= FEED_SLOWS * (1 - self._cutback.share)
+        is_high = overrides.separator_is_high(scan, self._vessel)
+        air = select(
+            Bound(overrides.FLOW_LOOP, self._hold_the_flow(scan, flow, is_high)),
+            (
+                Bound(overrides.DESIGN_AIR, design.air, is_floor=True),
+                self.balance.air_floor(design, ratings.best_air),
+                Bound(overrides.MOST_AIR, law.MOST_AIR * ratings.best_air),
+                Bound(overrides.SEPARATOR_LEVEL, self.air if is_high else math.inf),
+            ),
+        )
+        share = (air.value if _controls_the_air(scan) else self.air) / ratings.full_air
+        seen = None if metered is None else metered / ratings.full_air
+        travel = self._air_loop.travel_for(scan, share, seen)
+        self.valve = min(max(travel, LEAST_TRAVEL * share), 1.0)
+
+    def describe(self, scan: ScanState, snapshot: Snapshot) -> None:
+        if scan.mode == "standby" and scan.loaded:  # as a panel may leave it
+            NOT_CLEAR.show(snapshot)
+        if scan.mode != "running":
+            return
+        design, limit = self.design, self.feed.reason
+        if is_in_manual(scan):
+            limit = BY_HAND
+        elif law.feed_by_flow(self._lasting.value or 1.0, self._slow) < 0.5:
+            limit = FLOW_FAILING
+        limit.show(snapshot)
+        snapshot["plan"]["air_flow"], snapshot["plan"]["solids_flow"] = design.air, design.feed
+        if "slurry_flow" in snapshot["signals"]:
+            snapshot["signals"]["slurry_flow"]["normal"] = [
+                self._slow * design.flow,
+                2 * design.flow,
+            ]
+
+    def save(self) -> dict[str, Any]:
+        cut = self._cutback.reason.id, self._cutback.share
+        saved = _Saved(trim=self.trim, load=self._load.value, cutback=cut)
+        return {
+            "base": saved.model_dump(mode="json"),
+            "balance_effort": self.balance.on_air,
+            **self._air_loop.valve.save(),
+        }
+
+    def restore(self, saved: Mapping[str, Any], scan: ScanState) -> None:
+        found, effort = _Saved.model_validate(saved.get("base", {})), saved.get("balance_effort", 0)
+        if not (isinstance(effort, int | float) and 0 <= effort <= 1):
+            raise ValueError("the saved effort of the solids balance is damaged")
+        self.balance.on_air, self.balance.on_feed = effort, 0.0
+        self.trim = _within_range(Trim(*found.trim))
+        self.advise(self.trim, 0.0)  # until the optimiser has a plan again
+        self._load.value, (cause, self._cutback.share) = found.load, found.cutback
+        self._cutback.reason = _CUTS.get(cause, overrides.FLOW)
+        self._integral = self._flow.value = self._solids.value = self._air.value = None
+        self._air_loop.valve.restore(saved)
+        self._air_loop.take_over()
+
+    def _follow_the_advice(self, dt: float) -> None:
+        self._advice_age += dt
+        if self._advice_age > ADVICE_LIFE:
+            self.drop_advice()
+        if self.trim != self._advice:
+            most = dt / max(self._ratings.transit, SHORTEST_TRIM)
+            pairs = zip(self.trim, self._advice, strict=True)
+            self.trim = Trim(*(towards(now, advised, most * now) for now, advised in pairs))
+
+    def _wanted_feed(self, scan: ScanState) -> Bound:
+        return select(
+            Bound(overrides.TARGET, scan.setpoints["solids_target"]),
+            (
+                Bound(overrides.FEEDER, self.trim.fill * self._ratings.full_feed),
+                Bound(self._at_capacity, self.trim.capacity * self._most_feed),
+            ),
+        )
+
+    def _design_for(self, feed: float, scan: ScanState) -> Duty:
+        """After a lower target, the air and the flow come down only as the pipe's load does."""
+        if not scan.loaded or feed > self._load.update(feed, scan.dt):
+            self._load.value = feed
+        air, flow, _ = self.nominal(self._load.value or 0.0)
+        # The feed must be half cut before the flow reaches its trip.
+        least_flow = 2 * self._ratings.low_flow / (self._slow + law.STALLING)
+        return Duty(self.trim.air * air, max(self.trim.flow * flow, least_flow), feed)
+
+    def _hold_the_flow(self, scan: ScanState, flow: float, is_held: bool) -> float:
+        """The air that the flow loop asks for."""
+        ratings, design = self._ratings, self.design
+        if self._integral is None or not _controls_the_air(scan):
+            # A loaded pipe keeps the air that it has, until its flow shows that less will do.
+            self._integral = math.log(max(self.air / design.air, 1.0)) if scan.loaded else 0.0
+            self._trend.value = 1.0
+        most = law.MOST_AIR * ratings.best_air / design.air
+        reset_times = 0.0 if is_held else scan.dt / ratings.reset_time
+        self._integral = law.integrated(self._integral, flow, reset_times, most)
+        return design.air * law.air_factor(self._trend.update(flow, scan.dt), self._integral)
+
+
+class _Saved(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False)
+
+    trim: tuple[float, float, float, float] = Trim()
+    load: Annotated[float, Field(ge=0)] | None = None
+    cutback: tuple[str, Annotated[float, Field(ge=0, le=1)]] = overrides.FLOW.id, 1.0
+
+
+def capacity_limit(ratings: Ratings) -> Limit:
+    return overrides.PIPE if ratings.best_air < ratings.full_air else overrides.AIR_SUPPLY
+
+
+def measured_flow(scan: ScanState) -> float | None:
+    """The vote, or the supply pipe's meter if that shows less: it sees a fall minutes sooner."""
+    return None if scan.flow is None else min(scan.flow, scan.trusted("slurry_flow") or math.inf)
+
+
+def is_in_manual(scan: ScanState) -> bool:
+    return any(name in scan.manual for name in ("air_valve", *FEEDS))
+
+
+def _controls_the_air(scan: ScanState) -> bool:
+    return scan.mode == "running" and not scan.tracking and "air_valve" not in scan.manual
+
+
+def _within_range(trim: Trim) -> Trim:
+    return Trim(*np.clip(trim, LEAST_TRIM, MOST_TRIM).tolist())

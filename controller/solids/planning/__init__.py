@@ -1,1 +1,0 @@
-"""How to run the lift over the coming hours."""
