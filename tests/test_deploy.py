@@ -9,9 +9,9 @@ import zipfile
 
 import pytest
 
-from airlift.runtime.series import series_of
 from controller import Controller
 from controller.records.events import Event
+from controller.site.published import series_of
 from drivers.history import Scan
 from drivers.history.lines import event_lines, scan_lines
 from model.simulation import SimulatedPlant

@@ -1,7 +1,7 @@
 """The controller's health and readings in the Prometheus text format."""
 
 import itertools
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from typing import get_args
 
@@ -10,6 +10,7 @@ from prometheus_client.core import (
     CounterMetricFamily,
     GaugeMetricFamily,
     HistogramMetricFamily,
+    InfoMetricFamily,
     Metric,
 )
 from prometheus_client.registry import Collector
@@ -17,6 +18,14 @@ from prometheus_client.registry import Collector
 from airlift.runtime.scan import Scanner
 from airlift.runtime.timing import BUCKETS
 from controller.records.snapshot import Mode
+from controller.site.published import published, series_of
+
+_GAUGES = {
+    "outputs": "Outputs, from 0 to 1",
+    "signals": "Signals, in the unit of airlift_unit_info; absent when unknown",
+    "setpoints": "Setpoints, in the unit of airlift_unit_info",
+    "estimates": "Estimates in SI; absent when unknown",
+}
 
 
 def metrics_text(scanner: Scanner) -> str:
@@ -65,12 +74,22 @@ class _Collector(Collector):
         alarms = Counter({"high": 0, "medium": 0, "low": 0})
         alarms.update(alarm["priority"] for alarm in snapshot["alarms"] if alarm["active"])
         yield _gauges("alarms", "Active alarms", "priority", alarms)
-        good = {name: signal["quality"] == "good" for name, signal in snapshot["signals"].items()}
+        yield from self._values()
+
+    def _values(self) -> Iterator[Metric]:
+        snapshot, table = self._scanner.snapshot, published(self._scanner.site)
+        groups: defaultdict[str, dict[str, float | None]] = defaultdict(dict)
+        units = InfoMetricFamily("airlift_unit", "The unit of each value", labels=["group", "name"])
+        for series, value in series_of(snapshot, snapshot["outputs"]).items():
+            group, _, name = series.partition(".")
+            groups[group][name] = value
+            if group in _GAUGES and series in table:
+                units.add_metric([group[:-1], name], {"unit": table[series].unit or "1"})
+        good = {name: quality == 0 for name, quality in groups["quality"].items()}
         yield _gauges("signal_good", "1 if the reading's quality is good", "name", good)
-        yield _gauges("output", "Outputs, from 0 to 1", "name", snapshot["outputs"])
-        for group in ("signals", "setpoints", "estimates"):
-            values = {name: view["value"] for name, view in snapshot[group].items()}
-            yield _gauges(group[:-1], f"{group.title()} in SI; absent when unknown", "name", values)
+        for group, text in _GAUGES.items():
+            yield _gauges(group[:-1], text, "name", groups[group])
+        yield units
 
 
 def _gauges(name: str, text: str, label: str, values: Mapping[str, float | None]) -> Metric:

@@ -17,7 +17,7 @@ from controller.site.hmi import HmiSection
 from controller.site.log import LogSection
 from controller.site.operation import ControlSection, SetpointsSection
 from controller.site.process import LIFT_NEEDS, ProcessSection
-from controller.site.scada import ScadaSection
+from controller.site.scada import MqttSection, ScadaSection
 from controller.site.section import Section
 from controller.site.shifts import ShiftsSection
 from controller.site.wiring import Device, Output, Signal
@@ -84,6 +84,7 @@ class Site(Section):
     callout: tuple[CalloutSection, ...] = Field((), max_length=20)
     ping: PingSection | None = None
     scada: ScadaSection | None = None
+    mqtt: MqttSection | None = None
     log: LogSection = LogSection()
 
     @field_validator(*LIFT_NEEDS)

@@ -2,15 +2,18 @@
 
 import asyncio
 import logging
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime
-from typing import Self
+from functools import partial
+from typing import Any, NamedTuple, Self
 
 from asyncua import Node, Server, ua
 
+from controller.records.readings import Quality
 from controller.records.snapshot import Snapshot
 from controller.site import Site
-from drivers.opcua.scada_items import Item, items
+from controller.site.published import published
 from drivers.opcua.serving import AccessPolicy, listen, new_server
 from drivers.silence import longest_silence
 
@@ -25,6 +28,18 @@ _STATUS = {
     "uncertain": ua.StatusCodes.Uncertain,
     "bad": ua.StatusCodes.BadNoData,
 }
+
+Picked = tuple[object, Quality]
+
+_NUMBER, _TEXT, _COUNT = ua.VariantType.Double, ua.VariantType.String, ua.VariantType.UInt32
+
+
+class Item(NamedTuple):
+    path: str  # also the node's string id
+    description: str
+    pick: Callable[[Snapshot], Picked]
+    type: ua.VariantType = _NUMBER
+    is_list: bool = False
 
 
 class ScadaServer:
@@ -115,3 +130,62 @@ class ScadaServer:
             content, ua.StatusCode(status), SourceTimestamp=now, ServerTimestamp=now
         )
         await self._server.write_attribute_value(ua.NodeId(item.path, self._index), data)
+
+
+def items(site: Site) -> list[Item]:
+    found = [
+        Item("Mode", "Operating mode", partial(_at, ("mode",)), _TEXT),
+        Item("Time", "The controller's clock at the last scan [s]", partial(_at, ("time",))),
+        Item("Limit", "What limits production", partial(_at, ("plan", "limit")), _TEXT),
+        Item("Trip", "First cause of the trip, or empty", _trip, _TEXT),
+        Item("Alarms.Count", "Number of active alarms", _alarm_count, _COUNT),
+        Item("Alarms.Active", "Ids of active alarms", partial(_active, "id"), _TEXT, True),
+        Item("Alarms.Titles", "Their titles", partial(_active, "title"), _TEXT, True),
+        Item("Alarms.Priorities", "Their priorities", partial(_active, "priority"), _TEXT, True),
+        Item("Alarms.Unacknowledged", "Ids of unacknowledged alarms", _unseen, _TEXT, True),
+    ]
+    for row in published(site).values():
+        path, description = f"{row.group.title()}.{row.name}", row.label
+        pick: Callable[[Snapshot], Picked]
+        match row.group:
+            case "signals":
+                pick = partial(_signal, row.name)
+            case "outputs":
+                pick = partial(_at, ("outputs", row.name))
+            case "estimates":
+                pick = partial(_at, ("estimates", row.name, "value"))
+            case "sigmas":
+                path, description = f"Estimates.{row.name}.Sigma", "Standard deviation"
+                pick = partial(_at, ("estimates", row.name, "sigma"))
+            case _:
+                continue
+        found.append(Item(path, f"{description} [{row.unit or 1}]", pick))
+    return found
+
+
+def _at(keys: tuple[str, ...], snapshot: Snapshot) -> Picked:
+    value: Any = snapshot
+    for key in keys:
+        value = None if value is None else value.get(key)
+    return value, "good"
+
+
+def _signal(name: str, snapshot: Snapshot) -> Picked:
+    signal = snapshot["signals"].get(name)
+    return (signal["value"], signal["quality"]) if signal else (None, "bad")
+
+
+def _trip(snapshot: Snapshot) -> Picked:
+    return snapshot["trip"]["cause"] if snapshot["trip"] else "", "good"
+
+
+def _alarm_count(snapshot: Snapshot) -> Picked:
+    return sum(alarm["active"] for alarm in snapshot["alarms"]), "good"
+
+
+def _active(key: str, snapshot: Snapshot) -> Picked:
+    return [alarm.get(key) for alarm in snapshot["alarms"] if alarm["active"]], "good"
+
+
+def _unseen(snapshot: Snapshot) -> Picked:
+    return [alarm["id"] for alarm in snapshot["alarms"] if not alarm["acknowledged"]], "good"

@@ -7,8 +7,8 @@ import pytest
 
 from airlift.replay.traces import Traces
 from airlift.runtime.calls import RecordedController
-from airlift.runtime.series import series_of
 from controller.records.readings import Reading
+from controller.site.published import series_of
 from drivers.history import Scan
 from model.simulation import SimulatedPlant
 from tests.support.cli import invoke
