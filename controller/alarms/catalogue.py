@@ -69,6 +69,15 @@ _OF_THE_RUNTIME = (
         phrase("Check the server and its credentials."),
     ),
     Definition(
+        "mqtt_failed",
+        "low",
+        phrase("Data is not reaching the MQTT broker"),
+        phrase("The broker does not answer, or refuses the login."),
+        phrase("Its subscribers see no new values. Alarms and events wait."),
+        phrase("Check the broker, the network and the login."),
+        on_delay=5.0,
+    ),
+    Definition(
         "callout_failed",
         "medium",
         phrase("Call-out is not being delivered"),
