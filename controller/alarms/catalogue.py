@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from controller.alarms.definition import Definition, trip_alarm
+from controller.alarms.runtime import OF_THE_RUNTIME
 from controller.records.phrases import phrase
 from controller.records.snapshot import Mode
 from controller.site import Site
@@ -51,59 +52,6 @@ _READBACK = Definition(
     phrase("Check for local mode, a PLC watchdog trip or a second writer."),
     off_delay=10.0,
 )
-_OF_THE_RUNTIME = (
-    Definition(
-        "history_store",
-        "medium",
-        phrase("History is not being stored"),
-        phrase("The disk is full, or the database is damaged."),
-        phrase("Control goes on, but records may be lost."),
-        phrase("Free disk space, and read the diagnostics page."),
-    ),
-    Definition(
-        "history_forward",
-        "low",
-        phrase("History is not reaching InfluxDB"),
-        phrase("The server does not answer, or rejects the data."),
-        phrase("Records wait on this computer until it takes them."),
-        phrase("Check the server and its credentials."),
-    ),
-    Definition(
-        "mqtt_failed",
-        "low",
-        phrase("Data is not reaching the MQTT broker"),
-        phrase("The broker does not answer, or refuses the login."),
-        phrase("Its subscribers see no new values. Alarms and events wait."),
-        phrase("Check the broker, the network and the login."),
-        on_delay=5.0,
-    ),
-    Definition(
-        "callout_failed",
-        "medium",
-        phrase("Call-out is not being delivered"),
-        phrase("The server does not answer, or rejects the message."),
-        phrase("People away from the screen are not told of alarms. Messages wait."),
-        phrase("Check the network, and the recipients on the diagnostics page."),
-        on_delay=10.0,
-    ),
-    Definition(
-        "checkpoint",
-        "low",
-        phrase("Checkpoint unusable"),
-        phrase("The controller's saved state cannot be read or written."),
-        phrase("After a restart, setpoints revert and the estimator must learn afresh."),
-        phrase("Check the setpoints and the data folder."),
-    ),
-    Definition(
-        "scan_late",
-        "medium",
-        phrase("Scans are late"),
-        phrase("The computer is overloaded."),
-        phrase("Control is slower, and the PLC's watchdog may trip."),
-        phrase("Stop other programs on this computer."),
-        off_delay=30.0,
-    ),
-)
 
 LIMIT_BY_MODE: dict[Mode, str] = {
     "stopped": phrase("The plant is stopped."),
@@ -137,7 +85,7 @@ def about(template: Definition, signal: str) -> Definition:
 
 
 def of_site(site: Site) -> Iterator[Definition]:
-    yield from (EMERGENCY_STOP, STEP_TIMED_OUT, *_OF_THE_RUNTIME)
+    yield from (EMERGENCY_STOP, STEP_TIMED_OUT, *OF_THE_RUNTIME)
     yield from (about(_INSTRUMENT_FAILED, signal) for signal in site.signals)
     yield from (about(_READBACK, output) for output in site.outputs)
     yield from (replace(_LINK_DOWN, id=f"link_down:{device}") for device in site.devices)
