@@ -3,8 +3,12 @@
 import asyncio
 from bisect import bisect_left
 from collections import Counter
+from collections.abc import Mapping
+from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
+from controller.records.events import Event
+from controller.records.phrases import phrase
 from hmi.backend import Backend, Trend
 from hmi.shifts import Period
 
@@ -20,11 +24,22 @@ FLOW = "estimates.slurry_flow"
 METERS = ("signals.discharge_flow", "signals.slurry_flow")  # best first
 POWER = "estimates.air_power"
 PRODUCING = "status.producing"
+WEIGHING = "weighing"  # the subject of its entry in the journal
 
 
 class Total(NamedTuple):
     integral: float | None  # None: nothing was recorded
     seconds: float  # for which something was
+
+
+def weighing_event(clock: float, arguments: Mapping[str, Any], user: str) -> Event:
+    """What a report needs of a `weighed` command: its period, as in ISO 8601, and its mass."""
+    end = clock - arguments.get("ago", 0.0)
+    period = "/".join(
+        datetime.fromtimestamp(at, UTC).isoformat() for at in (end - arguments["duration"], end)
+    )
+    text = phrase("The report's tonnes were corrected")
+    return Event("system", WEIGHING, text, period, arguments["mass"], user)
 
 
 async def shift_report(backend: Backend, period: Period) -> dict[str, Any]:
