@@ -1,5 +1,6 @@
 """The history file: its schema, its version, and how it is opened."""
 
+import shutil
 import sqlite3
 import struct
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ VERSION = 1
 APPLICATION_ID = int.from_bytes(b"ALFT")
 _BUSY_TIMEOUT = 5.0
 _WAL_LIMIT = 16 << 20
+_RESERVE = 8 << 20  # bytes left free for the checkpoint, the journal, and the work of deleting
 
 # Ids give the order of recording. Stamps are labels, and go back when the wall clock does.
 _SCHEMA = f"""
@@ -47,6 +49,10 @@ class DamagedHistory(HistoryError):
     """The file is not, or is no longer, a history."""
 
 
+class DiskFull(HistoryError):
+    """There is no room for more records."""
+
+
 class NewerHistory(HistoryError):
     """A later release wrote the file."""
 
@@ -66,7 +72,8 @@ def explained(path: Path) -> Iterator[None]:
         # A plain SQLITE_ERROR from these fixed statements means that a table has gone.
         if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR):
             raise DamagedHistory(f"The history {path} is damaged: {error}.") from None
-        raise HistoryError(f"The history {path} cannot be used: {error}.") from None
+        kind = DiskFull if code == sqlite3.SQLITE_FULL else HistoryError
+        raise kind(f"The history {path} cannot be used: {error}.") from None
 
 
 @contextmanager
@@ -86,12 +93,25 @@ def create_or_open(path: Path) -> sqlite3.Connection:
         connection.execute("PRAGMA journal_mode = WAL")
         connection.execute("PRAGMA synchronous = FULL")
         connection.execute(f"PRAGMA journal_size_limit = {_WAL_LIMIT}")
+        connection.execute("PRAGMA secure_delete = OFF")  # or deleting needs as much as it frees
         if not ready:
             connection.executescript(_SCHEMA)
     except BaseException:
         connection.close()
         raise
     return connection
+
+
+def has_room(connection: sqlite3.Connection, path: Path) -> bool:
+    """Whether scans may be added. On a disk with no room at all, SQLite cannot even delete."""
+    disk = shutil.disk_usage(path.parent)
+    if disk.free > _RESERVE + 2 * _WAL_LIMIT or not disk.total:
+        return True
+    connection.execute("PRAGMA wal_checkpoint(PASSIVE)")  # so that the log is reused, not grown
+    (reusable,) = connection.execute(
+        "SELECT freelist_count * page_size FROM pragma_freelist_count, pragma_page_size"
+    ).fetchone()
+    return bool(shutil.disk_usage(path.parent).free + reusable > min(_RESERVE, disk.total // 4))
 
 
 @contextmanager

@@ -1,6 +1,8 @@
 """The history as the running controller sees it. Recording never waits and never raises."""
 
 import sqlite3
+import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,7 +18,7 @@ from drivers.history.database import (
     database_in,
     opened,
 )
-from drivers.history.recorder import Recorder
+from drivers.history.recorder import FLUSH_PERIOD, Recorder
 from drivers.history.records import RowLayout, Scan, pack
 
 if TYPE_CHECKING:
@@ -62,12 +64,14 @@ class Historian:
 
     def __exit__(self, *_: object) -> None:
         self._recorder.stopping.set()
-        self._recorder.join(_PATIENCE)
+        self._wait_for_disk(self._recorder)
         if self._forwarder:
             self._forwarder.stopping.set()
             self._forwarder.join(_PATIENCE)
             if not self._recorder.is_alive():
-                self._recorder.finish()  # the forwarder's last marks
+                last_marks = threading.Thread(target=self._recorder.finish, daemon=True)
+                last_marks.start()
+                self._wait_for_disk(last_marks)
 
     def record(self, scan: Scan) -> None:
         layout = RowLayout(self._period, tuple(scan.values), tuple(scan.readings))
@@ -93,6 +97,11 @@ class Historian:
         """Read the file. This blocks, so it belongs in a worker thread."""
         with self._watching_for_damage():
             return read(self.path, *arguments)
+
+    def _wait_for_disk(self, thread: threading.Thread) -> None:
+        end = time.monotonic() + _PATIENCE
+        while thread.is_alive() and time.monotonic() < end and not self._recorder.status.stall:
+            thread.join(FLUSH_PERIOD)
 
     @contextmanager
     def _spool(self) -> Iterator[sqlite3.Connection]:

@@ -13,7 +13,14 @@ from controller.site.history import HistorySection
 from drivers.fault_status import FaultStatus
 from drivers.files import set_aside
 from drivers.history import retention, spool
-from drivers.history.database import DamagedHistory, HistoryError, create_or_open, explained
+from drivers.history.database import (
+    DamagedHistory,
+    DiskFull,
+    HistoryError,
+    create_or_open,
+    explained,
+    has_room,
+)
 from drivers.history.records import RowLayout, ScanRow
 from drivers.history.writing import write_events, write_scans
 
@@ -64,6 +71,7 @@ class Recorder(threading.Thread):
         self._connection: sqlite3.Connection | None = None
         self._suspect: tuple[DamagedHistory, int] | None = None
         self._next_prune = 0.0
+        self._stall = f"The history {path} is not being written: the disk does not answer."
         self.generation = 0  # counts the files set aside or deleted
         self._marks: dict[tuple[str, str], tuple[int, int]] = {}
 
@@ -85,7 +93,8 @@ class Recorder(threading.Thread):
     def finish(self) -> None:
         """Write what is left. Another thread may call this once the recorder's has ended."""
         self._attempt()
-        self._close()
+        with self.status.watching(self._stall):
+            self._close()
 
     def _attempt(self) -> None:
         try:
@@ -94,9 +103,11 @@ class Recorder(threading.Thread):
             except DamagedHistory as error:
                 self._start_afresh(error)
                 self._flush()
-        except (HistoryError, OSError) as error:
-            self._close()
+        except DiskFull as error:  # closing would give up the log's room, which deleting needs
             self.status.fault(str(error))
+        except (HistoryError, OSError) as error:
+            self.status.fault(str(error))
+            self._close()
         except Exception:
             if not self.status.text:
                 log.exception("Recording failed.")
@@ -107,27 +118,41 @@ class Recorder(threading.Thread):
     def _flush(self) -> None:
         if self._suspect and self._suspect[1] == self.generation:
             raise self._suspect[0]
-        with explained(self._path):
-            if not self._path.exists():  # deleted under us: writing on would reach no one
-                self._close()
-                self.generation += 1
-            connection = self._connection = self._connection or create_or_open(self._path)
-            while True:
-                scans, events = self.scans.peek(), self.events.peek()
-                with connection:
-                    write_scans(connection, scans)
-                    write_events(connection, events)
-                    for (target, table), (position, generation) in self._marks.copy().items():
-                        if generation == self.generation:
-                            spool.advance(connection, target, table, position)
-                self.scans.remove(len(scans))
-                self.events.remove(len(events))
-                if scans and time.monotonic() >= self._next_prune:
-                    self._prune(connection, scans[-1][1].stamp)
-                if max(len(scans), len(events)) < _BATCH:
-                    return
+        more = True
+        while more:
+            with self.status.watching(self._stall), explained(self._path):
+                more = self._write_batch()
+
+    def _write_batch(self) -> bool:
+        """Returns whether more may be waiting."""
+        if not self._path.exists():  # deleted under us: writing on would reach no one
+            self._close()
+            self.generation += 1
+        connection = self._connection = self._connection or create_or_open(self._path)
+        waiting, events = self.scans.peek(), self.events.peek()
+        is_full = bool(waiting) and not has_room(connection, self._path)
+        scans = [] if is_full else waiting
+        if is_full:
+            self._prune(connection, waiting[-1][1].stamp)
+        with connection:
+            write_scans(connection, scans)
+            write_events(connection, events)
+            for (target, table), (position, generation) in self._marks.copy().items():
+                if generation == self.generation:
+                    spool.advance(connection, target, table, position)
+        self.scans.remove(len(scans))
+        self.events.remove(len(events))
+        if is_full:
+            raise DiskFull(
+                f"The disk of {self._path} is full. Free some space, or lower keep_scans."
+            )
+        if scans:
+            self._prune(connection, scans[-1][1].stamp)
+        return max(len(scans), len(events)) == _BATCH
 
     def _prune(self, connection: sqlite3.Connection, now: int) -> None:
+        if time.monotonic() < self._next_prune:
+            return
         with connection:
             more, lost = retention.prune(connection, self._settings, now)
         self.expired += lost

@@ -22,12 +22,26 @@ def write_scans(connection: sqlite3.Connection, scans: Sequence[tuple[RowLayout,
             columns = {"layout": layout_id, **row._asdict()}
             stamped.append((_insert(connection, "scans", columns), row.series))
         rollups.add_scans(connection, layout_id, len(layout.series), stamped)
+        _mark_as_newest(connection, layout_id, [stamp for stamp, _ in stamped])
 
 
 def write_events(connection: sqlite3.Connection, events: Sequence[tuple[int, Event]]) -> None:
     for stamp, event in events:
         columns = {name: _storable(value) for name, value in event._asdict().items()}
         _insert(connection, "events", {"stamp": stamp, **columns})
+
+
+def _mark_as_newest(connection: sqlite3.Connection, layout: int, stamps: Sequence[int]) -> None:
+    """Retention reads the order of recording from the rowids of the coarsest roll-ups.
+
+    A clock that is set back adds to a roll-up that was made long ago.
+    """
+    width = rollups.WIDTHS[-1]
+    connection.executemany(
+        "UPDATE rollups SET rowid = (SELECT max(rowid) + 1 FROM rollups)"
+        " WHERE width = ? AND stamp = ? AND layout = ?",
+        dict.fromkeys((width, stamp // width * width, layout) for stamp in stamps),
+    )
 
 
 def _insert(connection: sqlite3.Connection, table: str, columns: dict[str, Any]) -> int:
