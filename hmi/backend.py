@@ -22,6 +22,13 @@ class Trend(TypedDict):
     series: dict[str, Series]
 
 
+class Totals(TypedDict):
+    integrals: list[float]  # of each quantity
+    seconds: list[float]  # for which each was known
+    gaps: list[tuple[float, float]]  # in which nothing was recorded
+    events: dict[str, int]  # by kind; of alarms, only those raised
+
+
 class Instructor(Protocol):
     """Injects upsets into a simulated plant."""
 
@@ -84,6 +91,9 @@ class Backend(Protocol):
 
     async def trend(self, names: Sequence[str], start: float, end: float, points: int) -> Trend:
         """Names are `signals.X`, `outputs.X`, `setpoints.X`, `estimates.X` and `sigmas.X`."""
+
+    async def totals(self, quantities: Sequence[Sequence[str]], start: float, end: float) -> Totals:
+        """A quantity is a list of trend names, of which the first that a scan knows counts."""
 
     async def events(
         self, start: float, end: float, kinds: Sequence[str], limit: int

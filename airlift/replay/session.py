@@ -9,7 +9,7 @@ from airlift.replay.source import FrameSource, spell_clock, spell_duration
 from airlift.replay.table import CsvWriter
 from airlift.replay.tally import AlarmTally
 from airlift.replay.traces import Traces
-from airlift.runtime.series import series_of
+from controller.site.published import series_of
 
 
 def run_replay(source: FrameSource, title: str, plot: Path, csv: Path | None) -> list[str]:

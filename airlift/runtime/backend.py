@@ -10,9 +10,10 @@ from controller.alarms import Definition
 from controller.records.events import Event
 from controller.records.snapshot import Forecast
 from drivers.history.reading import latest_events
+from drivers.history.totals import read_totals
 from drivers.history.trends import read_trend
 from drivers.silence import longest_silence
-from hmi.backend import Caller, Instructor, Series, Trend
+from hmi.backend import Caller, Instructor, Series, Totals, Trend
 
 QUERIES_BOUND = 32
 FORECASTS_BOUND = 4
@@ -82,6 +83,12 @@ class LiveBackend:
         )
         series = {n: Series(mean=m, low=low, high=high) for n, (m, low, high) in columns.items()}
         return Trend(time=time, series=series)
+
+    async def totals(self, quantities: Sequence[Sequence[str]], start: float, end: float) -> Totals:
+        integrals, seconds, gaps, events = await self._queries.run(
+            lambda: self._scanner.historian.query(read_totals, quantities, start, end)
+        )
+        return Totals(integrals=integrals, seconds=seconds, gaps=gaps, events=events)
 
     async def events(
         self, start: float, end: float, kinds: Sequence[str], limit: int

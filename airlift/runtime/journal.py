@@ -9,6 +9,7 @@ from airlift.runtime.pace import Pace
 from controller.records.events import Event
 from controller.records.snapshot import Snapshot
 from drivers.history import Historian
+from hmi.reports import weighing_event
 from model.errors import AirliftError
 
 _LOGGED = ("mode", "step", "trip", "alarm", "system", "callout")
@@ -53,3 +54,5 @@ class Journal:
         if command == "optimiser":
             old, new = before["optimiser"], "on" if arguments["enabled"] else "off"
         self.add(Event("command", subject, command, old, new, user))
+        if command == "weighed":
+            self.add(weighing_event(self._pace.now(), arguments, user))

@@ -10,13 +10,13 @@ from airlift.runtime.calls import RecordedController
 from airlift.runtime.checkpoints import CheckpointFile, StoredCheckpoint
 from airlift.runtime.journal import Journal
 from airlift.runtime.pace import Pace, Tick
-from airlift.runtime.series import series_of
 from airlift.runtime.takeover import Takeover
 from airlift.runtime.timing import Timing
 from controller import CommandRefused, Site
 from controller.records.events import Event
 from controller.records.phrases import phrase
 from controller.records.snapshot import Snapshot
+from controller.site.published import series_of
 from drivers.field import FieldLink
 from drivers.history import Historian, Scan
 
@@ -107,6 +107,7 @@ class Scanner:
             listener(self.snapshot)
         values, mode = series_of(self.snapshot, outputs), self.snapshot["mode"]
         values["status.previous_scan_seconds"] = self.timing.last
+        values["status.shadow"] = float(self.shadow)  # then the outputs are only proposals
         self.historian.record(
             Scan(tick.clock, self._time, self.timing.scans, mode, values, readings, calls)
         )

@@ -50,6 +50,9 @@ def routes(backend: Backend) -> APIRouter:
         require_engineer = body.command == "remove_from_service"
         if body.command == "shelve":
             priorities = {alarm["id"]: alarm["priority"] for alarm in backend.state()["alarms"]}
+            if body.alarm not in priorities and not identity.has("engineer"):
+                gone = phrase("This alarm is no longer present, so there is nothing to shelve.")
+                raise HTTPException(403, gone)
             require_engineer = priorities.get(body.alarm) not in ("medium", "low")
         if require_engineer:
             require(identity, "engineer")
