@@ -24,7 +24,7 @@ _EMERGENCY_STOP = b'{"command": "emergency_stop"}'
 RIGHTS: dict[str, Role | None] = {
     "GET /": None,
     "GET /static/": None,
-    "GET /healthz": None,
+    **{f"{method} /healthz": None for method in ("GET", "HEAD", "OPTIONS", "POST")},
     "GET /login": None,
     "GET /api/session": None,
     "POST /api/login": None,
@@ -83,7 +83,7 @@ class Gate:
         connection = HTTPConnection(scope)
         try:
             self._admit(connection, emergency=True)  # as it may prove to be
-            if scope.get("method") == "POST":
+            if scope.get("method") == "POST" and scope["path"] != "/healthz":  # it reads no body
                 receive = await self._admit_body(connection, receive)
         except HTTPException as refusal:
             if scope["type"] == "websocket":
@@ -119,7 +119,9 @@ class Gate:
         return replay
 
     def _admit(self, connection: HTTPConnection, emergency: bool) -> None:
-        if not self._authenticator.knows_host(connection):
+        # HAProxy's check names no host. A browser always does, so this opens nothing to one.
+        is_bare_check = connection.scope["path"] == "/healthz" and "host" not in connection.headers
+        if not (is_bare_check or self._authenticator.knows_host(connection)):
             raise HTTPException(400, "This host name is not in the site file's [hmi] names.")
         if not self._authenticator.is_same_origin(connection):
             raise HTTPException(403, "Requests from another site's pages are refused.")

@@ -35,7 +35,8 @@ def routes(backend: Backend, authenticator: Authenticator) -> APIRouter:
                 with suppress(ValueError):
                     idle.remove(wait)
 
-    @router.get("/healthz")
+    # Uptime services ask with HEAD or POST, and HAProxy with OPTIONS.
+    @router.api_route("/healthz", methods=["GET", "HEAD", "OPTIONS", "POST"])
     async def health() -> Json:
         return Json({"status": "ok"}) if backend.healthy() else Json({"status": "stalled"}, 503)
 

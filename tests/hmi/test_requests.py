@@ -1,5 +1,7 @@
 """Requests that are malformed, or come by the wrong way."""
 
+import asyncio
+
 import pytest
 from websockets import InvalidStatus
 
@@ -138,9 +140,19 @@ async def test_an_impossible_period_is_refused(desk):
         assert (await client.get(f"/api/events?{query}")).status_code == 422, query
 
 
-async def test_health_fails_when_scans_stop(desk):
+@pytest.mark.parametrize("method", ["GET", "HEAD", "OPTIONS", "POST"])
+async def test_health_fails_when_scans_stop(desk, method):
+    assert (await desk.client().request(method, "/healthz")).status_code == 200
     desk.backend.is_healthy = False
-    assert (await desk.client().get("/healthz")).status_code == 503
+    assert (await desk.client().request(method, "/healthz")).status_code == 503
+
+
+async def test_health_answers_a_check_that_names_no_host(desk):
+    address = desk.client().base_url
+    reader, writer = await asyncio.open_connection(address.host, address.port)
+    writer.write(b"OPTIONS /healthz HTTP/1.0\r\n\r\n")
+    assert b" 200 " in await reader.readline()
+    writer.close()
 
 
 async def test_an_unknown_number_is_sent_as_null(desk):

@@ -16,7 +16,7 @@ VIEWERS, OPERATORS, ENGINEERS = EVERYONE[1:], EVERYONE[2:], EVERYONE[3:]
 ROUTES = {
     "GET /": (EVERYONE, None),
     "GET /static/{name:path}": (EVERYONE, None),
-    "GET /healthz": (EVERYONE, None),
+    **{f"{method} /healthz": (EVERYONE, None) for method in ("GET", "HEAD", "OPTIONS", "POST")},
     "GET /login": (EVERYONE, {"token": "made-up"}),
     "GET /api/session": (EVERYONE, None),
     "GET /metrics": (VIEWERS, None),
