@@ -182,6 +182,9 @@ class Controller:
             suppressed=lists["suppressed"],
             out_of_service=lists["out_of_service"],
         )
+        for name, limits in self._setpoints.items():
+            if limits.reachable is not None:
+                snapshot["setpoints"][name]["reachable"] = limits.reachable
         for part in self._parts:
             part.describe(scan, snapshot)
         snapshot["assessment"] = assess(snapshot)

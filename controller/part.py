@@ -1,7 +1,7 @@
 """The controller is a list of parts, chosen from the site file in `controller.assembly`."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from controller.alarms import Definition
@@ -16,6 +16,7 @@ class Setpoint:
     initial: float
     low: float
     high: float
+    reachable: float | None = None  # of a target: the plant can do no more
 
     @classmethod
     def including(cls, initial: float, low: float, high: float) -> Self:
@@ -25,7 +26,7 @@ class Setpoint:
     @classmethod
     def target(cls, initial: float, most_possible: float) -> Self:
         """A target may lie far above what is possible, and then means as much as is safe."""
-        return cls.including(initial, 0.0, 100 * most_possible)
+        return replace(cls.including(initial, 0.0, 100 * most_possible), reachable=most_possible)
 
 
 class Part:

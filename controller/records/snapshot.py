@@ -35,6 +35,7 @@ class SetpointView(TypedDict):
     value: float
     low: float
     high: float
+    reachable: NotRequired[float]  # of a target: a higher one means as much as is safe
     # Of a loop that the HMI does not know by name:
     measured: NotRequired[str]  # a signal or an estimate
     output: NotRequired[str]
