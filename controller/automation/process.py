@@ -22,13 +22,16 @@ _WITHOUT_AIR = {
     alarms.INTERRUPTED.cause: phrase("A restart, the PLC or a panel has stopped it."),
     alarms.PLC_STOPPED.consequence: phrase("Its readings are old and its outputs may be off."),
 }
+_WITHOUT_FEED = {catalogue.EMERGENCY_STOP.consequence: phrase("The air is off. Nothing is pumped.")}
 _AT_A_LIMIT = Limit("output_range", phrase("A loop's output is at the end of its range."))
 
 
 def worded_for(site: Site, alarm: Definition) -> Definition:
-    """Operators of a plant with no lift are not told about air and solids."""
-    if site.lift:
+    """Only a lift that is fed with solids can plug, and a plant with no lift has no air."""
+    if site.is_fed:
         return alarm
+    if site.lift:
+        return replace(alarm, consequence=_WITHOUT_FEED.get(alarm.consequence, alarm.consequence))
     cause, consequence, action = map(_reworded, (alarm.cause, alarm.consequence, alarm.action))
     return replace(alarm, cause=cause, consequence=consequence, action=action)
 

@@ -107,7 +107,8 @@ class PumpingLift(Part):
         if "air_valve" in scan.manual:
             messages.limited_by(messages.BY_HAND, snapshot)
         elif demand.at_capacity:
-            messages.limited_by(messages.CAPACITY, snapshot)
+            is_low = self._setpoint_is_too_low(scan, snapshot, outlet)
+            messages.limited_by(messages.LOW_SETPOINT if is_low else messages.CAPACITY, snapshot)
         elif self._switched or demand.flow < demand.least or not self._cycling.on:
             limit = messages.CYCLING if self._cycling.on else messages.RESTING
             messages.limited_by(limit, snapshot)
@@ -130,6 +131,13 @@ class PumpingLift(Part):
     def restore(self, saved: Mapping[str, Any], scan: ScanState) -> None:
         self._trim, self._joining = _TRIM.validate_python(saved.get("flow_trim", 0.0)), True
         self._trim_is_known = "flow_trim" in saved
+
+    def _setpoint_is_too_low(self, scan: ScanState, snapshot: Snapshot, outlet: float) -> bool:
+        """Whether a sound lift would fall short there, while a higher setpoint would do."""
+        setpoint, level = snapshot["setpoints"].get("sump_level"), self._demand.level
+        if setpoint is None or level is None or not setpoint["value"] < level < setpoint["high"]:
+            return False
+        return self._curve.at(setpoint["value"], outlet).capacity < (scan.flow or 0.0)
 
     def _correct(self, scan: ScanState, learns: bool) -> None:
         """The trim is how much more the curve shows than the meter, so it cannot wind up."""

@@ -26,6 +26,11 @@ CAPACITY = Limit(
     phrase("The lift is at its capacity. There is no more air, or more would not help."),
     phrase("Check the air supply if the plant used to lift more."),
 )
+LOW_SETPOINT = Limit(
+    "low_setpoint",
+    phrase("The lift is at its capacity. At the level's setpoint it would lift even less."),
+    phrase("If the level stays above its setpoint, raise the setpoint."),
+)
 GUSHING = Limit(
     "gushing",
     phrase("The target limits delivery. On so little air the water may come in gushes."),

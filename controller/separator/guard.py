@@ -1,6 +1,7 @@
 """The separator's protection rules."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from controller.alarms import Definition, blind_alarm
 from controller.part import Part
@@ -11,7 +12,8 @@ from controller.site import Site
 
 CUT_RELEASE = 30.0  # s
 
-_AIR_IS_CUT = phrase("The air is cut until it falls again. Solids in the pipe are sinking.")
+_AIR_IS_CUT = phrase("The air is cut until it falls again.")
+_SOLIDS_SINK = phrase("The air is cut until it falls again. Solids in the pipe are sinking.")
 OVERPRESSURE = Definition(
     "separator_overpressure",
     "high",
@@ -43,6 +45,7 @@ class SeparatorGuard(Part):
     def __init__(self, site: Site) -> None:
         assert site.plant.separator is not None
         self._vessel = site.plant.separator
+        self._consequence = _SOLIDS_SINK if site.is_fed else _AIR_IS_CUT
         self._confirm = site.control.scan_period / 2  # two scans running: one may be a spike
 
     def rules(self) -> Iterable[Rule]:
@@ -50,8 +53,9 @@ class SeparatorGuard(Part):
         overfill = above("separator_level", self._vessel.max_level)
         too_high = OVERPRESSURE.with_limits(high=self._vessel.max_pressure)
         too_full = OVERFILL.with_limits(high=self._vessel.max_level)
-        yield Rule(too_high, "cut_air", overpressure, self._confirm, CUT_RELEASE, AIR_ON)
-        yield Rule(too_full, "cut_air", overfill, self._confirm, CUT_RELEASE, AIR_ON)
+        for alarm, holds in ((too_high, overpressure), (too_full, overfill)):
+            worded = replace(alarm, consequence=self._consequence)
+            yield Rule(worded, "cut_air", holds, self._confirm, CUT_RELEASE, AIR_ON)
         yield Rule(BLIND, "safe", _blind, BLIND_DELAY, modes=AIR_ON, lingers=_unknown)
 
 

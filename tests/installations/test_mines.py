@@ -96,11 +96,37 @@ def test_a_30_percent_step_in_inflow(name):
     assert bench.raised == []
 
 
+@both
+def test_too_low_a_setpoint_is_told_from_weak_air(name):
+    bench = Bench(example(name)).start()
+    bench.set("sump_level", 6.7)
+    bench.run(120)
+    assert bench.limit == messages.LOW_SETPOINT.id
+    bench.set("sump_level", 7.1)
+    bench.plant.inject("weak_air_source")
+    bench.run_until(lambda: bench.limit == messages.CAPACITY.id, 900)
+
+
+@both
+def test_no_alarm_warns_of_a_plug(name):
+    alarms = Bench(example(name)).core.alarm_definitions()
+    assert [alarm.id for alarm in alarms if "sinking" in alarm.consequence] == []
+
+
 @pytest.fixture
 def blower():
     bench = Bench(example("mine-blower")).start()
     bench.run(30)
     return bench
+
+
+def test_a_start_while_the_blower_runs_down_raises_no_surge_alarm(blower):
+    blower.outputs = blower.core.safe_outputs()
+    blower.plant.advance(blower.outputs, 1.0)
+    blower.restart()
+    blower.reach("stopped", 1)
+    blower.start()
+    assert blower.raised == ["interrupted"]
 
 
 def test_a_filling_separator_is_cut_off_from_the_suction_and_then_trips(blower):

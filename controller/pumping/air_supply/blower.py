@@ -26,6 +26,8 @@ from model.steady.air_line import nozzle_mass_flux
 CONTROL_LINE = 0.7
 KICK_LINE = 1.05  # times the flow at which it surges
 HARMLESS_SPEED = 0.3
+COASTING = 0.2  # of the rated speed, above the command: more than a driven blower lags
+WIDE_OPEN = 0.9
 FASTEST = 1.5  # of the rated speed: far enough to show that the drive is at its end
 METERS_DIFFER = 0.2  # of the flow: twice the most that two fit meters do
 SLOWING = 20.0  # strokes from full speed to rest, at twice the surge flow
@@ -67,7 +69,7 @@ class BlowerControl(AirSourceControl):
         yield Rule(
             NEAR_SURGE,
             "force",
-            lambda scan: self._is_below(scan, KICK_LINE),
+            lambda scan: not self._coasts(scan) and self._is_below(scan, KICK_LINE),
             self.stroke / 10,
             6 * self.stroke,
             [mode for mode in AIR_ON if mode != "safe"],  # a trip opens the bypass anyway
@@ -168,6 +170,11 @@ class BlowerControl(AirSourceControl):
 
     def _surge_flow(self, scan: ScanState) -> float:
         return self._blower.surge_flow * self._speed(scan) * self._rated_flow()
+
+    def _coasts(self, scan: ScanState) -> bool:
+        """It runs down from a stop, behind a bypass that is opening already. No one can do more."""
+        is_undriven = self._speed(scan) > scan.applied["air_valve"] + COASTING
+        return is_undriven and scan.applied["bypass_valve"] > WIDE_OPEN
 
     def _is_below(self, scan: ScanState, line: float) -> bool | None:
         if self._speed(scan) < HARMLESS_SPEED:
