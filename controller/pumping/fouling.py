@@ -23,12 +23,11 @@ AT_SETPOINT = 0.05  # m
 DAY = 86400.0  # s: an inflow goes up and down in a day, and fouling stays
 Positive = Annotated[float, Field(gt=0, lt=1e6)]
 
-_TITLE = phrase("The lift takes more air than it did")
 _WASTE = phrase("Power is wasted, and the lift has less in reserve.")
 FOULED = Definition(
     "lift_fouled",
     "low",
-    _TITLE,
+    phrase("The lift takes more air than it did"),
     phrase("The same flow now takes a quarter more air. The diffuser is fouled, or air leaks."),
     _WASTE,
     phrase("Clean the diffuser and the intake, and check the air line and the meters."),
@@ -37,7 +36,7 @@ FOULED = Definition(
 SUSPECT = Definition(
     "air_use_high",
     "low",
-    _TITLE,
+    phrase("The level takes more air to hold"),
     phrase("For a day, the level has taken a quarter more air to hold."),
     _WASTE,
     messages.FILL_TEST,

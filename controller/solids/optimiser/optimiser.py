@@ -74,7 +74,8 @@ class Optimiser(Part):
         yield from (alarms.SHED, alarms.AIR_LOST, alarms.NO_FEED, alarms.GATHERING)
         yield alarms.BLOCKAGE_AHEAD
         yield from (about(alarms.CONTRADICTED, signal) for signal in self._site.signals)
-        yield from (about(alarms.NOT_FOLLOWING, name) for name in ("air_valve", "feeder_command"))
+        drives = (name for name in ("air_valve", "feeder_command") if name in self._site.outputs)
+        yield from (about(alarms.NOT_FOLLOWING, name) for name in drives)
 
     def commands(self, scan: ScanState) -> Mapping[str, Callable[..., None]]:
         return {"optimiser": partial(self._switch, scan), "weighed": partial(self._weighed, scan)}
