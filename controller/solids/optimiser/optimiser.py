@@ -4,7 +4,7 @@ import json
 import logging
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from statistics import median
 from typing import Any
@@ -25,6 +25,7 @@ from controller.solids.base import BaseControl, Trim, is_in_manual, measured_flo
 from controller.solids.optimiser import alarms, views
 from controller.solids.optimiser.estimation.estimate import StateEstimate
 from controller.solids.optimiser.estimation.estimator import FILL_TIME, Estimator
+from controller.solids.optimiser.estimation.weighing import DeliveryLog
 from controller.solids.optimiser.planning import Plan, Planner, forecast, make_plan
 from controller.solids.ratings import Ratings
 
@@ -109,6 +110,7 @@ class Optimiser(Part):
         saved: dict[str, Any] = {"optimiser": own.model_dump(), "estimator": None}
         with self._watched():
             saved["estimator"] = self._estimator.save()
+            saved["delivered"] = self._estimator.log.save()
         return saved
 
     def restore(self, saved: Mapping[str, Any], scan: ScanState) -> None:
@@ -116,6 +118,8 @@ class Optimiser(Part):
         self._enabled, self._probation = own.enabled, self._full_probation * own.shed
         self._contradicted = frozenset(self._site.signals.keys() & set(own.contradicted or ()))
         self._forget()
+        with suppress(ValueError):  # a weighing of those hours is then refused, with the reason
+            self._estimator.log = DeliveryLog(saved.get("delivered", ()))
         if self._enabled and saved.get("estimator") is not None:
             with self._watched():  # a damaged estimate costs nothing else
                 self._estimator.restore(saved["estimator"], scan)

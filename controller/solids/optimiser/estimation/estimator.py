@@ -52,7 +52,7 @@ class Estimator:
         ratings = self._ratings
         self.estimate: StateEstimate | None = None
         self.contradicted = frozenset(contradicted)
-        self._window, self._log = Window(), DeliveryLog(self.period)
+        self._window, self.log = Window(), DeliveryLog()
         self._trim = WeigherTrim(ratings.feed)
         self._outlet = Lag(ratings.gas_transit)  # the air in the riser cushions quicker swings
         self._imbalance = Lag(2 * ratings.gas_transit)  # about the solids' time in the riser
@@ -72,6 +72,8 @@ class Estimator:
 
     def observe(self, scan: ScanState, is_shown: bool) -> bool:
         """Whether `estimate` is new. Only tonnes that are shown can be set against weighed ones."""
+        if scan.away:
+            self.log.add(scan.away, None if scan.loaded else 0.0)
         self._window.add(
             {
                 **scan.values,
@@ -91,18 +93,18 @@ class Estimator:
         delivery = None if scan.loaded else 0.0
         if self.estimate and is_shown:
             delivery = self.estimate.trim * max(self.estimate["solids_delivered"], 0.0)
-        self._log.add(window.seconds, delivery)
+        self.log.add(window.seconds, delivery)
         return True
 
     def weighed(self, scan: ScanState, mass: float, duration: float, ago: float) -> None:
         """`mass` kg were delivered in the `duration` seconds that ended `ago` seconds ago."""
-        ratio, sigma = self._log.compare(mass, duration, ago)
+        ratio, sigma = self.log.compare(mass, duration, ago)
         state_filter = self._state_filter
         recent = float(state_filter.state[index.RECENT_DELIVERY]) if state_filter else 0.0
         if state_filter is None or recent <= 0 or not scan.loaded:
             raise CommandRefused(phrase("Weighed tonnes can be entered only in production."))
         state_filter.measure(index.RECENT_DELIVERY, ratio * recent, sigma * recent)
-        self._log.rescale(float(state_filter.state[index.RECENT_DELIVERY]) / recent)
+        self.log.rescale(float(state_filter.state[index.RECENT_DELIVERY]) / recent)
 
     def save(self) -> dict[str, Any] | None:
         return saved.dump(self._state_filter) if self._state_filter else None

@@ -5,6 +5,7 @@ from collections import deque
 from numbers import Real
 
 import numpy as np
+from pydantic import FiniteFloat, TypeAdapter
 
 from controller.records.phrases import phrase
 from controller.records.refusal import CommandRefused
@@ -13,11 +14,15 @@ from model.reduced.state import RECENT
 
 KEPT = 48 * 3600.0  # s of history
 SHORTEST = 600.0  # s
+STEP = 120.0  # s of delivery that are kept as one figure, so that the checkpoint stays small
 WEIGHING_ERROR = 0.005
 WANDER = 0.01  # of the estimate's own error, between a period and RECENT seconds beside it
 PLAUSIBLE = 1.6  # the greatest ratio of weighed to shown that is not taken for a typing error
 TRIM_TIME, MOST_TRIM = 900.0, 0.1  # s, and relative: a greater difference is a fault
 TRICKLE = 0.1  # of the rated feed: with less, the trim returns to none
+
+Step = tuple[FiniteFloat, FiniteFloat | None]  # seconds, and the mean kg/s if it was known
+_STEPS = TypeAdapter(list[Step])
 
 
 class WeigherTrim:
@@ -40,14 +45,24 @@ class WeigherTrim:
 
 
 class DeliveryLog:
-    """The delivery that was shown, in steps of `period` seconds or more."""
+    """The delivery that was shown."""
 
-    def __init__(self, period: float) -> None:
-        self._steps: deque[tuple[float, float]] = deque(maxlen=math.ceil(KEPT / period))
+    def __init__(self, saved: object = ()) -> None:
+        self._steps = deque(_STEPS.validate_python(saved), math.ceil(KEPT / STEP))
+
+    def save(self) -> list[Step]:
+        return list(self._steps)
 
     def add(self, seconds: float, delivery: float | None) -> None:
         """`delivery` is in kg/s, or None if it was unknown."""
-        self._steps.append((seconds, math.nan if delivery is None else delivery))
+        if self._steps and seconds > 0:
+            before, flow = self._steps[-1]
+            if flow is None and delivery is None:
+                seconds += self._steps.pop()[0]
+            elif flow is not None and delivery is not None and before < STEP:
+                delivery = (before * flow + seconds * delivery) / (before + seconds)
+                seconds += self._steps.pop()[0]
+        self._steps.append((seconds, delivery))
 
     def compare(self, mass: object, duration: object, ago: object) -> tuple[float, float]:
         """Weighed over shown, and how far today's ratio may lie from that, relative.
@@ -57,7 +72,7 @@ class DeliveryLog:
         """
         mass = _amount("mass", mass, least=0.0)
         duration, ago = _amount("duration", duration, SHORTEST), _amount("ago", ago, least=0.0)
-        seconds, flows = np.array([(0.0, 0.0), *reversed(self._steps)]).T
+        seconds, flows = np.array([(0.0, 0.0), *reversed(self._steps)], float).T
         ends = np.cumsum(seconds)  # counted back from now
         overlap = np.diff(np.clip(ends, ago, ago + duration), prepend=ago)
         known = np.isfinite(flows)
@@ -75,7 +90,7 @@ class DeliveryLog:
 
     def rescale(self, ratio: float) -> None:
         """So that a second weighing of the same hours does not correct them twice."""
-        steps = [(seconds, ratio * flow) for seconds, flow in self._steps]
+        steps = [(seconds, flow and ratio * flow) for seconds, flow in self._steps]
         self._steps = deque(steps, self._steps.maxlen)
 
 

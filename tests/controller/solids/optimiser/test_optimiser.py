@@ -199,3 +199,16 @@ def test_a_damaged_estimate_costs_nothing_else(production):
     snapshot = core.snapshot()
     assert (snapshot["mode"], snapshot["optimiser"]) == ("running", "shed")
     assert snapshot["setpoints"]["solids_target"]["value"] == 7.0
+
+
+def test_hours_from_before_a_restart_can_be_weighed(bench):
+    bench.run(900)
+    shown = 0.0
+    for _ in range(90):
+        bench.run(10)
+        shown += 10 * bench.core.snapshot()["estimates"]["solids_delivered"]["value"]
+    bench.restart()
+    bench.run(60)
+    with pytest.raises(CommandRefused, match="too far from the estimated"):
+        bench.core.command("weighed", mass=1.7 * shown, duration=900, ago=60)
+    bench.core.command("weighed", mass=1.5 * shown, duration=900, ago=60)
