@@ -12,8 +12,13 @@ services:
     command: run /etc/airlift/site.toml --data-dir /var/lib/airlift ${AIRLIFT_FLAGS:-}
     # The site file's addresses then mean what they mean on the host, the HMI's among them.
     network_mode: host
+    # Every variable that the site file names, but not the other services' passwords.
+    env_file: [.env]
     environment:
       INFLUXDB_WRITE_PASSWORD: ${INFLUXDB_WRITE_PASSWORD:?set it in deploy/.env}
+      INFLUXDB_ADMIN_PASSWORD: ""
+      INFLUXDB_READ_PASSWORD: ""
+      GRAFANA_ADMIN_PASSWORD: ""
     volumes:
       - ./site:/etc/airlift:ro
       - data:/var/lib/airlift

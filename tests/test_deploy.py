@@ -8,6 +8,7 @@ import sys
 import zipfile
 
 import pytest
+import yaml
 
 from controller import Controller
 from controller.records.events import Event
@@ -88,6 +89,15 @@ def test_every_query_of_the_dashboard_finds_each_site_of_a_fleet(values, tmp_pat
             for macro, text in macros.items():
                 query = query.replace(macro, text)
             assert [len(row) for row in server.query(query)] == [columns, columns], query
+
+
+def test_the_container_gets_every_variable_but_the_other_services_passwords():
+    compose = yaml.safe_load((DEPLOY / "compose.yaml").read_text())
+    controller = compose["services"]["controller"]
+    assert controller["env_file"] == [".env"]
+    passwords = set(re.findall(r"\$\{(\w+_PASSWORD)", str(compose)))
+    withheld = {name for name, value in controller["environment"].items() if value == ""}
+    assert passwords - withheld == {"INFLUXDB_WRITE_PASSWORD"}
 
 
 def test_the_unit_loads_the_usb_serial_drivers_before_it_starts():

@@ -30,7 +30,8 @@ VAR RETAIN
 END_VAR
 VAR
     Heartbeat : AirliftHeartbeat;
-    ResetEdge : R_TRIG; (* a jammed button must not reset it either *)
+    (* A jammed button must not reset it either, so at power-up the button counts as held. *)
+    ResetHeld : BOOL := TRUE;
 END_VAR
 
 Heartbeat(Beat := Beat);
@@ -38,8 +39,8 @@ ControllerLost := Heartbeat.Lost;
 Cycles := (Cycles + 1) MOD 32767;
 
 (* Without air, the solids in the pipe fall into a plug. Only these may cut it. *)
-ResetEdge(CLK := Reset);
-Tripped := EmergencyStop OR SeparatorTooHigh OR (Tripped AND NOT ResetEdge.Q);
+Tripped := EmergencyStop OR SeparatorTooHigh OR (Tripped AND (ResetHeld OR NOT Reset));
+ResetHeld := Reset;
 AirCut := Tripped;
 
 IF (ControllerLost AND NOT Local) OR AirCut THEN
