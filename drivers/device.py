@@ -12,6 +12,8 @@ class Sample(NamedTuple):
     raw: float | None
     problem: str | None = None  # why there is no number, or why it is in doubt
     age: float = 0.0
+    data_type: str | None = None  # as the device says, if the site file need not
+    factor: float = 1.0  # on `raw`, from another of the device's points
 
 
 class Driver(Protocol):

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from controller.site import Site
-from controller.site.wiring import OpcUaDevice, Output, Point
+from controller.site.wiring import ModbusDevice, Output, Point
 from drivers.device import Driver, LinkError, Sample
 from drivers.field.hints import hint_for
 from drivers.field.protocols import build_drivers
@@ -43,7 +43,7 @@ async def probe(site: Site) -> list[Finding]:
     for name, outcome in zip(tags, each, strict=True):
         if isinstance(outcome, LinkError):
             cause, device = str(outcome), site.devices[name]
-            if isinstance(outcome, NoReply | HungUp) and not isinstance(device, OpcUaDevice):
+            if isinstance(outcome, NoReply | HungUp) and isinstance(device, ModbusDevice):
                 cause += f"; {await advice_for(device, tags[name])}"
             outcome = [_finding(tag, Sample(None, cause), None) for tag in tags[name]]
         findings |= {finding.name: finding for finding in outcome}
@@ -82,7 +82,9 @@ def _finding(tag: Tag, sample: Sample, hint: str | None) -> Finding:
         device=point.device,
         where=_where(point),
         raw=sample.raw,
-        scaled=tag.scaled(sample.raw) if usable and sample.raw is not None else None,
+        scaled=tag.scaled(sample.raw * sample.factor)
+        if usable and sample.raw is not None
+        else None,
         unit=point.unit,
         si=reading.value,
         problem=None if usable else problem,

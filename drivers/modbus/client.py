@@ -1,18 +1,18 @@
 """The driver for one Modbus device id."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 
 from pymodbus.pdu import ModbusPDU, bit_message, register_message
 
 from controller.site.wiring.points import BIT_TABLES
 from drivers.device import LinkError, Sample
-from drivers.modbus.blocks import Block, merge
 from drivers.modbus.bus import GATEWAY_EXCEPTIONS
 from drivers.modbus.codec import decode, encode
 from drivers.modbus.gateway import Gateway
 from drivers.modbus.line import Line
-from drivers.tags import Tag
+from drivers.tags import Tag, with_factors
 
 _READS: dict[str, type[ModbusPDU]] = {
     "coil": bit_message.ReadCoilsRequest,
@@ -37,20 +37,65 @@ class RefusedError(Exception):
     """The device answered with an exception."""
 
 
+@dataclass
+class Block:
+    table: str
+    start: int
+    end: int  # the address after the last
+    tags: list[Tag]
+
+    @property
+    def count(self) -> int:
+        return self.end - self.start
+
+
+def merge(tags: Iterable[Tag], max_registers: int, max_bits: int, max_gap: int) -> list[Block]:
+    """No value is ever split, and at most `max_gap` unmapped addresses in a row are spanned."""
+    blocks: list[Block] = []
+    for tag in sorted(tags, key=lambda tag: (tag.point.table, tag.point.addresses)):
+        table = tag.point.table or ""
+        start, end = tag.point.addresses
+        limit = max_bits if table in BIT_TABLES else max_registers
+        last = blocks[-1] if blocks and blocks[-1].table == table else None
+        if last and start - last.end <= max_gap and end - last.start <= limit:
+            last.end = max(last.end, end)
+            last.tags.append(tag)
+        else:
+            blocks.append(Block(table, start, end, [tag]))
+    return blocks
+
+
 class ModbusDriver:
     def __init__(self, device: Line, tags: Sequence[Tag], gateway: Gateway) -> None:
         self._device = device
         self._gateway = gateway
         self._tags = {tag.name: tag for tag in tags}
         readable = (tag for tag in tags if tag.is_readable)
-        self._blocks = merge(readable, device.max_registers, device.max_bits, device.max_gap)
+        limits = device.max_registers, device.max_bits, device.max_gap
+        self._blocks = merge(readable, *limits)
+        apart = {
+            tag.scaled_by[1]
+            for block in self._blocks
+            for tag in block.tags
+            if tag.scaled_by and self._tags[tag.scaled_by[1]] not in block.tags
+        }
+        self._factors_apart = merge((self._tags[name] for name in apart), *limits)
         self._written: dict[int, int] = {}  # by address, for words of bits that cannot be read
 
     async def read(self) -> dict[str, Sample]:
         if not self._blocks:
             await self._check_presence()
+        # A factor that changed between two requests would make its value ten times off.
+        before = await self._read(self._factors_apart)
+        samples = await self._read(self._blocks)
+        for name, after in (await self._read(self._factors_apart)).items():
+            if after.raw is None or not before[name] == samples[name] == after:
+                samples[name] = Sample(None, after.problem or "it changed while it was being read")
+        return with_factors(self._tags, samples)
+
+    async def _read(self, blocks: Sequence[Block]) -> dict[str, Sample]:
         samples: dict[str, Sample] = {}
-        for block in self._blocks:
+        for block in blocks:
             try:
                 words = await self.fetch(block.table, block.start, block.count)
             except RefusedError as refusal:

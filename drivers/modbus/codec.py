@@ -6,8 +6,8 @@ from typing import cast
 from pymodbus.client.mixin import ModbusClientMixin as Registers
 
 from controller.site.wiring import Point
-from controller.site.wiring.points import BIT_TABLES
-from drivers.tags import with_bit, wrapped
+from controller.site.wiring.points import BIT_TABLES, wrapped
+from drivers.tags import with_bit
 
 _WIDENED = {"bool": "uint16", "int8": "int16", "uint8": "uint16"}  # to fill a register
 

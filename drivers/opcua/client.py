@@ -9,9 +9,17 @@ from asyncua import Client, ua
 
 from controller.site.wiring import OpcUaDevice, Point
 from drivers.device import LinkError, Sample
-from drivers.opcua.nodes import namespace_uri, node_id, number_in, status_name, variant, with_number
+from drivers.opcua.nodes import (
+    DATA_TYPES,
+    namespace_uri,
+    node_id,
+    number_in,
+    status_name,
+    variant,
+    with_number,
+)
 from drivers.opcua.session import UaSession
-from drivers.tags import Tag
+from drivers.tags import Tag, with_factors
 
 T = TypeVar("T")
 Place = tuple[ua.NodeId, str | None]  # a node, and an index range in it
@@ -24,6 +32,7 @@ class OpcUaDriver:
     def __init__(self, name: str, device: OpcUaDevice, tags: Sequence[Tag]) -> None:
         self._device = device
         self._session = UaSession(name, device)
+        self._tags = {tag.name: tag for tag in tags}
         self._points = {tag.name: tag.point for tag in tags}
         self._readable = [tag.name for tag in tags if tag.is_readable]
         self._takes_ranges: dict[ua.NodeId, bool] = {}
@@ -46,7 +55,7 @@ class OpcUaDriver:
             for name, node in zip(names, nodes, strict=True):
                 samples[name] = self._sample(values[node], self._points[name], now)
                 self.variant_types[name] = values[node].Value.VariantType
-        return samples
+        return with_factors(self._tags, samples)
 
     async def write(self, raws: Mapping[str, float]) -> dict[str, str]:
         async with self._connected() as client:
@@ -172,7 +181,8 @@ class OpcUaDriver:
             age = max((now - value.SourceTimestamp).total_seconds(), 0.0)
             if age > self._device.max_age:
                 return Sample(None, f"the value is {age:.0f} s old")
-        return Sample(number, None if status.is_good() else status_name(status), age)
+        doubt = None if status.is_good() else status_name(status)
+        return Sample(number, doubt, age, DATA_TYPES.get(value.Value.VariantType))
 
     def _unresolved(self, name: str) -> str:
         return f"the server has no namespace {namespace_uri(self._points[name].node or '')}"

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from asyncua import ua
 
 from controller.site.wiring import Point
-from controller.site.wiring.points import BITS
-from drivers.tags import with_bit, wrapped
+from controller.site.wiring.points import BITS, wrapped
+from drivers.tags import with_bit
 
 VARIANT_TYPES = {
     "bool": ua.VariantType.Boolean,

@@ -20,6 +20,7 @@ from drivers.silence import longest_silence
 log = logging.getLogger(__name__)
 
 NAMESPACE = "urn:airlift:scada"
+MOST_CLIENTS = 20  # connections, so that they cannot use up the field link's file descriptors
 
 _WHAT = "the SCADA server"
 _SHORTEST_UPDATE = 0.1
@@ -59,6 +60,7 @@ class ScadaServer:
 
     async def __aenter__(self) -> Self:
         self._server = await new_server(_WHAT, self._url, self._gate)
+        self._server.iserver.max_connections = MOST_CLIENTS
         self._index = await self._server.register_namespace(NAMESPACE)
         await self._build()
         await self._void(ua.StatusCodes.BadWaitingForInitialData)

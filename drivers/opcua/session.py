@@ -16,13 +16,37 @@ from drivers.secrets import read_login
 
 log = logging.getLogger(__name__)
 
+LARGEST_REPLY = 16 << 20  # bytes
 _SESSION_LIFE = 10.0  # seconds: a PLC has few sessions, and holds an abandoned one this long
 _DISCONNECT_TIMEOUT = 1.0
 _SECURITY_HINT = "; check the pinned server certificate, and that the server trusts ours"
 _LOGIN_HINT = "; check the user and password, and that the server trusts our certificate"
 
 
-class _Client(Client):  # type: ignore[misc]
+class _BoundedClient(Client):  # type: ignore[misc]
+    """asyncua takes its limits from the server, and so would collect a reply of any size."""
+
+    async def connect_socket(self) -> None:
+        await super().connect_socket()
+        protocol, size = self.uaclient.protocol, 0
+        receive, process = protocol.data_received, protocol._process_received_message
+
+        def receive_little(data: bytes) -> None:
+            nonlocal size
+            if (size := size + len(data)) > LARGEST_REPLY:
+                protocol.transport.abort()
+            else:
+                receive(data)
+
+        def process_whole(message: object) -> None:
+            nonlocal size
+            size = size if message is None else 0  # None is a part of one
+            process(message)
+
+        protocol.data_received, protocol._process_received_message = receive_little, process_whole
+
+
+class _Client(_BoundedClient):
     """Checks what the server says of itself before it logs in."""
 
     device: OpcUaDevice
@@ -117,7 +141,7 @@ class UaSession:
 
     async def _discover(self) -> bool:
         """A server that lists no endpoints may still take the settings as they are."""
-        client = Client(self._device.url, self._device.timeout)
+        client = _BoundedClient(self._device.url, self._device.timeout)
         self._offered = []
         with suppress(Exception):
             self._offered = await client.connect_and_get_server_endpoints()

@@ -11,7 +11,6 @@ from controller.safety.safe_state import safe_outputs, safe_values, without_air
 from controller.site import Site
 from controller.site.wiring import is_heartbeat
 from controller.site.wiring.panel import is_plc_heartbeat, position_feedback
-from drivers.plc.watchdog import Watchdog
 from drivers.silence import longest_silence
 
 log = logging.getLogger(__name__)
@@ -22,6 +21,20 @@ UPSETS = {
     "plc_stop": phrase("The PLC is put in STOP"),
 }
 _COUNTER_WRAP = 32767
+
+
+class Watchdog:
+    """Armed by the first beat: a plant that no controller has touched is left alone."""
+
+    def __init__(self, timeout: float) -> None:
+        self._timeout = timeout
+        self._last = 0.0
+        self._changed_at: float | None = None
+
+    def has_expired(self, beat: float, now: float) -> bool:
+        if beat != self._last:
+            self._last, self._changed_at = beat, now
+        return self._changed_at is not None and now - self._changed_at >= self._timeout
 
 
 class PlcLogic:

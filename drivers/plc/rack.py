@@ -9,7 +9,7 @@ from controller.site import Site
 from controller.site.wiring import is_heartbeat
 from drivers.plc.logic import PlcLogic
 from drivers.plc.servers import build_servers
-from drivers.tags import Tag, tags_by_device
+from drivers.tags import Tag, simulated_factor, tags_by_device
 
 
 class Process(Protocol):
@@ -34,6 +34,10 @@ class SimulatedPlc:
         self._process = process
         self._servers = build_servers(site, tags)
         self._tags = {tag.name: tag for each in tags.values() for tag in each}
+        self._scaled_by: dict[str, list[Tag]] = {}
+        for tag in self._tags.values():
+            if tag.scaled_by:
+                self._scaled_by.setdefault(tag.scaled_by[1], []).append(tag)
         self.logic = PlcLogic(site)
         self._beats = list(filter(is_heartbeat, site.outputs))
         self._stack = AsyncExitStack()
@@ -77,9 +81,16 @@ class SimulatedPlc:
 
     async def _serve_readings(self, devices: list[str]) -> None:
         readings = {**self._process.readings(), **self.logic.panel_readings(self._positions)}
+        factors: dict[str, float] = {}
+        for source, scaled in self._scaled_by.items():
+            values = [(tag, readings.get(tag.name, math.nan)) for tag in scaled]
+            readings[source], factor = simulated_factor(self._tags[source], values)
+            factors |= {tag.name: factor for tag in scaled}
         for name, point in self._site.signals.items():
             if point.device in devices:
-                raw = self._tags[name].transmitted(readings.get(name, math.nan))
+                raw = self._tags[name].transmitted(
+                    readings.get(name, math.nan), factors.get(name, 1.0)
+                )
                 await self._servers[point.device].put(name, raw)
 
     def _positions(self) -> Mapping[str, float]:

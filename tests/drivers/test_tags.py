@@ -74,3 +74,74 @@ def test_an_output_spans_its_range_and_may_be_reversed():
         device="plc", table="holding", address=0, type="uint16", raw=(20000, 4000), range=(0, 100)
     )
     assert [Tag("vent_valve", point).raw(x) for x in (0, 0.25, 1)] == [20000, 16000, 4000]
+
+
+def quality(raw, node_type=None, /, name="sump_level", **keys):
+    tag = signal(name, **{"unit": "m"} | keys)
+    return tag.judge(Sample(raw, data_type=node_type)).reading.quality
+
+
+@pytest.mark.parametrize(
+    ("data_type", "raw"),
+    [
+        ("uint8", 0xFF),
+        ("int16", 0x7FFF),
+        ("int16", -0x8000),
+        ("uint16", 0xFFFF),
+        ("int32", 0x7FFFFFFF),
+        ("int32", -0x80000000),
+        ("uint32", 0xFFFFFFFF),
+        ("int64", -(2**63)),
+        ("uint64", 2**64 - 1),
+        ("float32", -3.4028234663852886e38),
+        ("float64", 1e30),
+    ],
+)
+def test_a_types_extreme_is_a_failure_unless_the_site_file_says_otherwise(data_type, raw):
+    assert quality(raw, type=data_type, scale=0.01) == "bad"
+    assert quality(raw, data_type, scale=0.01) == "bad"
+    assert quality(raw, type=data_type, scale=0.01, invalid=(99,)) == "bad"
+    assert quality(raw, type=data_type, scale=0.01, invalid=()) == "good"
+    assert quality(raw // 2, type=data_type, scale=0.01) == (
+        "bad" if "float" in data_type else "good"
+    )
+
+
+@pytest.mark.parametrize(
+    ("raw", "keys", "expected"),
+    [
+        (65535, {"type": "uint16", "raw": (0, 65535), "range": (0, 7.77)}, "good"),
+        (65535, {"type": "uint16", "scale": 0.0015259}, "good"),
+        (32767, {"type": "int16", "scale": 10 / 32768}, "good"),
+        (65535, {"type": "uint16", "unit": "", "name": "plc_heartbeat"}, "good"),
+        (65535, {"type": "int32"}, "good"),
+        (32767, {"type": "int16", "scale": 0.01, "range": (-50, 400)}, "bad"),
+        (-32768, {"type": "int16", "raw": (0, 32767), "range": (0, 10)}, "bad"),
+    ],
+)
+def test_the_end_of_a_scale_and_a_counter_are_no_failures(raw, keys, expected):
+    assert quality(raw, **keys) == expected
+
+
+@pytest.mark.parametrize(
+    ("data_type", "code", "raw"),
+    [
+        ("int16", 0x8001, -32767),
+        ("int16", "0xFFFF", -1),
+        ("int16", "16#FFFE", -2),
+        ("int32", "FFFFFFFFh", -1),
+        ("int64", 2**64 - 1, -1),
+        ("uint16", 0x8000, 32768),
+        ("float32", 0xC61C3C00, -9999.0),
+    ],
+)
+def test_a_code_may_be_given_by_its_bits(data_type, code, raw):
+    assert quality(raw, type=data_type, invalid=(code,)) == "bad"
+    assert quality(raw, data_type, invalid=(code,)) == "bad"
+    assert quality(0, type=data_type, invalid=(code,)) == "good"
+    dead = signal("sump_level", type=data_type, unit="m", invalid=(code,)).transmitted(math.nan)
+    assert dead == (code if data_type == "float32" else raw)
+
+
+def test_a_saturated_simulated_instrument_does_not_seem_dead():
+    assert signal("sump_level", type="int16", unit="m", scale=0.01).transmitted(1e6) == 32766

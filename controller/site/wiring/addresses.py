@@ -1,13 +1,13 @@
 """Whether each point has a whole address on its device, and has it to itself."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import combinations
+from typing import Any
 
 from controller.site.problems import Key, Problem, spell_key, suggest
-from controller.site.wiring.devices import Device, ModbusDevice, OpcUaDevice
+from controller.site.wiring.devices import ADDRESS_KEYS, Device, Family, ModbusDevice
 from controller.site.wiring.points import BIT_TABLES, BITS, Output, Point
 
-_MODBUS_KEYS = {"table", "address", "order"}
 _SWAPPED = ("BADC", "DCBA")
 _LINE_KEYS = ("protocol", "baudrate", "parity", "stop_bits", "data_bits")
 
@@ -19,11 +19,15 @@ def address_problems(point: Point, devices: Mapping[str, Device]) -> Iterator[Pr
         return
     if point.bit is not None and point.table not in BIT_TABLES:
         yield from _bit_problems(point.bit, point.stored_type or "")
-    if isinstance(device, ModbusDevice):
-        yield from _register_problems(point, device)
-        return
-    for key in sorted(point.model_fields_set & _MODBUS_KEYS):
-        yield Problem((key,), f"{key} is for Modbus, and '{point.device}' speaks OPC UA")
+    for family, keys in ADDRESS_KEYS.items():
+        for key in keys:
+            if family != device.family and key in point.model_fields_set:
+                cause = f"{key} is for {family}, and '{point.device}' speaks {device.family}"
+                yield Problem((key,), cause)
+    yield from _PLACE_PROBLEMS[device.family](point, device)
+
+
+def _node_problems(point: Point, _: Device) -> Iterator[Problem]:
     if point.node is None:
         yield Problem((), "node is missing")
     if isinstance(point, Output) and point.data_type is None:
@@ -41,8 +45,6 @@ def _bit_problems(bit: int, word: str) -> Iterator[Problem]:
 
 
 def _register_problems(point: Point, device: ModbusDevice) -> Iterator[Problem]:
-    for key in sorted(point.model_fields_set & {"node", "index"}):
-        yield Problem((key,), f"{key} is for OPC UA, and '{point.device}' speaks Modbus")
     for key in ("table", "address"):
         if getattr(point, key) is None:
             yield Problem((), f"{key} is missing")
@@ -63,6 +65,12 @@ def _register_problems(point: Point, device: ModbusDevice) -> Iterator[Problem]:
         yield Problem(("type",), f"a {point.type} does not fit the device's max_registers")
     if isinstance(point, Output) and device.single_writes and end - start > 1:
         yield Problem(("type",), f"single_writes would split a {point.type} between two requests")
+
+
+_PLACE_PROBLEMS: dict[Family, Callable[[Point, Any], Iterator[Problem]]] = {
+    "Modbus": _register_problems,
+    "OPC UA": _node_problems,
+}
 
 
 def sharing_problems(
@@ -89,9 +97,9 @@ def sharing_problems(
 
 
 def _slots(point: Point, device: Device) -> list[tuple[object, ...]]:
-    if isinstance(device, OpcUaDevice):
-        return [(device.link, point.node, point.index)]
-    return [(device.link, device.device_id, point.table, at) for at in range(*point.addresses)]
+    """All that says where the point is. Its protocol leaves the other parts empty."""
+    place = device.link, getattr(device, "device_id", None), point.node, point.index, point.table
+    return [(*place, at) for at in (range(*point.addresses) if point.table else [None])]
 
 
 def _collide(one: Point, other: Point) -> bool:

@@ -7,7 +7,14 @@ from controller.site.history import HistorySection
 from controller.site.parts import LiquidSection, SolidsSection
 from controller.site.problems import Problem, Refusal
 from controller.site.wiring.devices import Device, OpcUaDevice
-from controller.site.wiring.points import INTEGER_LIMITS, NE43_FAILED, Signal
+from controller.site.wiring.points import (
+    INTEGER_LIMITS,
+    NE43_FAILED,
+    Output,
+    Signal,
+)
+
+_MOST_NAMED = 8
 
 
 def consistometers_convert(
@@ -35,6 +42,25 @@ def loops_show_a_break(signals: Mapping[str, Signal]) -> Iterator[Problem]:
             )
 
 
+def addresses_count_from_zero(
+    devices: Mapping[str, Device], signals: Mapping[str, Signal], outputs: Mapping[str, Output]
+) -> Iterator[Problem]:
+    """Only a warning, once for each table of a device: some devices do use such addresses."""
+    suspects: dict[tuple[str, str], list[Problem]] = {}
+    for group, points in (("signals", signals), ("outputs", outputs)):
+        for name, point in points.items():
+            if meant := point.meant_address(devices.get(point.device)):
+                place = 'table = "{}", address = {}'.format(*meant)
+                cause = f"{point.address} looks like a manual's number for {place}"
+                problem = Problem((group, name, "address"), cause, warning=True)
+                suspects.setdefault((point.device, meant[0]), []).append(problem)
+    for first, *others in suspects.values():
+        named = ", ".join(str(other.key[1]) for other in others[:_MOST_NAMED])
+        more = f" and {len(others) - _MOST_NAMED} more" * (len(others) > _MOST_NAMED)
+        also = f"Check {named}{more} too. " * bool(others)
+        yield first._replace(advice=f"{also}If it is right, give the device high_addresses = true.")
+
+
 def logins_are_protected(devices: Mapping[str, Device]) -> Iterator[Problem]:
     for name, device in devices.items():
         if isinstance(device, OpcUaDevice) and device.user and device.security == "None":
@@ -55,4 +81,10 @@ def influx_takes_the_login(history: HistorySection) -> Iterator[Problem]:
         )
 
 
-CHECKS = (consistometers_convert, loops_show_a_break, logins_are_protected, influx_takes_the_login)
+CHECKS = (
+    consistometers_convert,
+    loops_show_a_break,
+    addresses_count_from_zero,
+    logins_are_protected,
+    influx_takes_the_login,
+)

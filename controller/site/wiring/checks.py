@@ -40,7 +40,7 @@ def wiring_problems(
             if mistake := _name_problem(name, point, standard, points):
                 found.append(mistake)
             elif isinstance(point, Signal):
-                found += _signal_problems(name, point)
+                found += [*_signal_problems(name, point), *_factor_problems(point, signals)]
             elif name in signals:
                 found.append(Problem((), "a signal has this name too"))
             else:
@@ -92,6 +92,19 @@ def _signal_problems(name: str, signal: Signal) -> Iterator[Problem]:
         signal.conversion(name)
     except ValueError as error:
         yield Problem(("unit",), str(error))
+
+
+def _factor_problems(signal: Signal, signals: Mapping[str, Signal]) -> Iterator[Problem]:
+    if signal.scaled_by is None:
+        return
+    key, name = signal.scaled_by
+    if (factor := signals.get(name)) is None:
+        advice = f"{suggest(name, signals)} Map the factor as a signal of the site's own."
+        yield Problem((key,), "there is no such signal", advice.strip())
+    elif name in SIGNALS or factor.scaled_by or factor.unit or factor.data_type == "bool":
+        yield Problem((key,), f"'{name}' must be a plain number of the site's own, with no unit")
+    elif factor.device != signal.device:
+        yield Problem((key,), f"'{name}' must be on the same device, to be read at the same time")
 
 
 def _output_problems(name: str, output: Output) -> Iterator[Problem]:

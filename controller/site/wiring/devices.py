@@ -1,6 +1,10 @@
-"""The [devices] tables: how each PLC or instrument is reached."""
+"""The [devices] tables: how each PLC or instrument is reached, and which protocol it speaks.
 
-from typing import Annotated, Literal, Self
+Code that differs by protocol looks a device's `family` up in a table, and never guesses it.
+"""
+
+from typing import Annotated, ClassVar, Literal, Self
+from urllib.parse import urlsplit
 
 from pydantic import Field, model_validator
 
@@ -8,9 +12,18 @@ from controller.site import quantities as q
 from controller.site.access import EndpointUrl, Login, SitePath
 from controller.site.section import Section
 
+Family = Literal["Modbus", "OPC UA"]
+# The keys of a signal or an output that say where it is.
+ADDRESS_KEYS: dict[Family, tuple[str, ...]] = {
+    "Modbus": ("address", "order", "table"),
+    "OPC UA": ("index", "node"),
+}
+
 
 class ModbusDevice(Section):
     """The keys that every Modbus device has."""
+
+    family: ClassVar[Family] = "Modbus"
 
     device_id: int = Field(1, ge=0, le=255, strict=True, description="The unit id.")
     timeout: q.Duration = Field(0.5, description="The wait for each reply.")
@@ -20,6 +33,7 @@ class ModbusDevice(Section):
     single_writes: bool = Field(False, description="Write with functions 5 and 6, not 15 and 16.")
     request_gap: q.Duration | None = Field(None, description="The least pause after a reply.")
     connect_delay: q.Duration | None = Field(None, description="The pause after connecting.")
+    high_addresses: bool = Field(False, description="Addresses such as 40001 are meant as written.")
 
     @property
     def is_rtu(self) -> bool:
@@ -29,6 +43,16 @@ class ModbusDevice(Section):
     def link(self) -> str:
         """The address of the line. Devices that differ only in their id have the same."""
         raise NotImplementedError
+
+    @property
+    def listens_at(self) -> str:
+        return self.link
+
+    def stand_in(self, host: str, port: int) -> "Device":
+        """The same device as a simulation serves it."""
+        return ModbusNetworkDevice.model_construct(
+            protocol="modbus-tcp", host=host, port=port, device_id=self.device_id
+        )
 
     @model_validator(mode="after")
     def _is_no_broadcast(self) -> Self:
@@ -92,6 +116,8 @@ class ModbusSerialDevice(ModbusDevice):
 class OpcUaDevice(Login):
     """An OPC UA server."""
 
+    family: ClassVar[Family] = "OPC UA"
+
     protocol: Literal["opcua"] = Field(description="How the device is reached.")
     url: EndpointUrl = Field(description='Such as "opc.tcp://192.168.0.11:4840/".')
     timeout: q.Duration = Field(2.0, description="The wait for each reply.")
@@ -110,6 +136,14 @@ class OpcUaDevice(Login):
     @property
     def link(self) -> str:
         return self.url
+
+    @property
+    def listens_at(self) -> str:
+        return urlsplit(self.url).netloc
+
+    def stand_in(self, host: str, port: int) -> "Device":
+        """The same device as a simulation serves it."""
+        return OpcUaDevice.model_construct(protocol="opcua", url=f"opc.tcp://{host}:{port}/")
 
     @model_validator(mode="after")
     def _security_is_whole(self) -> Self:

@@ -4,13 +4,15 @@ import re
 from collections.abc import Mapping
 from typing import Annotated, Literal, Self, get_args
 
-from pydantic import Field, StrictFloat, field_validator, model_validator
+from pydantic import BeforeValidator, Field, StrictFloat, field_validator, model_validator
 
 from controller.records.signals import SIGNALS, Kind
 from controller.site import quantities as q
 from controller.site.concentration import CONSISTOMETERS, Densities, concentration_conversion
+from controller.site.problems import Refusal
 from controller.site.section import Section
 from controller.site.units import UNCHANGED, Conversion, conversion
+from controller.site.wiring.devices import Device, ModbusDevice
 
 Table = Literal["coil", "discrete", "input", "holding"]
 DataType = Literal[
@@ -40,6 +42,11 @@ INTEGER_LIMITS: dict[str, tuple[int, int]] = {
 NE43_MEASURING = (3.8, 20.5)
 NE43_FAILED = (3.6, 21.0)
 
+# The first digit by which manuals name each table, as in 40001 or 400001 for holding 0.
+_MANUAL_DIGITS: dict[int, Table] = {1: "discrete", 3: "input", 4: "holding"}
+_HEX = re.compile(r"(?i)(?:0x|16#)([\da-f]{1,16})|([\da-f]{1,16})h")
+_FACTOR_KEYS = ("exponent", "decimals", "multiplier")
+
 _NODE = re.compile(
     r"(?:ns=(\d{1,5});|nsu=[^;]+;)?"
     r"(?:i=(\d{1,10})|s=.+|b=[\w+/=]+|g=[\da-fA-F]{8}(?:-[\da-fA-F]{4}){3}-[\da-fA-F]{12})"
@@ -49,6 +56,27 @@ _NODE = re.compile(
 def is_heartbeat(name: str) -> bool:
     """Heartbeats are listed among the outputs, but they are the field link's and move nothing."""
     return name == "heartbeat" or name.startswith("heartbeat_")
+
+
+def _manual_number(number: int) -> tuple[Table, int] | None:
+    """The table and the address that a manual means by a number such as 40001, if it is one."""
+    digit, ordinal = divmod(number, 10_000 if number < 100_000 else 100_000)
+    is_one = digit in _MANUAL_DIGITS and 1 <= ordinal <= 65536
+    return (_MANUAL_DIGITS[digit], ordinal - 1) if is_one else None
+
+
+def wrapped(number: int, data_type: str) -> int:
+    """The integer of that type which has the same lowest bits."""
+    low, high = INTEGER_LIMITS[data_type]
+    return (number - low) % (high - low + 1) + low
+
+
+def _from_hex(code: object) -> object:
+    digits = _HEX.fullmatch(code.strip()) if isinstance(code, str) else None
+    return int(digits[1] or digits[2], 16) if digits else code
+
+
+Code = Annotated[StrictFloat, BeforeValidator(_from_hex, json_schema_input_type=float | str)]
 
 
 class Point(Section):
@@ -70,6 +98,14 @@ class Point(Section):
     offset: StrictFloat = Field(0.0, description="In `unit`.")
     raw: Ends | None = Field(None, description="The device's numbers at the ends of `range`.")
     range: Ends | None = Field(None, description="The values at 0 and 100 %, in `unit`.")
+
+    @field_validator("address", mode="before")
+    @classmethod
+    def _is_no_manuals_number(cls, address: object) -> object:
+        if isinstance(address, int) and address > 65535 and (meant := _manual_number(address)):
+            advice = 'It means table = "{}", address = {}.'.format(*meant)
+            raise Refusal(f"{address} is a manual's number, not an address", advice=advice)
+        return address
 
     @field_validator("node")
     @classmethod
@@ -123,6 +159,13 @@ class Point(Section):
             return Conversion(gain, self.range[0] - gain * self.raw[0])
         return Conversion(self.scale, self.offset)
 
+    def meant_address(self, device: Device | None) -> tuple[Table, int] | None:
+        """Where the point is, if its address seems to be a manual's number."""
+        meant = _manual_number(self.address or 0)
+        if not (meant and isinstance(device, ModbusDevice)) or device.high_addresses:
+            return None
+        return meant if (meant[0] in BIT_TABLES) == (self.table in BIT_TABLES) else None
+
     def kind(self, name: str, standard: Mapping[str, Kind]) -> Kind:
         """The label, and the unit in which the controller holds the value."""
         label, unit = standard.get(name, Kind(name, self.unit))
@@ -133,7 +176,13 @@ class Signal(Point):
     """A value that the controller reads."""
 
     ne43: bool = Field(False, description="The ends of `raw` are 4 and 20 mA.")
-    invalid: tuple[StrictFloat, ...] = Field((), description='Raw numbers that mean "failed".')
+    invalid: tuple[Code, ...] = Field(
+        (),
+        description='Raw numbers that mean "failed", besides the extremes of the type. [] is none.',
+    )
+    exponent: str | None = Field(None, description="A signal N: raw is multiplied by 10^N.")
+    decimals: str | None = Field(None, description="A signal N: raw is divided by 10^N.")
+    multiplier: str | None = Field(None, description="A signal by which raw is multiplied.")
     frozen_check: bool = Field(True, description="Whether a value that stops changing is bad.")
     frozen_after: q.Duration = Field(30.0, description="The least time before that check acts.")
 
@@ -145,11 +194,28 @@ class Signal(Point):
 
     @model_validator(mode="after")
     def _failure_codes_can_occur(self) -> Self:
-        if limits := INTEGER_LIMITS.get(self.data_type or ""):
+        """A code may be given by its bits, so -32768 and 0x8000 are the same in an int16."""
+        if self.data_type in INTEGER_LIMITS:
+            low, high = INTEGER_LIMITS[self.data_type]
             for code in self.invalid:
-                if code % 1 or not limits[0] <= code <= float(limits[1]):
-                    raise ValueError(f"a {self.data_type} never holds the invalid code {code:g}")
+                if code % 1 or not low <= code <= float(high - low):
+                    raise ValueError(f"a {self.data_type} never holds the invalid code {code:.15g}")
         return self
+
+    @model_validator(mode="after")
+    def _has_one_factor(self) -> Self:
+        given = [key for key in _FACTOR_KEYS if getattr(self, key) is not None]
+        if len(given) > 1:
+            raise ValueError(f"give either {given[0]} or {given[1]}")
+        if given and (self.raw or self.data_type == "bool"):
+            raise ValueError(f"{given[0]} does not go with {'raw' if self.raw else 'a single bit'}")
+        return self
+
+    @property
+    def scaled_by(self) -> tuple[str, str] | None:
+        """The key that names the signal with this one's scale factor, and that signal."""
+        named = ((key, getattr(self, key)) for key in _FACTOR_KEYS)
+        return next((pair for pair in named if pair[1] is not None), None)
 
     def raw_at(self, current: float) -> float:
         """The number in the device at a loop current in mA."""

@@ -117,3 +117,41 @@ async def test_a_density_meter_is_served_and_read_in_its_own_unit(tmp_path, unit
         (finding,) = await probe(site)
     assert (finding.raw, finding.si) == pytest.approx((raw, 0.2), rel=1e-4)
     assert finding.hint is None
+
+
+async def look_at_level(tmp_path, keys, registers, device_keys=""):
+    async with ScriptedDevice(input=registers) as device:
+        level = f'sump_level = {{ device = "plc", table = "input", unit = "m", {keys} }}'
+        plc = modbus_device("plc", device.port, keys=f"{SLOW}\n{device_keys}")
+        (finding,) = await probe(wired(tmp_path, f"{plc}[signals]\n{level}"))
+    return finding
+
+
+@pytest.mark.parametrize(
+    ("data_type", "words", "is_certain"),
+    [
+        ("uint16", [0xFFFF], True),
+        ("int16", [0x7FFF], True),
+        ("int16", [0x8000], True),
+        ("float32", [0x7FC0, 0], True),
+        ("float32", [0x7F7F, 0xFFFF], True),
+        ("uint16", [0x8000], False),
+        ("int16", [0xFFFF], False),
+        ("int32", [0, 0x8000], False),
+        ("float32", [0xC61C, 0x3C00], False),
+    ],
+)
+async def test_a_failure_code_is_named_and_no_byte_order_is_advised(
+    tmp_path, data_type, words, is_certain
+):
+    keys = f'address = 1, type = "{data_type}", scale = 0.01'
+    finding = await look_at_level(tmp_path, keys, dict(enumerate([0x4000, *words, 200])))
+    assert (finding.si is None) == is_certain
+    assert "check the instrument" in finding.hint and "order" not in finding.hint
+    assert is_certain or f"invalid = [{finding.raw:g}]" in finding.hint
+
+
+async def test_a_manuals_number_is_found_out_where_every_address_answers(tmp_path):
+    keys, registers = 'address = 30001, type = "uint16"', {0: 7, 30001: 0}
+    assert "address = 0 gives 7 m" in (await look_at_level(tmp_path, keys, registers)).hint
+    assert not (await look_at_level(tmp_path, keys, registers, "high_addresses = true")).hint

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from controller.site.wiring import Signal
-from drivers.modbus.blocks import merge
+from drivers.modbus.client import merge
 from drivers.modbus.codec import decode, encode
 from drivers.tags import Tag
 

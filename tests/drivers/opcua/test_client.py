@@ -4,6 +4,7 @@ import asyncio
 import logging
 import random
 import subprocess
+from contextlib import suppress
 from typing import NamedTuple
 
 import pytest
@@ -288,3 +289,24 @@ async def test_mangled_replies_on_a_signed_channel_give_no_wrong_value(
                 await asyncio.sleep(0.005)
             cable.mangle = bytes
             await good_read(link)
+
+
+async def test_a_reply_without_end_is_cut_off(tmp_path):
+    sent = []
+
+    async def flood(reader, writer):
+        await reader.read(1000)
+        writer.write(b"ACKF" + (2**32 - 1).to_bytes(4, "little"))
+        count = 0
+        with suppress(ConnectionError):
+            for count in range(1, 100):  # noqa: B007
+                writer.write(bytes(1 << 20))
+                await writer.drain()
+        sent.append(count)
+        writer.close()
+
+    async with await asyncio.start_server(flood, "127.0.0.1", port := free_port()):
+        (finding,) = await probe(site_reading(tmp_path, port, ["In.Double"]))
+        await until(lambda: len(sent) == 2)  # discovery, and the session
+    assert finding.si is None
+    assert max(sent) < 50  # MB, with what the sockets hold

@@ -1,7 +1,8 @@
 """The SCADA server: what it offers, and to whom."""
 
+import asyncio
 import socket
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 
 import pytest
 import pytest_asyncio
@@ -214,6 +215,23 @@ async def test_values_go_bad_when_the_scan_stops_or_cannot_be_served(keys, monke
         await until(is_void)
         await until(is_live)
     assert caplog.text.count("cannot serve") == 1
+
+
+async def test_connections_beyond_the_limit_are_closed_until_one_is_free(keys, monkeypatch):
+    monkeypatch.setattr(scada, "MOST_CLIENTS", 1)
+    site = site_with_scada(keys, port := free_port())
+
+    async def gets_in():
+        with suppress(ua.UaError, OSError):
+            async with visit(site.scada.url, keys, login=None):
+                return True
+
+    async with ScadaServer(site):
+        async with visit(site.scada.url, keys, login=None):
+            reader, writer = await asyncio.open_connection("127.0.0.1", port)
+            assert await asyncio.wait_for(reader.read(), PATIENT) == b""
+            writer.close()
+        await until(gets_in)
 
 
 async def test_a_busy_port_is_one_sentence(keys):
