@@ -1,35 +1,36 @@
 """Totals and alarm statistics over a period of history."""
 
-import asyncio
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Mapping
 from datetime import UTC, datetime
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from controller.records.events import Event
 from controller.records.phrases import phrase
-from hmi.backend import Backend, Trend
+from hmi.backend import Backend
 from hmi.shifts import Period
 
 MOST_EVENTS = 5000
-MOST_NOTES = 200
-REPORT_POINTS = 3000
-RATE_POINTS = 300
 TEN_MINUTES = 600.0  # ISA-18.2 counts alarms in this window
 LEAST_SOLIDS, LEAST_VOLUME = 1.0, 1e-3  # kg and m³ that are worth a specific energy
+LATEST_WEIGHING = 3 * 86400.0  # s after its period: the controller accepts none that late
 
 SOLIDS = "estimates.solids_delivered"
 FLOW = "estimates.slurry_flow"
-METERS = ("signals.discharge_flow", "signals.slurry_flow")  # best first
+METERS = ("discharge_flow", "slurry_flow")  # the second counts water that is sent round again
 POWER = "estimates.air_power"
 PRODUCING = "status.producing"
 WEIGHING = "weighing"  # the subject of its entry in the journal
 
 
-class Total(NamedTuple):
-    integral: float | None  # None: nothing was recorded
-    seconds: float  # for which something was
+class Weighing(NamedTuple):
+    start: float
+    end: float
+    mass: float
+    estimated: float  # for the same hours
+    user: str | None
 
 
 def weighing_event(clock: float, arguments: Mapping[str, Any], user: str) -> Event:
@@ -43,31 +44,41 @@ def weighing_event(clock: float, arguments: Mapping[str, Any], user: str) -> Eve
 
 
 async def shift_report(backend: Backend, period: Period) -> dict[str, Any]:
-    process = backend.site.process
-    product = [f"signals.{process.product}"] if process and process.product else []
-    trend, trips, notes, alarms = await asyncio.gather(
-        backend.trend((SOLIDS, POWER, PRODUCING, FLOW, *METERS, *product), *period, REPORT_POINTS),
-        backend.events(*period, ["trip"], MOST_EVENTS),
-        backend.events(*period, ["note"], MOST_NOTES),
-        alarm_statistics(backend, period),
+    site = backend.site
+    meters = [f"signals.{name}" for name in METERS if name in site.signals]
+    product = [f"signals.{site.process.product}"] if site.process and site.process.product else []
+    quantities = [[PRODUCING], [SOLIDS], [POWER], [FLOW, *meters[:1]], product]
+    totals = await backend.totals(quantities, *period)
+    seconds, counts = totals["seconds"], Counter(totals["events"])
+    producing, estimated, energy, slurry, made = (
+        integral if known else None
+        for integral, known in zip(totals["integrals"], seconds, strict=True)
     )
-    solids, energy, producing = (_total(trend, period, name) for name in (SOLIDS, POWER, PRODUCING))
-    meter = next((name for name in METERS if _total(trend, period, name).seconds), FLOW)
-    slurry = _total(trend, period, FLOW, meter)
+    weighings = await _weighings(backend, period) if estimated else []
+    solids = estimated and estimated + await _correction(backend, period, weighings)
+    notes = [
+        {"time": time, **event._asdict()}
+        for time, event in reversed(await backend.events(*period, ["note"], MOST_EVENTS))
+        if time > period.start  # one at the change of shift belongs to the shift that ends
+    ]
     return {
         **period._asdict(),
-        "recorded": producing.seconds,
-        "producing": producing.integral,
-        "availability": _ratio(producing.integral, producing.seconds),
-        "solids": solids.integral,
-        "slurry": slurry.integral,
-        "energy": energy.integral,
-        "energy_per_solids": _ratio(energy.integral, solids.integral, LEAST_SOLIDS),
-        "energy_per_slurry": _ratio(energy.integral, slurry.integral, LEAST_VOLUME),
-        **({"product_mean": _ratio(*_total(trend, period, *product))} if product else {}),
-        "trips": len(trips),
-        "alarms": alarms["raised"],
-        "notes": [{"time": time, **event._asdict()} for time, event in reversed(notes)],
+        "recorded": seconds[0],
+        "gaps": [Period(*gap)._asdict() for gap in totals["gaps"]],
+        "producing": producing,
+        "availability": _ratio(producing, seconds[0]),
+        "solids": solids,
+        "solids_estimated": estimated,
+        "weighings": [weighing._asdict() for weighing in weighings],
+        "slurry": slurry,
+        "energy": energy,
+        "energy_per_solids": _ratio(energy, solids, LEAST_SOLIDS),
+        "energy_per_slurry": _ratio(energy, slurry, LEAST_VOLUME),
+        **({"product_mean": _ratio(made, seconds[-1])} if product else {}),
+        "trips": counts["trip"],
+        "alarms": counts["alarm"],
+        "notes": notes,
+        "notes_left_out": max(counts["note"] - len(notes), 0),
     }
 
 
@@ -75,8 +86,7 @@ async def alarm_statistics(backend: Backend, period: Period) -> dict[str, Any]:
     events = await backend.events(*period, ["alarm"], MOST_EVENTS)
     # In a flood the newest events fill the limit, and the rate is that of their stretch.
     start = events[-1][0] if len(events) == MOST_EVENTS else period.start
-    stretch = Period(start, period.end)
-    watched = _total(await backend.trend([PRODUCING], *stretch, RATE_POINTS), stretch, PRODUCING)
+    (watched,) = (await backend.totals([[PRODUCING]], start, period.end))["seconds"]
     raised = [(time, event) for time, event in events if event.new == "raised"]
     times = sorted(time for time, _ in raised)
     windows = (bisect_left(times, time + TEN_MINUTES) - i for i, time in enumerate(times))
@@ -85,7 +95,7 @@ async def alarm_statistics(backend: Backend, period: Period) -> dict[str, Any]:
         "start": start,
         "end": period.end,
         "raised": len(raised),
-        "mean_rate": len(raised) * TEN_MINUTES / max(watched.seconds, TEN_MINUTES),
+        "mean_rate": len(raised) * TEN_MINUTES / max(watched, TEN_MINUTES),
         "peak_rate": max(windows, default=0),
         "last_rate": len(times) - bisect_left(times, period.end - TEN_MINUTES),
         "worst": [
@@ -95,18 +105,34 @@ async def alarm_statistics(backend: Backend, period: Period) -> dict[str, Any]:
     }
 
 
-def _total(trend: Trend, period: Period, *names: str) -> Total:
-    """Each interval counts by the first of `names` that is known in it. Gaps are not guessed."""
-    times = trend["time"]
-    step = times[1] - times[0] if len(times) > 1 else period.end - period.start
-    integral = seconds = 0.0
-    for time, *means in zip(times, *(trend["series"][name]["mean"] for name in names), strict=True):
-        mean = next((mean for mean in means if mean is not None), None)
-        width = min(time + step, period.end) - max(time, period.start)
-        if mean is not None and width > 0:
-            integral += mean * width
-            seconds += width
-    return Total(integral if seconds else None, seconds)
+async def _weighings(backend: Backend, period: Period) -> list[Weighing]:
+    """Those that cover any of the period, in the order in which they were entered."""
+    events = await backend.events(
+        period.start, period.end + LATEST_WEIGHING, ["system"], MOST_EVENTS
+    )
+    found = []
+    for event in (event for _, event in reversed(events) if event.subject == WEIGHING):
+        start, end = (datetime.fromisoformat(at).timestamp() for at in str(event.old).split("/"))
+        if start < period.end and end > period.start:
+            estimated = await _estimated(backend, start, end)
+            if estimated > LEAST_SOLIDS:
+                found.append(Weighing(start, end, float(event.new or 0.0), estimated, event.user))
+    return found
+
+
+async def _correction(backend: Backend, period: Period, weighings: list[Weighing]) -> float:
+    """A weighing scales the estimates of its hours. Where two overlap, the later entry counts."""
+    inner = {at for each in weighings for at in each[:2] if period.start < at < period.end}
+    correction = 0.0
+    for start, end in pairwise(sorted({*period, *inner})):
+        if covering := [each for each in weighings if each.start <= start and end <= each.end]:
+            error = covering[-1].mass / covering[-1].estimated - 1
+            correction += error * await _estimated(backend, start, end)
+    return correction
+
+
+async def _estimated(backend: Backend, start: float, end: float) -> float:
+    return (await backend.totals([[SOLIDS]], start, end))["integrals"][0]
 
 
 def _ratio(part: float | None, whole: float | None, least: float = 0.0) -> float | None:

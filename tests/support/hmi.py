@@ -70,6 +70,10 @@ class Recorder:
         nothing = {"mean": [None], "low": [None], "high": [None]}
         return {"time": [start], "series": dict.fromkeys(names, nothing)}
 
+    async def totals(self, quantities, start, end):
+        nothing = [0.0] * len(quantities)
+        return {"integrals": nothing, "seconds": nothing, "gaps": [], "events": {}}
+
     async def events(self, start, end, kinds, limit):
         return []
 
