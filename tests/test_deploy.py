@@ -6,21 +6,23 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from itertools import product
 
 import pytest
 import yaml
 
-from controller import Controller
+from controller import Controller, load_site
 from controller.records.events import Event
-from controller.site.published import series_of
+from controller.site.published import published, series_of
 from drivers.history import Scan
-from drivers.history.lines import event_lines, scan_lines
+from drivers.history.lines import event_lines, scan_lines, unit_lines
 from model.simulation import SimulatedPlant
 from tests.support.cli import invoke
 from tests.support.history import EPOCH
 from tests.support.influx import Influxd
 from tests.support.processes import ROOT
 from tests.support.programs import need
+from tests.support.sites import COOLER
 
 DEPLOY = ROOT / "deploy"
 UNIT = (DEPLOY / "airlift.service").read_text()
@@ -59,36 +61,56 @@ def test_each_starts_a_command_that_exists(file, pattern, tmp_path):
     assert "site.toml: the site file cannot be read" in invoke(*arguments)[1]
 
 
-@pytest.fixture(scope="module")
-def values(deep_sea):
-    """What is recorded of a plant in production."""
-    plant, core = SimulatedPlant(deep_sea.plant), Controller(deep_sea)
+def recording(site, seconds, readings):
+    """The lines that InfluxDB gets of a plant's last scan, of its units, and of two commands."""
+    core, outputs = Controller(site), {}
     core.command("start")
-    for time in range(2400):
-        plant.advance(outputs := core.scan(time, plant.readings()), 1.0)
-    return series_of(core.snapshot(), outputs) | {"signals.sump_level": 7.0}
+    for time in range(seconds):
+        outputs = core.scan(time, readings(outputs))
+    values = series_of(core.snapshot(), outputs)
+    values |= {"signals.sump_level": 7.0} if site.lift else {}
+    return [
+        *scan_lines(site.name, Scan(EPOCH, 0.0, 0, "running", values, {})),
+        *unit_lines(site.name, published(site).values(), EPOCH),
+        *event_lines(site.name, (EPOCH, Event("command", "target", "set", 1.0, 2.0, "olga"))),
+        *event_lines(site.name, (EPOCH + 1, Event("mode", "mode", "", "stopped", "starting"))),
+    ]
 
 
-def test_every_query_of_the_dashboard_finds_each_site_of_a_fleet(values, tmp_path):
-    dashboard = json.loads((DEPLOY / "grafana/dashboards/airlift.json").read_text())
-    lines = []
-    for site in ("North pit", "South pit", "Unchosen"):
-        lines += scan_lines(site, Scan(EPOCH, 0.0, 0, "running", values, {}))
-        lines += event_lines(site, (EPOCH, Event("command", "start", "Started", user="olga")))
-    macros = {
-        "${site:regex}": "(North pit|South pit)",
-        "$timeFilter": f"time >= {EPOCH:.0f}s AND time < {EPOCH + 60:.0f}s",
-        "$__interval": "1m",
-    }
+def test_every_panel_shows_each_plant_that_its_dashboard_offers(deep_sea, tmp_path):
+    plant = SimulatedPlant(deep_sea.plant)
+
+    def simulated(outputs):
+        if outputs:
+            plant.advance(outputs, 1.0)
+        return plant.readings()
+
+    lines = recording(deep_sea.model_copy(update={"name": "Pit"}), 2400, simulated)
+    lines += recording(load_site(COOLER), 2, lambda _: {"oil": 61.0})
     with Influxd(tmp_path / "influx") as server:
         server.query("CREATE DATABASE airlift")
         server.http.post("/write?db=airlift", content="\n".join(lines)).raise_for_status()
-        assert len(server.query(dashboard["templating"]["list"][0]["query"])) == 3
-        for query in (each["query"] for panel in dashboard["panels"] for each in panel["targets"]):
-            columns = query.partition(" FROM ")[0].count(",") + 2  # with the time
-            for macro, text in macros.items():
-                query = query.replace(macro, text)
-            assert [len(row) for row in server.query(query)] == [columns, columns], query
+
+        def shown(target, site):
+            period = f"time >= {EPOCH:.0f}s AND time < {EPOCH + 60:.0f}s"
+            query = target["query"].replace("${site:regex}", site).replace("$timeFilter", period)
+            return server.query(query.replace("$__interval", "1m"))
+
+        seen = {}
+        for name, sites in {"airlift": ["Oil cooler", "Pit"], "lifts": ["Pit"]}.items():
+            dashboard = json.loads((DEPLOY / f"grafana/dashboards/{name}.json").read_text())
+            offered = server.query(dashboard["templating"]["list"][0]["query"])
+            assert [row["value"] for row in offered] == sites
+            for panel, site in product(dashboard["panels"], sites):
+                for target in panel["targets"]:
+                    seen[panel["title"], site] = rows = shown(target, site)
+                    columns = target["query"].partition(" FROM ")[0].count(",") + 2  # and the time
+                    assert len({key for row in rows for key in row}) >= columns, target
+                    assert shown(target, "Unchosen") == []
+    assert ("Oil", "degC") in [(row["label"], row["unit"]) for row in seen["Units", "Oil cooler"]]
+    mode, change = seen["Journal", "Oil cooler"]
+    assert (mode["old_text"], mode["new_text"]) == ("stopped", "starting")
+    assert (change["old_value"], change["new_value"]) == (1, 2)
 
 
 def test_the_container_gets_every_variable_but_the_other_services_passwords():

@@ -38,6 +38,7 @@ ESTIMATE_LABELS = {
 _STATUS = {
     "producing": Kind("1 while running", ""),
     "alarms": Kind("Active alarms", ""),
+    "shadow": Kind("1 while the outputs are only proposed", ""),  # added by the runtime
     "previous_scan_seconds": Kind("Scan time", "s"),  # added by the runtime, which has the clock
 }
 _QUALITIES: tuple[Quality, ...] = get_args(Quality)

@@ -9,21 +9,26 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
+from controller.site import Site
 from controller.site.history import InfluxSection
+from controller.site.published import published
 from drivers.fault_status import FaultStatus
 from drivers.history import spool
-from drivers.history.influx import Influx, InfluxError, LinesRefused
-from drivers.history.lines import event_lines, probe_line, scan_lines
+from drivers.history.delivery import LinkPace, Sorter, Write
+from drivers.history.influx import Influx, InfluxError, LinesRefused, NoAnswer
+from drivers.history.lines import event_lines, scan_lines, unit_lines
 from drivers.history.reading import events_after, scans_after
 from drivers.history.recorder import Recorder
-from drivers.history.sifting import sift
 from model.errors import AirliftError
 
-BATCH = 200  # scans, and as many events, in one request
 REJECTS_BOUND = 16 << 20  # bytes, in each of two files
 _IDLE = 1.0  # seconds between rounds while there is no backlog
 _REST = 1.0  # between batches, as a share of the processor time that the last one took
-_MOST_LIVE = 50  # new rows of a table; more than these are a backlog
+_MOST_LIVE = 50  # new rows of a table; more than these, and than a batch, are a backlog
+_UNITS_PERIOD = 3600.0  # seconds, so that a server's retention never removes the last ones
+_WITH_UNITS = ("signals", "outputs", "setpoints", "estimates")
+_STALLED_AFTER = 60.0  # seconds of work other than a request
+_LAST_WAIT = 3.0  # seconds, on closing, for a request that is under way
 _TABLES: dict[str, Any] = {
     "scans": (scans_after, scan_lines),
     "events": (events_after, event_lines),
@@ -32,11 +37,25 @@ _TABLES: dict[str, Any] = {
 log = logging.getLogger(__name__)
 
 
+class _WatchedStatus(FaultStatus):
+    """Also shows a thread that has ended, or that hangs, as in a name look-up."""
+
+    _due: tuple[float, str] | None = None
+
+    def expect(self, seconds: float, otherwise: str) -> None:
+        self._due = time.monotonic() + seconds, otherwise
+
+    @property
+    def stall(self) -> str | None:
+        due = self._due
+        return due[1] if due and time.monotonic() > due[0] else None
+
+
 class Forwarder(threading.Thread):
     def __init__(
         self,
         server: InfluxSection,
-        site: str,
+        site: Site | str,
         recorder: Recorder,
         connect: Callable[[], AbstractContextManager[sqlite3.Connection]],
         rejects: Path,
@@ -44,26 +63,38 @@ class Forwarder(threading.Thread):
         super().__init__(name="history forwarder", daemon=True)
         self.backlog = 0
         self.rejected = 0
-        self.status = FaultStatus()
+        self.status = _WatchedStatus()
         self.stopping = threading.Event()
         self._influx = Influx(server)
         self._target = spool.target_of(server)
-        self._site = site
+        self._url = server.url
+        self._site = site if isinstance(site, str) else site.name
+        self._published = {} if isinstance(site, str) else published(site)
+        self._pace = LinkPace()
+        self._sorter = Sorter(self._site)
+        self._between_requests = threading.Event()
+        self._between_requests.set()
         self._connect = connect
         self._rejects = rejects
         self._recorder = recorder  # the only writer of the file
         self._generation = -1
         self._progress: dict[str, spool.Progress] = {}
-        self._live_due = self._quiet_until = 0.0
+        self._live_due = self._units_due = self._quiet_until = 0.0
 
     def run(self) -> None:
         while True:
+            self._expect_progress()
             last_round, began = self.stopping.is_set(), time.thread_time()
             more = time.monotonic() >= self._quiet_until and self._attempt()
             if last_round:
                 break
             self.stopping.wait(_REST * (time.thread_time() - began) if more else _IDLE)
         self._influx.close()
+
+    def join(self, timeout: float | None = None) -> None:
+        """A request that hangs is not waited for: its records are sent again at the next start."""
+        if self._between_requests.wait(_LAST_WAIT):
+            super().join(timeout)
 
     def _attempt(self) -> bool:
         """Returns whether more is waiting."""
@@ -89,18 +120,21 @@ class Forwarder(threading.Thread):
             self._progress = {table: spool.Progress(at, at, at) for table, at in marks.items()}
             self._generation = generation
         has_sent = self._send_live(connection)
-        counts = {table: min(at.resumed - at.mark, BATCH) for table, at in self._progress.items()}
+        rows = self._pace.rows
+        counts = {table: min(at.resumed - at.mark, rows) for table, at in self._progress.items()}
         if any(counts.values()):
             ends = {table: at.mark + counts[table] for table, at in self._progress.items()}
             lines = self._lines(
                 connection, {t: (at.mark, ends[t]) for t, at in self._progress.items()}
             )
-            self._deliver(lines, lambda: self._send_live(connection))
+            first = self._write_batch if rows in counts.values() else self._write
+            self._deliver(lines, first, lambda: self._send_live(connection))
             for table, progress in self._progress.items():
                 progress.mark = max(progress.mark, ends[table])
             self._take_stock(connection)
         if has_sent or any(counts.values()):
             self.status.clear()
+            self._send_units(connection)
         return any(at.resumed > at.mark for at in self._progress.values())
 
     def _send_live(self, connection: sqlite3.Connection) -> bool:
@@ -108,23 +142,33 @@ class Forwarder(threading.Thread):
         lasts = self._take_stock(connection)
         if time.monotonic() < self._live_due and not self.stopping.is_set():
             return False
-        self._live_due = time.monotonic() + _IDLE / 2
         for table, progress in self._progress.items():
-            if lasts[table] - progress.live > _MOST_LIVE:
+            if lasts[table] - progress.live > max(_MOST_LIVE, self._pace.rows):
                 progress.skip_to(lasts[table] - 1)
         lines = self._lines(
             connection, {t: (at.live, lasts[t]) for t, at in self._progress.items()}
         )
         try:
-            self._deliver(lines, lambda: None)
+            self._deliver(lines, self._write)
         except InfluxError:  # one of these very records may be the cause: let newer ones pass
             for table, progress in self._progress.items():
                 progress.skip_to(lasts[table])
             raise
+        self._live_due = time.monotonic() + _IDLE / 2
         for table, progress in self._progress.items():
             progress.live = max(progress.live, lasts[table])
         self._take_stock(connection)
         return bool(lines)
+
+    def _send_units(self, connection: sqlite3.Connection) -> None:
+        """Of the values in the newest scan."""
+        if time.monotonic() < self._units_due or self.stopping.is_set():
+            return
+        for _, scan in scans_after(connection, spool.extent(connection, "scans")[1] - 1, 1):
+            rows = (self._published[series] for series in scan.values.keys() & self._published)
+            measured = [row for row in rows if row.group in _WITH_UNITS]
+            self._deliver(unit_lines(self._site, measured, time.time()), self._write)
+            self._units_due = time.monotonic() + _UNITS_PERIOD
 
     def _take_stock(self, connection: sqlite3.Connection) -> dict[str, int]:
         """Returns the last id of each table."""
@@ -145,23 +189,47 @@ class Forwarder(threading.Thread):
                 lines += as_lines(self._site, record)
         return lines
 
-    def _deliver(self, lines: list[str], meanwhile: Callable[[], object]) -> None:
-        def write(some: Sequence[str]) -> None:
+    def _deliver(
+        self, lines: list[str], first: Write, meanwhile: Callable[[], object] = lambda: None
+    ) -> None:
+        def later(some: Sequence[str]) -> None:
             if self.stopping.is_set():
                 raise InfluxError("Forwarding has stopped.")
             meanwhile()
-            self._influx.write(some)
+            self._write(some)
 
+        if refused := self._sorter.deliver(lines, first, later):
+            self._set_aside(refused)
+
+    def _write_batch(self, lines: Sequence[str]) -> None:
+        """A full batch of the backlog, which measures the link."""
+        began = time.monotonic()
         try:
-            if lines:
-                self._influx.write(lines)
-        except LinesRefused as refusal:
-            try:
-                self._influx.write([probe_line(self._site, time.time())])
-            except LinesRefused as error:  # the server is set up wrongly: no line is to blame
-                raise InfluxError(str(error), error.status) from None
-            if refused := sift(lines, refusal, write):
-                self._set_aside(refused)
+            self._write(lines)
+        except InfluxError as error:
+            if isinstance(error, LinesRefused) and error.too_old:
+                self._pace.batch_sent(sum(map(len, lines)), time.monotonic() - began)
+            self._pace.batch_failed(error.status)
+            raise
+        self._pace.batch_sent(sum(map(len, lines)), time.monotonic() - began)
+
+    def _write(self, lines: Sequence[str]) -> None:
+        began, timeout = time.monotonic(), self._pace.timeout(sum(map(len, lines)))
+        # To connect, to send and to be answered may each take that long.
+        self.status.expect(3 * timeout, f"InfluxDB at {self._url} does not answer.")
+        self._between_requests.clear()
+        try:
+            self._influx.write(lines, timeout)
+        except NoAnswer:
+            self._pace.timed_out()
+            raise
+        finally:
+            self._between_requests.set()
+            self._expect_progress()
+        self._pace.answered(time.monotonic() - began)
+
+    def _expect_progress(self) -> None:
+        self.status.expect(_STALLED_AFTER, "The history is not being forwarded: see the log.")
 
     def _set_aside(self, refused: list[tuple[str, str]]) -> None:
         if self._rejects.exists() and self._rejects.stat().st_size > REJECTS_BOUND:

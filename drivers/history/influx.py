@@ -1,22 +1,34 @@
 """Writing lines to an InfluxDB server, and telling its refusals from its absence."""
 
 import base64
+import gzip
+import http.client
+import io
 import re
+import socket
+import threading
+import time
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from http import HTTPStatus
+from typing import Any
 
 from influxdb_client import InfluxDBClient
 from influxdb_client.rest import ApiException
-from urllib3.exceptions import HTTPError, InvalidHeader, ReadTimeoutError
+from urllib3.exceptions import HTTPError, InvalidHeader, ProtocolError, ReadTimeoutError
 from urllib3.util import Retry
 
 from controller.site.history import InfluxSection
+from drivers.history.lines import measurement_of
 from drivers.secrets import read_login, read_secret
 from model.errors import AirliftError
 
-TIMEOUT = 5.0
+LARGEST_REPLY = 1 << 16  # bytes; a refusal gives its reason at its start
+_LEAST_COMPRESSED = 1000  # bytes; less fits into one packet as it is
+_PLAIN_SPELL = 600.0  # seconds without compression, for a server that seems not to take it
 _BAD_LINES = (400, 413, 422)
+_NO_GZIP = (400, 415, 422, 500, 501)
 _SLOW_DOWN = (429, 503)
 _LONGEST_WAIT = 3600.0  # seconds, whatever Retry-After says
 _USUAL_WAIT = 5.0  # seconds after a 429 that does not say
@@ -46,6 +58,14 @@ class InfluxError(AirliftError):
         self.wait = wait  # seconds before the server wants to hear from us again
 
 
+class NoAnswer(InfluxError):
+    """The request's time ran out."""
+
+
+class _HungUp(InfluxError):
+    """The server took the connection, and closed it without an answer."""
+
+
 class LinesRefused(InfluxError):
     """The server objects to some of these lines, or to their number."""
 
@@ -62,42 +82,69 @@ class Influx:
         self._headers = {"Content-Type": "text/plain; charset=utf-8", **_credentials(server)}
         # The client's own batching writer only logs its failures, so its transport is used alone.
         self._client = InfluxDBClient(
-            server.url,
-            timeout=int(TIMEOUT * 1000),
-            ssl_ca_cert=str(server.ca_certificate) if server.ca_certificate else None,
+            server.url, ssl_ca_cert=str(server.ca_certificate) if server.ca_certificate else None
         )
+        pools = self._client.api_client.rest_client.pool_manager
+        pools.pool_classes_by_scheme = {
+            scheme: _with_bounded_replies(pool)
+            for scheme, pool in pools.pool_classes_by_scheme.items()
+        }
+        self._takes_gzip = False  # until it has
+        self._plain_until = 0.0
 
-    def write(self, lines: Sequence[str]) -> None:
+    def write(self, lines: Sequence[str], timeout: float = 5.0) -> None:
         """Returns only when the server has acknowledged every line."""
-        server, body = self._server, "\n".join(lines).encode()
-        if server.version > 1:
-            where = {"bucket": server.database, "org": server.org or "-", "precision": "ns"}
-            self._post("/api/v2/write", where, body)
+        # Like lines compress better side by side.
+        body = "\n".join(sorted(lines, key=measurement_of)).encode()
+        if len(body) < _LEAST_COMPRESSED or time.monotonic() < self._plain_until:
+            self._write(body, {}, timeout)
             return
-        where = {"db": server.database, "precision": "n"}
         try:
-            self._post("/write", where, body)
+            self._write(gzip.compress(body, 6), {"Content-Encoding": "gzip"}, timeout)
+            self._takes_gzip = True
         except InfluxError as error:
-            if error.status != HTTPStatus.NOT_FOUND:
+            if self._takes_gzip or not (isinstance(error, _HungUp) or error.status in _NO_GZIP):
                 raise
-            self._post("/query", {"q": f'CREATE DATABASE "{server.database}"'}, b"", HTTPStatus.OK)
-            self._post("/write", where, body)
+            self._write(body, {}, timeout)  # some proxies and look-alikes take only plain text
+            self._plain_until = time.monotonic() + _PLAIN_SPELL
 
     def close(self) -> None:
         self._client.close()
 
+    def _write(self, body: bytes, headers: dict[str, str], timeout: float) -> None:
+        server, post = self._server, partial(self._post, timeout=timeout)
+        if server.version > 1:
+            where = {"bucket": server.database, "org": server.org or "-", "precision": "ns"}
+            post("/api/v2/write", where, body, headers)
+            return
+        where = {"db": server.database, "precision": "n"}
+        try:
+            post("/write", where, body, headers)
+        except InfluxError as error:
+            if error.status != HTTPStatus.NOT_FOUND:
+                raise
+            post("/query", {"q": f'CREATE DATABASE "{server.database}"'}, b"", {})
+            post("/write", where, body, headers)
+
     def _post(
-        self, route: str, query: dict[str, str], body: bytes, expected: int = HTTPStatus.NO_CONTENT
+        self,
+        route: str,
+        query: dict[str, str],
+        body: bytes,
+        headers: dict[str, str],
+        timeout: float,
     ) -> None:
         subject = f"InfluxDB at {self._server.url}"
+        expected = HTTPStatus.OK if route == "/query" else HTTPStatus.NO_CONTENT
         try:
             response, status, _ = self._client.api_client.call_api(
                 route,
                 "POST",
                 query_params=list(query.items()),
-                header_params=dict(self._headers),
+                header_params=self._headers | headers,
                 body=body,
                 _preload_content=False,
+                _request_timeout=1000 * timeout,
             )
             text = response.data.decode(errors="replace")
         except ApiException as error:
@@ -112,13 +159,53 @@ class Influx:
                 subject, error.status, text or error.reason or "", error.retry_after
             ) from None
         except (HTTPError, OSError, UnicodeError) as error:
-            slow = isinstance(error, ReadTimeoutError)
-            answer = "does not answer" if slow else "cannot be reached"
-            raise InfluxError(f"{subject} {answer}.") from None
+            # A time-out while sending comes wrapped in another error.
+            if any(
+                isinstance(each, ReadTimeoutError | TimeoutError) for each in (error, *error.args)
+            ):
+                raise NoAnswer(f"{subject} does not answer.") from None
+            kind = _HungUp if isinstance(error, ProtocolError) else InfluxError
+            raise kind(f"{subject} cannot be reached.") from None
         if status == HTTPStatus.CREATED and _REFUSAL.search(text):
             raise _failure(subject, status, text, None)
         if status != expected:  # such as the login page of a proxy
             raise InfluxError(f"{subject} answers {status}, not {expected}: check the url.")
+
+
+class _BoundedReply(http.client.HTTPResponse):
+    """Read at once, up to a size and a time. The libraries limit only each wait for more bytes."""
+
+    def __init__(self, sock: socket.socket, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(sock, *arguments, **keywords)
+        self._socket, self._is_late = sock, False
+
+    def begin(self) -> None:
+        deadline = threading.Timer(self._socket.gettimeout() or 0.0, self._cut_off)
+        deadline.daemon = True
+        deadline.start()
+        try:
+            super().begin()
+            body = self.read(LARGEST_REPLY)
+        finally:
+            deadline.cancel()
+            if self._is_late:
+                raise TimeoutError
+        if not self.isclosed():
+            self.fp.close()
+            self.will_close = True
+        for header in ("Content-Encoding", "Content-Length", "Transfer-Encoding"):
+            del self.headers[header]
+        self.fp, self.length, self.chunked = io.BytesIO(body), len(body), False  # type: ignore[assignment]
+
+    def _cut_off(self) -> None:
+        self._is_late = True
+        with suppress(OSError):
+            socket.socket.shutdown(self._socket, socket.SHUT_RDWR)  # beneath any TLS
+
+
+def _with_bounded_replies(pool: Any) -> type:
+    connection = type("Connection", (pool.ConnectionCls,), {"response_class": _BoundedReply})
+    return type("Pool", (pool,), {"ConnectionCls": connection})
 
 
 def _failure(subject: str, status: int, body: str, retry_after: str | None) -> InfluxError:

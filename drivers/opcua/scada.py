@@ -33,6 +33,7 @@ _STATUS = {
 Picked = tuple[object, Quality]
 
 _NUMBER, _TEXT, _COUNT = ua.VariantType.Double, ua.VariantType.String, ua.VariantType.UInt32
+_FLAG = ua.VariantType.Boolean
 
 
 class Item(NamedTuple):
@@ -44,14 +45,14 @@ class Item(NamedTuple):
 
 
 class ScadaServer:
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: Site, shadow: bool = False) -> None:
         scada = site.scada
         assert scada is not None
         self._gate = AccessPolicy(
             _WHAT, scada.certificate, scada.private_key, scada.trusted_clients, scada
         )
         self._url = scada.url
-        self._items = items(site)
+        self._items = items(site, shadow)
         self._stale_after = longest_silence(site.control.scan_period)
         self._newest: asyncio.Queue[Snapshot] = asyncio.Queue(maxsize=1)
         self._has_failed = False
@@ -134,11 +135,12 @@ class ScadaServer:
         await self._server.write_attribute_value(ua.NodeId(item.path, self._index), data)
 
 
-def items(site: Site) -> list[Item]:
+def items(site: Site, shadow: bool) -> list[Item]:
     found = [
         Item("Mode", "Operating mode", partial(_at, ("mode",)), _TEXT),
         Item("Time", "The controller's clock at the last scan [s]", partial(_at, ("time",))),
         Item("Limit", "What limits production", partial(_at, ("plan", "limit")), _TEXT),
+        Item("Shadow", "Whether the outputs are only proposed", lambda _: (shadow, "good"), _FLAG),
         Item("Trip", "First cause of the trip, or empty", _trip, _TEXT),
         Item("Alarms.Count", "Number of active alarms", _alarm_count, _COUNT),
         Item("Alarms.Active", "Ids of active alarms", partial(_active, "id"), _TEXT, True),

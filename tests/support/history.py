@@ -16,6 +16,12 @@ def site_with(**tables):
     return Site.model_validate(tomllib.loads(DEEP_SEA.read_text()) | tables)
 
 
+def forwarding(url, name="Rig", history=(), **keys):
+    return site_with(
+        name=name, history={"influxdb": {"url": url, "version": 1} | keys, **dict(history)}
+    )
+
+
 def scan(n, clock=None, **values):
     values = {f"signals.{name}": value for name, value in values.items()} or {
         "signals.air_flow": 3 + math.sin(n / 7),

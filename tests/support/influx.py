@@ -1,12 +1,17 @@
-"""Real time-series servers on loopback."""
+"""Time-series servers on loopback: real ones, and one that answers as a test says."""
 
+import gzip
+import http.server
 import subprocess
+import threading
+from contextlib import contextmanager, suppress
 
 import httpx
 
 from drivers.history import read_events, read_scans
 from drivers.history.clocks import to_stamp
 from drivers.history.columns import GROUPS
+from tests.support.history import EPOCH
 from tests.support.programs import free_port, need
 from tests.support.waiting import wait_for
 
@@ -96,6 +101,49 @@ class VictoriaMetrics(Server):
             f"-httpListenAddr=127.0.0.1:{self.port}",
             "-retentionPeriod=100y",
         ]
+
+
+@contextmanager
+def answering(judge, unpack=gzip.decompress):
+    """`judge` is a status, or a function of a request's lines that gives status, text, headers.
+
+    Where it gives None, the client is left waiting.
+    """
+    requests = []
+
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_POST(self):
+            body = self.rfile.read(int(self.headers["Content-Length"]))
+            body = unpack(body) if self.headers["Content-Encoding"] == "gzip" else body
+            lines = body.decode(errors="replace").splitlines()
+            requests.append((self.path, self.headers["Authorization"]))
+            with suppress(OSError):
+                self.reply(judge(lines) if callable(judge) else (judge, ""))
+
+        def reply(self, answer):
+            if answer is None:
+                self.rfile.read()
+                return
+            status, text, *headers = answer
+            self.send_response(status)
+            for header in headers:
+                self.send_header(*header)
+            self.end_headers()
+            self.wfile.write(text.encode())
+
+        def log_message(self, *_):
+            pass
+
+    with http.server.HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.05,)).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}", requests
+        finally:
+            server.shutdown()
+
+
+def second_of(line):
+    return round(int(line.rpartition(" ")[2]) / 1e9 - EPOCH)
 
 
 def local_points(path):

@@ -1,9 +1,7 @@
-import http.server
 import json
 import sqlite3
 import threading
 import time
-from contextlib import contextmanager
 from email.utils import formatdate
 
 import pytest
@@ -11,8 +9,9 @@ import pytest
 from controller.records.events import Event
 from drivers.history import Historian, read_scans
 from drivers.history.influx import Influx, InfluxError
-from tests.support.history import EPOCH, record, recorded, scan, site_with
-from tests.support.influx import Influxd, VictoriaMetrics, local_points
+from drivers.history.lines import scan_lines
+from tests.support.history import EPOCH, forwarding, record, recorded, scan
+from tests.support.influx import Influxd, VictoriaMetrics, answering, local_points, second_of
 from tests.support.programs import free_port
 from tests.support.waiting import wait_for
 
@@ -21,12 +20,6 @@ from tests.support.waiting import wait_for
 def influxd(tmp_path):
     with Influxd(tmp_path / "influxd") as server:
         yield server
-
-
-def forwarding(url, name="Rig", history=(), **keys):
-    return site_with(
-        name=name, history={"influxdb": {"url": url, "version": 1} | keys, **dict(history)}
-    )
 
 
 def test_an_outage_loses_nothing(tmp_path, influxd):
@@ -110,33 +103,6 @@ def test_the_version_2_path_reaches_victoria_metrics(tmp_path):
     assert points == pytest.approx({s.clock * 1000: s.values["signals.air_flow"] for s in scans})
 
 
-@contextmanager
-def answering(judge):
-    """`judge` is a status, or a function of a request's lines that gives status, text, headers."""
-    requests = []
-
-    class Handler(http.server.BaseHTTPRequestHandler):
-        def do_POST(self):
-            lines = self.rfile.read(int(self.headers["Content-Length"])).decode().splitlines()
-            requests.append((self.path, self.headers["Authorization"]))
-            status, text, *headers = judge(lines) if callable(judge) else (judge, "")
-            self.send_response(status)
-            for header in headers:
-                self.send_header(*header)
-            self.end_headers()
-            self.wfile.write(text.encode())
-
-        def log_message(self, *_):
-            pass
-
-    with http.server.HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=(0.05,)).start()
-        try:
-            yield f"http://127.0.0.1:{server.server_port}", requests
-        finally:
-            server.shutdown()
-
-
 @pytest.mark.parametrize("status", [200, 301, 400, 401, 403, 404, 429, 500, 503])
 def test_a_server_that_acknowledges_nothing_costs_no_record(tmp_path, monkeypatch, status):
     monkeypatch.setenv("TEST_TOKEN", "abc")
@@ -163,10 +129,6 @@ def test_retention_spares_the_backlog_up_to_its_bound(tmp_path, keep_trends):
         dropped += historian.status().dropped
     assert next(read_scans(historian.path)).clock == EPOCH + 2 * 3600
     assert dropped == 2 * 3600 / 20 - 1
-
-
-def second_of(line):
-    return round(int(line.rpartition(" ")[2]) / 1e9 - EPOCH)
 
 
 def test_points_beyond_the_retention_cost_few_requests(tmp_path, influxd, monkeypatch):
@@ -196,24 +158,26 @@ def test_each_servers_refusal_blocks_nothing(tmp_path, status, text, keeps_the_r
     stored = set()
 
     def judge(lines):
-        good = {line for line in lines if "probe" in line or second_of(line) >= 7}
+        good = {line for line in lines if second_of(line) >= 7}
         stored.update(good if keeps_the_rest or len(good) == len(lines) else ())
         return (204, "") if len(good) == len(lines) else (status, json.dumps({"message": text}))
 
     recorded(tmp_path, map(scan, range(30)))
     with answering(judge) as (url, _), Historian(forwarding(url), tmp_path) as historian:
         wait_for(lambda: historian.status().rejected and not historian.status().backlog)
-    assert {second_of(line) for line in stored if "signals" in line} == set(range(7, 30))
+    assert {second_of(line) for line in stored if "_signals," in line} == set(range(7, 30))
     assert historian.status().rejected == 7 * 3
 
 
 def test_lines_that_a_cluster_has_queued_are_not_sent_again(tmp_path):
     answer = 500, '{"error":"write failed: hinted handoff queue not empty"}'
     recorded(tmp_path, [scan(0)])
-    with answering(lambda _: answer) as (url, requests):
+    sent = []
+    with answering(lambda lines: sent.extend(lines) or answer) as (url, _):
         with Historian(forwarding(url), tmp_path) as historian:
-            wait_for(lambda: requests)
-        assert (len(requests), historian.status().backlog, historian.status().rejected) == (1, 0, 0)
+            wait_for(lambda: sent)
+        assert len(sent) == len(set(sent))
+        assert (historian.status().backlog, historian.status().rejected) == (0, 0)
 
 
 def test_a_limit_on_the_size_of_a_request_costs_no_point(tmp_path):
@@ -225,7 +189,7 @@ def test_a_limit_on_the_size_of_a_request_costs_no_point(tmp_path):
     recorded(tmp_path, map(scan, range(100)))
     with answering(judge) as (url, _), Historian(forwarding(url), tmp_path) as historian:
         wait_for(lambda: stored and not historian.status().backlog)
-    assert sum("probe" not in line for line in stored) == 100 * 3
+    assert sum(second_of(line) < 100 for line in stored) == 100 * 3
     assert not historian.status().rejected
 
 
@@ -235,7 +199,7 @@ def test_live_records_pass_a_backlog_that_is_stuck_and_nothing_is_lost(tmp_path)
     def judge(lines):
         if stuck & set(map(second_of, lines)):
             return 500, "timeout"
-        seconds.extend(second_of(line) for line in lines if "signals" in line)
+        seconds.extend(second_of(line) for line in lines if "_signals," in line)
         return 204, ""
 
     recorded(tmp_path, map(scan, range(900)))
@@ -290,3 +254,12 @@ def test_signals_named_site_and_time_arrive_through_one_writer(tmp_path, influxd
         (row,) = wait_for(lambda: influxd.query("SELECT * FROM airlift_signals WHERE site = 'Rig'"))
         assert writers == ["history recorder"]
     assert (row["site-value"], row["time-value"]) == (1, 2)
+
+
+def test_shadow_modes_outputs_are_not_sent_as_the_plants():
+    def measurements(shadow):
+        values = {"outputs.air_valve": 0.5, "status.shadow": shadow}
+        return {line.partition(",")[0] for line in scan_lines("x", scan(0)._replace(values=values))}
+
+    assert measurements(0.0) == {"airlift_outputs", "airlift_status"}
+    assert measurements(1.0) == {"airlift_proposed", "airlift_status"}

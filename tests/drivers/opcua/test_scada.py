@@ -69,7 +69,7 @@ async def url(keys):
     site = site_with_scada(keys, free_port(), 'user = "scada"\npassword_file = "password"')
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(scada, "longest_silence", lambda _: 3600)
-        server = ScadaServer(site)
+        server = ScadaServer(site, shadow=True)
     async with server:
         server.publish(SNAPSHOT | {"mode": "stopped"})
         server.publish(SNAPSHOT)
@@ -105,6 +105,7 @@ async def test_node_opcua_reads_and_subscribes_but_cannot_write(url, keys):
     expected = {
         "Mode": ["running", "String", "Good"],
         "Trip": ["", "String", "Good"],
+        "Shadow": [True, "Boolean", "Good"],
         "Estimates.solids_before_slug": [7.7, "Double", "Good"],
         "Estimates.solids_before_slug.Sigma": [0.2, "Double", "Good"],
         "Estimates.time_to_blockage": [None, "Null", "BadNoData"],
