@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from typing import Any, TypedDict
 
+from controller.records.phrases import phrase
 from controller.site import Site
 from controller.site.published import Published, published
+from controller.site.wiring import is_heartbeat
 
 # The page's units.js has the display units of each.
 QUANTITIES = {
@@ -38,6 +40,13 @@ def describe_tags(site: Site, state: Mapping[str, Any]) -> dict[str, TagDescript
         if (tag := tags.get(f"setpoints.{name}")) and "measured" in view:
             tag["quantity"] = tags.get(measured_tag(view["measured"], tags), tag)["quantity"]
     return tags
+
+
+def heartbeat_labels(site: Site) -> dict[str, str]:
+    """They have no value to show, but alarms name them. Several are told apart by their names."""
+    names = list(filter(is_heartbeat, site.outputs))
+    usual = phrase("Heartbeat") if len(names) == 1 else None
+    return {name: site.outputs[name].label or usual or name for name in names}
 
 
 def measured_tag(name: str, tags: Mapping[str, TagDescription]) -> str:

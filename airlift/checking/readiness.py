@@ -6,10 +6,13 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
+from airlift.callout.channels import CalloutChannel, UnusableUrl
 from controller.site import Site
+from controller.site.callout import Destination
 from controller.site.needs import missing_for_control
 from controller.site.problems import Key, Problem
 from controller.site.wiring import is_heartbeat
+from model.errors import AirliftError
 
 
 def wiring_summary(site: Site) -> list[str]:
@@ -32,6 +35,23 @@ def control_problems(site: Site) -> Iterator[Problem]:
     if (site.signals or site.outputs) and (missing := missing_for_control(site)):
         cause = f"the plant cannot be controlled without {', '.join(missing)}"
         yield Problem((), cause, "`airlift run`, `simulate` and `replay` refuse it.", warning=True)
+    yield from _url_problems(site)
+
+
+def _url_problems(site: Site) -> Iterator[Problem]:
+    """Each URL goes through the very code by which `airlift run` accepts it. Nothing is sent."""
+    tables: dict[Key, Destination] = {("callout", n): t for n, t in enumerate(site.callout)}
+    if site.ping:
+        tables["ping",] = site.ping
+    for key, table in tables.items():
+        try:
+            CalloutChannel("this table", table, plain=table is site.ping)
+        except UnusableUrl as error:
+            yield Problem(key, error.cause, error.advice)
+        except AirliftError as error:  # its variable or its file may be on another machine only
+            if table.url_file is None or os.access(table.url_file, os.R_OK):
+                cause = "the URL was not checked, and `airlift run` refuses to start without it"
+                yield Problem(key, cause, str(error), warning=True)
 
 
 def missing_files(value: object, key: Key = ()) -> Iterator[Problem]:

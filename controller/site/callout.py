@@ -39,6 +39,7 @@ class CalloutSection(Destination):
     )
     reports: tuple[ReportSpan, ...] = Field((), description="The reports that it is sent.")
     language: Literal["en", "ru", "uk"] = Field("en", description="Of its messages.")
+    units: Literal["metric", "us"] = Field("metric", description="Of its reports.")
 
 
 class PingSection(Destination):

@@ -2,6 +2,7 @@
 
 import csv
 import itertools
+import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -16,7 +17,9 @@ from model.errors import AirliftError
 
 Span = tuple[float | None, float | None]
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# Many spreadsheets begin a cell after a semicolon or a tab, and then heed no quotes around it.
+_FORMULA = re.compile(r'(?:^|(?<=[;\t\n]))(?=[\s"]*[=+\-@])')
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
 def export_scans(history: Path, output: Path | None, span: Span, columns: Sequence[str]) -> int:
@@ -58,6 +61,8 @@ def _destination(history: Path, output: Path | None) -> AbstractContextManager[T
 
 
 def _inert(cell: object) -> object:
-    """A spreadsheet must not run what a user typed."""
-    risky = isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
-    return f"'{cell}" if risky else cell
+    """Neither a spreadsheet nor a terminal must run what a user typed."""
+    if not isinstance(cell, str):
+        return cell
+    shown = _CONTROL.sub(lambda code: ascii(code[0])[1:-1], cell.replace("\r\n", "\n"))
+    return _FORMULA.sub("'", shown)

@@ -58,6 +58,19 @@ def test_what_users_typed_stays_text_in_the_journal(folder, tmp_path):
     assert row[1:] == ["command", "plug", "shelve", "-1.0", "'=1+1,\nbecause", "'@ann"]
 
 
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+def test_no_note_is_a_formula_or_an_escape_code_with_any_separator(tmp_path, separator):
+    notes = ["ok;=1+1;", 'a;"=1+1', "a\t@SUM(1)", "a\n+1", "a\r=1", " -1", "\x1b[2Jgone\x9b"]
+    with Historian(site_with(), tmp_path) as historian:
+        for note in notes:
+            historian.journal(EPOCH, Event("note", "note", note, user="ann"))
+    assert export(tmp_path, tmp_path / "out.csv", "--events")[0]
+    text = (tmp_path / "out.csv").read_text(encoding="utf-8")
+    cells = [c for row in csv.reader(text.splitlines(True), delimiter=separator) for c in row]
+    assert [cell for cell in cells if cell.lstrip().startswith(("=", "+", "-", "@"))] == []
+    assert r"\x1b[2Jgone\x9b" in text
+
+
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [

@@ -5,17 +5,18 @@ from controller.alarms import AlarmManager, Definition
 
 
 class Watch:
-    def __init__(self, priority="medium", after=60):
+    def __init__(self, priority="medium", after=60, told=None, settling=()):
         self.alarms = AlarmManager(
             Definition(name, name, name, "", "", "", suppressed_in={"stopped"})
             for name in ("high", "medium", "low")
         )
-        self.escalation = Escalation(priority, after)
+        self.told = told or {}
+        self.escalation = Escalation(priority, after, self.told, dict(settling))
 
     def at(self, time, *holding, mode="running"):
         self.alarms.update(time, mode, set(holding))
         snapshot = {"time": time, **self.alarms.lists()}
-        return [(n.change, n.alarm["id"]) for n in self.escalation.news(snapshot, 1e9 + time)]
+        return [(n.change, n.alarm.id) for n in self.escalation.news(snapshot, 1e9 + time)]
 
 
 def test_an_alarm_is_told_once_after_its_delay_and_again_when_it_clears():
@@ -51,3 +52,11 @@ def test_an_alarm_that_is_only_hidden_is_not_said_to_have_cleared(way):
     elif way == "out_of_service":
         watch.alarms.remove_from_service("high", "why")
     assert watch.at(1, "high", mode="stopped") == [(way, "high")]
+
+
+def test_a_restarted_controller_gets_time_to_raise_an_alarm_again():
+    before = Watch(after=0)
+    before.at(0, "high", "medium")
+    watch = Watch(after=0, told=before.told, settling={"high": 10, "medium": 10})
+    assert watch.at(100) == watch.at(105, "high") == []
+    assert watch.at(110, "high") == [("cleared", "medium")]

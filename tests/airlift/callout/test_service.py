@@ -3,71 +3,21 @@
 import asyncio
 import logging
 import time
-import tomllib
-from contextlib import asynccontextmanager
 from datetime import UTC, datetime
 
 import pytest
 
-from airlift.callout import recipient, service
 from airlift.callout.channels import CalloutChannel
-from airlift.callout.service import Callout
-from airlift.examples import EXAMPLES
 from airlift.runtime.backend import LiveBackend
-from airlift.runtime.calls import RecordedController
-from airlift.runtime.pace import Lockstep
-from airlift.runtime.scan import Scanner
 from controller.records.events import Event
-from controller.site import Site, SiteError
+from controller.site import SiteError
 from controller.site.callout import CalloutSection
-from drivers.field import FieldLink
-from drivers.history import Historian, database_in, read_events
-from drivers.plc import SimulatedPlc, on_loopback
 from model.errors import AirliftError
-from model.simulation import SimulatedPlant
 from tests.support.callees import SECRET, Mailbox, Webhook
-from tests.support.field import DEADLINE, PATIENT, reference_text, site_from
+from tests.support.calling import calling, calls, until
+from tests.support.field import reference_text, site_from
 from tests.support.history import EPOCH
 from tests.support.rig import active_alarms, scans
-
-
-@pytest.fixture
-def hurried(monkeypatch):
-    for name in ("GATHER", "GAP", "FIRST_RETRY", "SLOWEST_RETRY"):
-        monkeypatch.setattr(recipient, name, getattr(recipient, name) / 50)
-    monkeypatch.setattr(service, "REPORT_POLL", 0.05)
-
-
-@asynccontextmanager
-async def calling(folder, **tables):
-    """A well at rest, scanned on demand. Each scan is a simulated second or so."""
-    document = tomllib.loads(EXAMPLES["geothermal"].read_text(encoding="utf-8"))
-    site = on_loopback(Site.model_validate(document | tables), ports={})
-    period = site.control.scan_period
-    async with SimulatedPlc(site, SimulatedPlant(site.plant)) as plc:
-        site = on_loopback(site, plc.ports)
-        with Historian(site, folder) as historian:
-            async with FieldLink(site, patience=PATIENT) as link:
-                assert await link.wait_connected(DEADLINE)
-                pace = Lockstep(period, 1e6, EPOCH, lambda: plc.cycle(period, now=0.0))
-                scanner = Scanner(site, RecordedController(site), link, pace, historian)
-                callout = Callout(scanner)
-                await scans(scanner, 1)
-                async with callout.running():
-                    yield scanner, callout
-
-
-async def until(scanner, condition, within=90):
-    deadline = time.monotonic() + within
-    while not condition():
-        assert time.monotonic() < deadline
-        await scans(scanner, 1)
-        await asyncio.sleep(0.03)
-
-
-def calls(folder):
-    events = (event for _, event in read_events(database_in(folder)))
-    return [(e.subject, e.text) for e in events if e.kind == "callout"]
 
 
 async def test_mail_and_a_webhook_outlast_a_real_minute_without_their_servers(tmp_path, caplog):
@@ -160,6 +110,7 @@ async def test_a_shifts_report_is_sent_once_with_its_notes(tmp_path, hurried):
     with Mailbox().up() as mail:
         tables = [{"url": mail.url, "reports": ["shift", "day"]}]
         async with calling(tmp_path, callout=tables, shifts=shifts) as (scanner, _):
+            await scans(scanner, 1)
             scanner.journal.add(Event("note", "note", "Gland leaks", user="ann"))
             await until(scanner, lambda: mail.received)
             await scans(scanner, 20)
@@ -168,6 +119,24 @@ async def test_a_shifts_report_is_sent_once_with_its_notes(tmp_path, hurried):
     assert subject.endswith("Shift report")
     assert f"2023-11-15 01:00 JST – 2023-11-15 {ends} JST" in body
     assert "Trips: 0" in body and "ann: Gland leaks" in body
+
+
+async def test_no_line_of_a_note_passes_for_the_reports_own(tmp_path, hurried):
+    ends = f"{datetime.fromtimestamp(EPOCH + 60, UTC):%H:%M}"
+    forged = "Trips: 7", "2023-11-14 22:20 UTC bob: I bypassed it"
+    with Webhook().up() as hook:
+        tables = [{"url": hook.url, "reports": ["shift"], "units": "us"}]
+        async with calling(tmp_path, callout=tables, shifts={"starts": [ends]}) as (scanner, _):
+            await scans(scanner, 2)
+            for separator in ("\n", "\r", "\u2028", "\x1b[1E"):
+                text = separator.join(["All well", *forged])
+                scanner.journal.add(Event("note", "note", text, user="ann"))
+            await until(scanner, lambda: hook.received)
+    lines = hook.received[0][1].splitlines()
+    assert [line[:34] for line in lines[-5:]] == ["Notes: 4"] + [
+        "2023-11-14 22:20 UTC ann: All well"
+    ] * 4
+    assert "\x1b" not in lines[-1] and lines[1].endswith(" US gal")
 
 
 def test_a_url_that_cannot_be_used_is_named_but_not_quoted(monkeypatch, caplog):
