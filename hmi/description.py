@@ -8,7 +8,7 @@ from controller.site import Site
 from controller.site.concentration import densities_of
 from controller.site.diagram import DiagramItem
 from hmi.backend import Backend
-from hmi.tags import TagDescription, describe_tags, measured_tag
+from hmi.tags import TagDescription, describe_tags, heartbeat_labels, measured_tag
 
 # Faceplates: what is measured, its setpoint, and the output that moves it. The first claim wins.
 LOOPS = (
@@ -42,6 +42,7 @@ def describe(backend: Backend) -> dict[str, Any]:
         "parts": asdict(site.lift) | {"is_fed": site.is_fed} if site.lift else {},
         "diagram": {name: _drawn(site, item) for name, item in site.diagram.items()},
         "devices": list(site.devices),
+        "heartbeats": heartbeat_labels(site),
         "tags": tags,
         "loops": loops,
         "production": {"measured": product, "setpoint": target},

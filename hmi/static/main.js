@@ -12,7 +12,7 @@ import { journalPage } from "./pages/journal.js";
 import { overviewPage } from "./pages/overview.js";
 import { reportPage } from "./pages/report.js";
 import { trendsPage } from "./pages/trends.js";
-import { closeDialogs, closeTopDialog, dialogs, hasDialog, notify, pageNotice, placeDialogs } from "./widgets/dialogs.js";
+import { closeDialogs, closeTopDialog, dialogs, hasDialog, leavePage, notify, pageNotice, placeDialogs } from "./widgets/dialogs.js";
 import { frame } from "./widgets/frame.js";
 import { loginForm } from "./widgets/login.js";
 import { languageChoice } from "./widgets/settings.js";
@@ -52,7 +52,7 @@ function draw() {
 }
 
 addEventListener("hashchange", () => {
-  closeDialogs();
+  leavePage();
   scrollTo(0, 0);
   redraw();
 });

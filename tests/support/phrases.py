@@ -12,6 +12,7 @@ from model.simulation.upsets.named import named_upsets
 
 CATALOGUES = sorted((STATIC / "lang").glob("*.json"))
 _PACKAGES = [STATIC.parents[1] / name for name in ("airlift", "controller", "drivers", "hmi")]
+_OWN_UNITS = ("m/min", "m³/d")  # of the examples' own signals, and not among the page's units
 _MARKED_IN_SCRIPT = re.compile(r'\b(?:t|phrase)\(("(?:[^"\\]|\\.)*")')
 
 
@@ -39,11 +40,20 @@ def _in_scripts():
 
 
 def _in_examples():
-    """The instructor's upsets: the model lies below the layer that marks phrases."""
+    """Their own words, and their upsets: the model lies below the layer that marks phrases."""
     for site in map(load_site, EXAMPLES.values()):
+        yield from _own_words(site.model_dump())
         plant = site.lift or site.process.simulation.kind
         upsets = named_upsets(plant, site.signals, site.outputs)
         yield from (upset.description for upset in upsets.values())
+
+
+def _own_words(entry):
+    for key, value in entry.items() if isinstance(entry, dict) else enumerate(entry):
+        if isinstance(value, dict | list | tuple):
+            yield from _own_words(value)
+        elif value and (key in ("label", "advice") or (key == "unit" and value in _OWN_UNITS)):
+            yield value
 
 
 def main():

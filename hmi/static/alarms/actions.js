@@ -5,11 +5,11 @@ import { form, h } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { app, hasRole, mayCommand } from "../core/store.js";
 import { duration, HOUR } from "../core/time.js";
-import { commandName } from "../core/words.js";
+import { commandName, guidance } from "../core/words.js";
 import { command } from "../widgets/commands.js";
 import { openDialog } from "../widgets/dialogs.js";
 import { field, select } from "../widgets/elements.js";
-import { noteForm } from "../widgets/notes.js";
+import { hasDraft, noteForm } from "../widgets/notes.js";
 
 const SHELF_TIMES = [HOUR / 4, HOUR, 4 * HOUR, 8 * HOUR, 12 * HOUR];
 
@@ -46,8 +46,8 @@ export function openAlarm(id) {
   const alarm = definitionOf(id);
   openDialog(() => alarmTitle(alarm), (close) => [
     h("dl.guidance", [[t("Cause"), alarm.cause], [t("Consequence"), alarm.consequence], [t("Action"), alarm.action]].map(([label, words]) =>
-      h("div", h("dt", label), h("dd", t(words))))),
-    app.state.alarms.some((each) => each.id === id) && noteForm("acknowledge", { alarm: id }, t("Acknowledge with a note"), close),
+      h("div", h("dt", label), h("dd", guidance(words))))),
+    (app.state.alarms.some((each) => each.id === id) || hasDraft("acknowledge", { alarm: id })) && noteForm("acknowledge", { alarm: id }, t("Acknowledge with a note"), close),
     alarm.shelvable && h("div.actions", { key: "service" }, serviceButton(alarm)),
   ]);
 }

@@ -6,12 +6,22 @@ import { tagCalled } from "./tags.js";
 
 export const PRIORITIES = ["high", "medium", "low"];
 
-/** Alarms of one kind share a title, and differ after the colon of their id. */
-export function alarmTitle({ id, title }) {
-  const about = id.includes(":") ? id.slice(id.indexOf(":") + 1) : "";
-  const label = tagCalled(about)?.label ?? (about !== "" && app.plant.devices.includes(about) ? about : null);
-  return label ? `${t(title)}: ${label}` : t(title);
+const nameOf = (name) => tagCalled(name)?.label ??
+  (Object.hasOwn(app.plant.heartbeats, name) ? t(app.plant.heartbeats[name]) : app.plant.devices.includes(name) ? name : null);
+
+/** The names after the first colon of an alarm's id. A device's own name may hold a colon. */
+function suspects(id) {
+  const names = id.split(":").slice(1);
+  return names.length > 1 && nameOf(names.join(":")) ? [names.join(":")] : names;
 }
+
+/** Alarms of one kind share a title, and differ in what their ids name. */
+export function alarmTitle({ id, title }) {
+  const labels = suspects(id).map(nameOf).filter(Boolean);
+  return labels.length ? `${t(title)}: ${labels.join(", ")}` : t(title);
+}
+
+export const isAbout = (name) => (alarm) => alarm.signal === name || suspects(alarm.id).includes(name);
 
 export const definitionOf = (id) => app.plant.alarms.find((alarm) => alarm.id === id);
 

@@ -15,15 +15,12 @@ export async function request(path, body, timeout = TIMEOUT) {
   } catch {
     throw new Error(body ? t("No answer from the server. Check whether the action took effect.") : t("No answer from the server."));
   }
-  if (!response.ok) throw new Error(translated(content));
+  if (!response.ok) throw new Error(worded(content, body));
   return content;
 }
 
-/** A refusal's detail is left out where it would be English within another language. */
-function translated({ error, reason }) {
-  const detail = error.slice(reason.length).trim();
-  return t(reason) === reason ? error : `${t(reason)} ${t(detail) === detail ? "" : t(detail)}`.trim();
-}
+/** What follows a refusal's reason is in the API's names and units. Only a site file's faults are for people. */
+const worded = ({ error, reason }, body) => t(reason) + (body?.command === "reload" ? error.slice(reason.length) : "");
 
 export function query(path, fields) {
   const pairs = Object.entries(fields).flatMap(([name, values]) => [values].flat().map((value) => [name, value]));

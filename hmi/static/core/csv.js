@@ -2,8 +2,9 @@
 
 function cell(value) {
   if (typeof value === "number") return String(Number(value.toPrecision(9)));
-  // A leading apostrophe keeps what a user typed from being run as a formula.
-  const text = (value ?? "").replace(/^(?=\s*[=+\-@]|[\t\r\n])/, "'");
+  // An apostrophe keeps what a user typed from being run as a formula. A spreadsheet that expects
+  // semicolons or tabs begins a cell after each, and heeds no quotes.
+  const text = (value ?? "").replace(/(?<=^|[;\t\r\n])(?=[\s"]*[=+\-@])/g, "'");
   return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 

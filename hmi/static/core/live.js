@@ -35,7 +35,7 @@ async function follow(signal) {
   const plant = await request("api/plant", null, 2 * SILENCE);
   if (signal.aborted) return;
   const socket = new WebSocket(new URL("api/live", location.href).href.replace(/^http/, "ws"));
-  let watchdog;
+  let watchdog, loaded;
   try {
     await new Promise((resolve, reject) => {
       watchdog = setTimeout(reject, 2 * SILENCE);
@@ -44,7 +44,10 @@ async function follow(signal) {
       socket.onmessage = (event) => {
         clearTimeout(watchdog);
         watchdog = setTimeout(() => (watchdog = setTimeout(reject, GRACE)), SILENCE);
-        change(app, { ...JSON.parse(event.data), plant, connected: true });
+        const message = JSON.parse(event.data);
+        const since = message.state.diagnostics.site_file?.loaded;
+        if (since !== (loaded ??= since)) return resolve(); // another site file: describe it anew
+        change(app, { ...message, plant, connected: true });
         socket.send("next");
       };
     });

@@ -26,11 +26,18 @@ export const preferences = {
 export function prefer(fields) {
   change(preferences, fields);
   try {
-    localStorage.setItem(KEY, JSON.stringify(preferences));
+    // Only these fields, since another tab may have changed the rest.
+    localStorage.setItem(KEY, JSON.stringify({ ...stored(), ...fields }));
   } catch {
     // A kiosk may forbid storage; the choice then lasts until the page is closed.
   }
 }
+
+// Tabs share these. Each keeps its own trends, so that two screens can show different ones.
+addEventListener("storage", () => {
+  const { groups = preferences.groups, units = preferences.units } = stored() ?? {};
+  change(preferences, { groups, units });
+});
 
 /** Changes whenever something drawn on a canvas must be drawn anew. */
 export const look = () => JSON.stringify([document.documentElement.lang, preferences.theme, preferences.units]);

@@ -16,7 +16,7 @@ export function tag(id) {
   const [, group, name] = id.match(/^([^.]*)\.(.*)$/);
   const live = app.state[group]?.[name];
   const described = app.plant.tags[id] ?? {};
-  const fields = group === "outputs" ? { value: live, manual: app.state.manual.includes(name) } : live;
+  const fields = group === "outputs" ? { value: live, manual: app.state.manual.includes(name), proof: app.state.output_states?.[name] } : live;
   return { id, group, name, ...fields, ...described, label: t(described.label ?? spelledOut(name)) };
 }
 

@@ -6,24 +6,35 @@ import { preferences } from "./preferences.js";
 const ATMOSPHERE = 101325;
 const NORMAL_AIR = 1.2922; // kg/m³ at 0 °C and one atmosphere
 const PSI = 6894.757;
+const STANDARD_AIR = 1.2226; // kg/m³ at 60 °F and one atmosphere
 const POUND = 0.45359237;
+const US_TON = 2000 * POUND;
+const FOOT = 0.3048;
+const GALLON = 3.785411784e-3;
+const KWH = 3.6e6;
 
 /** `size` and `zero` are in SI; `decimals` is the most that are worth showing. */
 const unit = (name, size, decimals, zero = 0) => ({ name, size, decimals, zero });
+
+/** For a quantity that follows another: this unit goes with those choices. */
+const goingWith = (choices, shown) => ({ ...shown, choices });
 
 // The first unit of each quantity is its default. Those with a label are offered in the settings.
 export const QUANTITIES = {
   solids_flow: {
     label: phrase("Solids flow"),
-    units: [unit(phrase("t/h"), 1 / 3.6, 2), unit(phrase("kg/s"), 1, 3), unit(phrase("lb/s"), POUND, 2)],
+    units: [unit(phrase("t/h"), 1 / 3.6, 2), unit(phrase("kg/s"), 1, 3), unit(phrase("lb/s"), POUND, 2), unit(phrase("US ton/h"), US_TON / 3600, 2)],
   },
   air_flow: {
     label: phrase("Air flow"),
-    units: [unit(phrase("kg/s"), 1, 4), unit(phrase("kg/h"), 1 / 3600, 1), unit(phrase("Nm³/h"), NORMAL_AIR / 3600, 1)],
+    units: [
+      unit(phrase("kg/s"), 1, 4), unit(phrase("kg/h"), 1 / 3600, 1), unit(phrase("Nm³/h"), NORMAL_AIR / 3600, 1),
+      unit("scfm", (STANDARD_AIR * FOOT ** 3) / 60, 1), unit(phrase("lb/h"), POUND / 3600, 1),
+    ],
   },
   flow: {
     label: phrase("Liquid flow"),
-    units: [unit(phrase("m³/h"), 1 / 3600, 1), unit(phrase("L/s"), 1e-3, 2), unit(phrase("m³/s"), 1, 4), unit(phrase("US gpm"), 6.30902e-5, 1)],
+    units: [unit(phrase("m³/h"), 1 / 3600, 1), unit(phrase("L/s"), 1e-3, 2), unit(phrase("m³/s"), 1, 4), unit(phrase("US gpm"), GALLON / 60, 1)],
   },
   pressure: {
     label: phrase("Pressure"),
@@ -34,30 +45,60 @@ export const QUANTITIES = {
       unit(phrase("MPa abs"), 1e6, 4), unit("psia", PSI, 2), unit("psig", PSI, 2, ATMOSPHERE),
     ],
   },
-  length: { label: phrase("Level and depth"), digits: 4, units: [unit(phrase("m"), 1, 2), unit(phrase("ft"), 0.3048, 1)] },
+  pressure_difference: {
+    follows: "pressure",
+    units: [
+      unit(phrase("kPa"), 1e3, 1), goingWith(["bar abs", "bar gauge"], unit(phrase("bar"), 1e5, 3)),
+      goingWith(["MPa abs"], unit(phrase("MPa"), 1e6, 4)), goingWith(["psia", "psig"], unit("psi", PSI, 2)),
+    ],
+  },
+  length: { label: phrase("Level and depth"), digits: 4, units: [unit(phrase("m"), 1, 2), unit(phrase("cm"), 0.01, 0), unit(phrase("ft"), FOOT, 1)] },
   size: { label: phrase("Particle size"), units: [unit(phrase("mm"), 1e-3, 1), unit(phrase("in"), 0.0254, 2)] },
-  mass: { label: phrase("Mass"), units: [unit(phrase("t"), 1e3, 2), unit(phrase("kg"), 1, 1), unit(phrase("lb"), POUND, 0)] },
+  mass: { label: phrase("Mass"), units: [unit(phrase("t"), 1e3, 2), unit(phrase("kg"), 1, 1), unit(phrase("lb"), POUND, 0), unit(phrase("US ton"), US_TON, 2)] },
+  volume: { label: phrase("Volume"), units: [unit(phrase("m³"), 1, 1), unit(phrase("L"), 1e-3, 0), unit(phrase("US gal"), GALLON, 0), unit(phrase("ft³"), FOOT ** 3, 0)] },
+  density: { label: phrase("Density"), digits: 4, units: [unit(phrase("kg/m³"), 1, 1), unit(phrase("t/m³"), 1e3, 3), unit(phrase("lb/ft³"), POUND / FOOT ** 3, 2)] },
+  temperature: { label: phrase("Temperature"), units: [unit("°C", 1, 1, 273.15), unit("°F", 5 / 9, 1, 273.15 - 160 / 9)] },
   power: { label: phrase("Power"), units: [unit(phrase("kW"), 1e3, 1), unit(phrase("hp"), 745.7, 1)] },
   speed: { units: [unit(phrase("rpm"), 1 / 60, 1)] },
-  velocity: { units: [unit(phrase("m/s"), 1, 2)] },
+  velocity: { follows: "length", units: [unit(phrase("m/s"), 1, 2), goingWith(["ft"], unit(phrase("ft/s"), FOOT, 2))] },
   fraction: { units: [unit("%", 0.01, 1)] },
   switch: { units: [unit("", 1, 2)] },
   time: { units: [unit(phrase("min"), 60, 0)] },
   hours: { units: [unit(phrase("h"), 3600, 2), unit(phrase("min"), 60, 0)] },
   brief_time: { units: [unit(phrase("ms"), 1e-3, 1)] },
-  volume: { units: [unit(phrase("m³"), 1, 1)] },
-  energy: { units: [unit(phrase("kWh"), 3.6e6, 1)] },
-  energy_per_mass: { units: [unit(phrase("kWh/t"), 3600, 2)] },
-  energy_per_volume: { units: [unit(phrase("kWh/m³"), 3.6e6, 3)] },
+  energy: { units: [unit(phrase("kWh"), KWH, 1)] },
+  energy_per_mass: { follows: "mass", units: [unit(phrase("kWh/t"), KWH / 1e3, 2), goingWith(["lb", "US ton"], unit(phrase("kWh/US ton"), KWH / US_TON, 2))] },
+  energy_per_volume: {
+    follows: "volume",
+    units: [
+      unit(phrase("kWh/m³"), KWH, 3), goingWith(["US gal"], unit(phrase("kWh/1000 US gal"), KWH / (1000 * GALLON), 3)),
+      goingWith(["ft³"], unit(phrase("kWh/1000 ft³"), KWH / (1000 * FOOT ** 3), 3)),
+    ],
+  },
 };
 
 export const UNKNOWN = "– – –";
 
-/** `kind` is a quantity's name, or a tag: {quantity} or, for a site's own unit, {unit}. */
+/** A unit as it is typed in a site file, as it is printed. */
+const typeset = (typed) => typed.replace(/(?<=\p{L})(?:\^|\*\*)?([23])(?![\dO])/gu, (_, power) => "²³"[power - 2]).replace(/\bdeg ?([CF])\b/, "°$1").replaceAll("*", "·");
+
+/** The unit that the operator has chosen, if any. */
+function choiceOf(quantity) {
+  const { units = [], follows } = QUANTITIES[quantity] ?? {};
+  const name = preferences.units[follows ?? quantity];
+  return name && (follows ? (units.find(({ choices }) => choices?.includes(name)) ?? units[0]) : units.find((each) => each.name === name));
+}
+
+/** A site's own signal comes in its own unit and not in SI, so `size` and `zero` are put in that. */
+const relativeTo = (own, shown) => (own ? { ...shown, size: shown.size / own.gain, zero: (shown.zero - own.offset) / own.gain } : shown);
+
+const quantityOf = (kind) => kind.quantity ?? kind.own?.quantity ?? kind;
+
+/** `kind` is a quantity's name, or a tag: {quantity} or, for a site's own unit, {unit, own}. */
 export function unitOf(kind) {
-  const quantity = kind.quantity ?? kind;
-  const { units, digits = 3 } = QUANTITIES[quantity] ?? { units: [unit(kind.unit ?? "", 1, 2)] };
-  const chosen = units.find(({ name }) => name === preferences.units[quantity]) ?? units[0];
+  const { units, digits = 3 } = QUANTITIES[quantityOf(kind)] ?? {};
+  const choice = choiceOf(quantityOf(kind));
+  const chosen = choice ? relativeTo(kind.own, choice) : units && !kind.own ? units[0] : unit(typeset(kind.unit ?? ""), 1, 2);
   return {
     name: chosen.name,
     label: t(chosen.name),
@@ -101,6 +142,17 @@ export function parse(text, kind) {
   const value = Number(digits.replace(",", "."));
   const shown = unitOf(kind);
   if (["", bare(shown.name), bare(shown.label)].includes(typedUnit)) return shown.toSi(value);
-  const other = QUANTITIES[kind.quantity ?? kind]?.units.find(({ name }) => [bare(name), bare(t(name))].includes(typedUnit));
-  return other ? value * other.size + other.zero : null;
+  const other = QUANTITIES[quantityOf(kind)]?.units.find(({ name }) => [bare(name), bare(t(name))].includes(typedUnit));
+  const { size, zero } = other ? relativeTo(kind.own, other) : {};
+  return other ? value * size + zero : null;
+}
+
+/** The amounts in a sentence, in the operator's units. One whose unit fits two quantities is left. */
+export function inChosenUnits(sentence) {
+  return sentence.replace(/(?<![\p{L}\d.,])([-−]?\d+(?:[.,]\d+)?)\s?([^\s,;.]+(?: (?:abs|gauge))?)/gu, (whole, digits, written) => {
+    const isIt = ({ name }) => [name, t(name)].includes(typeset(written));
+    const fitting = Object.keys(QUANTITIES).filter((quantity) => QUANTITIES[quantity].label && QUANTITIES[quantity].units.some(isIt));
+    const value = fitting.length === 1 && choiceOf(fitting[0]) && written !== "in" ? parse(digits + typeset(written), fitting[0]) : null;
+    return value == null ? whole : amount(value, fitting[0]);
+  });
 }

@@ -2,6 +2,7 @@
 
 import { phrase, t } from "./language.js";
 import { spelledOut } from "./tags.js";
+import { inChosenUnits } from "./units.js";
 
 const words = (table) => (name) => (Object.hasOwn(table, name) ? t(table[name]) : spelledOut(name));
 
@@ -16,6 +17,15 @@ export const modeName = words({
   safe: phrase("Tripped to the safe state"),
   emergency: phrase("Emergency stop"),
 });
+
+/** The present mode. A plant is not said to be stopped, or safe, until its instruments show it. */
+export function modeNow({ mode, mode_state: proof }) {
+  const commanded = { stopped: phrase("Stop commanded"), safe: phrase("Tripped") }[mode];
+  return commanded && proof && proof !== "confirmed" ? t(commanded) : modeName(mode);
+}
+
+/** Advice, or an alarm's cause. An interlock's is a list of conditions, such as "Level > 2 m". */
+export const guidance = (english) => inChosenUnits(t(english).replace(/(?<=^|; )[^;<>=]+(?= [<>=] )/g, (label) => t(label)));
 
 export const commandName = words({
   start: phrase("Start"),
@@ -34,6 +44,7 @@ export const commandName = words({
   test_callout: phrase("Test call"),
   weighed: phrase("Weighed delivery"),
   optimiser: phrase("Optimiser"),
+  reload: phrase("Reload the site file"),
 });
 
 export const optimiserState = words({ on: phrase("In use"), off: phrase("Switched off"), shed: phrase("Set aside") });

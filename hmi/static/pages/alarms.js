@@ -9,7 +9,7 @@ import { app, change, mayCommand } from "../core/store.js";
 import { tagCalled } from "../core/tags.js";
 import { DAY, dayAndTime, duration } from "../core/time.js";
 import { amount, decimal } from "../core/units.js";
-import { modeName, priorityName } from "../core/words.js";
+import { guidance, modeName, priorityName } from "../core/words.js";
 import { acknowledgeButton, command } from "../widgets/commands.js";
 import { alarmMark, empty, facts, loaded, panel, priorityMark, reading, select, toggle } from "../widgets/elements.js";
 import { worstOffenders } from "../widgets/events.js";
@@ -23,7 +23,7 @@ const about = ({ signal }) => signal && tagCalled(signal);
 const value = (alarm) => about(alarm) && reading(about(alarm));
 const condition = ({ active }) => h("span.live", active ? h("b", t("Active")) : t("Not active"));
 const status = (alarm) => h("span.live", `${alarm.active ? t("Active") : t("Cleared")} · ${alarm.acknowledged ? t("Acknowledged") : t("Not acknowledged")}`);
-const limits = (alarm) => alarm.id === `${alarm.signal}_off` ? t("Outside the normal band") : limitsOf(alarm).map(({ sign, value: limit }) => `${sign} ${amount(limit, about(alarm) || {})}`).join(", ");
+const limits = (alarm) => alarm.id.split(":")[0] === `${alarm.signal}_off` ? t("Outside the normal band") : limitsOf(alarm).map(({ sign, value: limit }) => `${sign} ${amount(limit, about(alarm) || {})}`).join(", ");
 
 // Columns are [heading, cell, class]. The order of rows ignores acknowledgement, so none moves under the pointer.
 const LISTS = {
@@ -32,7 +32,7 @@ const LISTS = {
     alarms: () => [...app.state.alarms].sort((a, b) => rank(a) - rank(b) || b.since - a.since || a.id.localeCompare(b.id)),
     columns: [
       [phrase("Time"), (alarm) => h("time", dayAndTime(alarmTime(alarm)))], [phrase("Value"), value], [phrase("State"), status],
-      [phrase("Action"), (alarm) => alarm.applies && t(alarm.action), "advice"],
+      [phrase("Action"), (alarm) => alarm.applies && guidance(alarm.action), "advice"],
     ],
     buttons: (alarm) => [shelveButton(alarm), acknowledgeButton(alarm)],
   },
@@ -58,7 +58,7 @@ const LISTS = {
     alarms: () => [...app.plant.alarms].sort((a, b) => rank(a) - rank(b)),
     columns: [
       [phrase("Limit"), limits], [phrase("Value"), value], [phrase("Delay"), (alarm) => alarm.on_delay > 0 && duration(alarm.on_delay)],
-      [phrase("Cause"), ({ cause }) => t(cause), "advice"],
+      [phrase("Cause"), ({ cause }) => guidance(cause), "advice"],
     ],
   },
 };

@@ -1,11 +1,11 @@
 // Every loop's faceplate, the optimiser's switch, and the forecast of a new target.
 
-import { request } from "../core/api.js";
+import { query, request } from "../core/api.js";
 import { form, h } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { app, change, mayCommand } from "../core/store.js";
 import { exists, tag } from "../core/tags.js";
-import { clockTime, duration } from "../core/time.js";
+import { clockTime, dayAndTime, duration } from "../core/time.js";
 import { amount, decimal, parse, unitOf } from "../core/units.js";
 import { optimiserState } from "../core/words.js";
 import { command } from "../widgets/commands.js";
@@ -15,6 +15,8 @@ import { changeSetpoint, entry, faceplate, loopTitle } from "../widgets/faceplat
 import { plot, scale, text, through, xAxis, yAxis } from "../widgets/plot.js";
 
 const TARGET = "setpoints.solids_target";
+const [SHORTEST_WEIGHING, OLDEST_WEIGHING] = [600, 48 * 3600]; // s: what the controller accepts
+const lastWeighing = { told: null };
 const trial = { target: null, made: null, forecast: null, error: null, busy: false };
 
 async function runForecast(target) {
@@ -83,12 +85,34 @@ function whatIf() {
     trial.forecast && outcome(trial));
 }
 
+function objectionTo({ mass, duration: lasting, ago }) {
+  if ([mass, lasting, ago].includes(null)) return t("Enter a number, such as {example}.", { example: decimal(2.5, 1) });
+  if (mass <= 0 || ago < 0) return t("The mass must be above zero, and the time since then cannot be negative.");
+  if (lasting < SHORTEST_WEIGHING) return t("A weighing must cover at least {time}.", { time: duration(SHORTEST_WEIGHING) });
+  return lasting + ago > OLDEST_WEIGHING && t("Only the last {time} can be weighed.", { time: duration(OLDEST_WEIGHING) });
+}
+
+/** Tells what the weighing has changed, or what it was set against. */
+async function weigh(fields) {
+  const end = app.state.clock - fields.ago;
+  const start = end - fields.duration;
+  const rate = `${amount(fields.mass, "mass")} / ${duration(fields.duration)} = ${amount(fields.mass / fields.duration, "solids_flow")}`;
+  const before = request(query("api/report", { start, end })).then(({ solids }) => solids, () => null);
+  const accepted = await command("weighed", fields, `${t("Accepted")}: ${rate}`);
+  const values = { period: `${dayAndTime(start)} – ${dayAndTime(end)}`, weighed: amount(fields.mass, "mass"), estimated: amount(await before, "mass") };
+  const told = accepted
+    ? t("Reports for {period} now show {weighed} instead of {estimated}. Later estimates are corrected too.", values)
+    : t("Reports for {period} show {estimated}.", values);
+  change(lastWeighing, { told: (await before) != null && told });
+  return accepted;
+}
+
 function weighing() {
   const submit = async (typed, element) => {
     const fields = { mass: parse(typed.mass, "mass"), duration: parse(typed.duration, "hours"), ago: parse(typed.ago || "0", "hours") };
-    if (Object.values(fields).includes(null)) return notify(t("Enter a number, such as {example}.", { example: decimal(2.5, 1) }), true);
-    const summary = `${amount(fields.mass, "mass")} / ${duration(fields.duration)} = ${amount(fields.mass / fields.duration, "solids_flow")}`;
-    if (await command("weighed", fields, `${t("Accepted")}: ${summary}`)) element.reset();
+    const objection = objectionTo(fields);
+    if (objection) notify(objection, true);
+    else if (await weigh(fields)) element.reset();
   };
   const disabled = !mayCommand() || !isOptimising();
   const input = (label, name, quantity) =>
@@ -96,7 +120,8 @@ function weighing() {
   return panel(".weighing", t("Weighed delivery"),
     h("p.hint", t("Enter a weighed amount of delivered solids. The controller corrects its estimates by it.")),
     form("form.toolbar", submit, input(t("Mass"), "mass", "mass"), input(t("Delivered during"), "duration", "hours"), input(t("Time since then"), "ago", "hours"),
-      h("button", { disabled }, t("Save"))));
+      h("button", { disabled }, t("Save"))),
+    lastWeighing.told && h("p.outcome", { "aria-live": "polite" }, lastWeighing.told));
 }
 
 export const controlPage = () => [

@@ -6,11 +6,11 @@ import { downloadCsv } from "../core/csv.js";
 import { h } from "../core/dom.js";
 import { phrase, t } from "../core/language.js";
 import { app, change } from "../core/store.js";
-import { tag } from "../core/tags.js";
+import { exists, tag } from "../core/tags.js";
 import { DAY, dayAndTime, duration, fullTime, HOUR, isoTime, zone } from "../core/time.js";
-import { number, unitOf, UNKNOWN } from "../core/units.js";
-import { modeName } from "../core/words.js";
-import { facts, loaded, reading, table, toggle } from "../widgets/elements.js";
+import { amount, number, unitOf, UNKNOWN } from "../core/units.js";
+import { modeNow } from "../core/words.js";
+import { empty, facts, loaded, reading, table, toggle } from "../widgets/elements.js";
 import { eventTable, worded, worstOffenders } from "../widgets/events.js";
 import { noteButton } from "../widgets/notes.js";
 import { Period } from "../widgets/period.js";
@@ -30,16 +30,22 @@ async function load(bounds) {
   return { totals, alarms, events };
 }
 
-/** Each is [label, key of the totals, quantity]. */
+/** Why the plant has no figure of energy, if it has none. */
+const noEnergy = () => exists("estimates.air_power") && tag("estimates.air_power").never_known;
+
+/** Each is [label, key of the totals, kind of unit]. */
 function figureList() {
   const volume = [t("Volume lifted"), "slurry", "volume"];
-  const product = app.plant.parts.is_fed
-    ? [[t("Solids delivered"), "solids", "mass"], [t("Specific energy"), "energy_per_solids", "energy_per_mass"], volume]
-    : [volume, [t("Specific energy"), "energy_per_slurry", "energy_per_volume"]];
+  const ofALift = [
+    ...(app.plant.parts.is_fed
+      ? [[t("Solids delivered"), "solids", "mass"], [t("Specific energy"), "energy_per_solids", "energy_per_mass"], volume]
+      : [volume, [t("Specific energy"), "energy_per_slurry", "energy_per_volume"]]),
+    [t("Compression energy"), "energy", "energy"],
+  ].filter(([, key]) => !(noEnergy() && key.startsWith("energy")));
   const made = app.plant.production.measured && tag(app.plant.production.measured);
-  const mean = made ? [[`${t("Mean")}: ${made.label}`, "product_mean", made.quantity ?? made]] : [];
+  const mean = made ? [[`${t("Mean")}: ${made.label}`, "product_mean", made]] : [];
   return [
-    ...(app.plant.parts.mixer ? [...product, [t("Compression energy"), "energy", "energy"]] : mean), [t("Availability"), "availability", "fraction"],
+    ...(app.plant.parts.mixer ? ofALift : mean), [t("Availability"), "availability", "fraction"],
     [t("Time in production"), "producing", "hours"], [t("Trips"), "trips"], [t("Alarms raised"), "alarms"],
   ];
 }
@@ -49,15 +55,20 @@ const heading = ([label, , quantity]) => (quantity ? `${label} [${unitOf(quantit
 /** A count of none says nothing of a time that was not recorded. */
 const figure = (totals, key) => (totals.recorded > 0 ? totals[key] : totals[key] || null);
 
+const shownAs = (value, kind) => reading(typeof kind === "string" ? { value, quantity: kind } : { ...kind, value, sigma: null });
+
 const figures = (totals) => h("dl.figures", figureList().map(([label, key, quantity]) =>
-  h("div", h("dt", label), h("dd", quantity ? reading({ value: totals[key], quantity, unit: quantity.unit }) : h("span.reading", h("b", figure(totals, key) ?? UNKNOWN))))));
+  h("div", h("dt", label), h("dd", quantity ? shownAs(totals[key], quantity) : h("span.reading", h("b", figure(totals, key) ?? UNKNOWN)),
+    key === "solids" && totals.weighings.length > 0 && h("p.hint", `${t("Estimated before weighing")}: ${amount(totals.solids_estimated, "mass")}`)))));
 
 function download(rows) {
-  const columns = [...figureList(), [t("Time recorded"), "recorded", "hours"]];
+  const unweighed = app.plant.parts.is_fed ? [[t("Estimated before weighing"), "solids_estimated", "mass"]] : [];
+  const columns = [...figureList(), [t("Time recorded"), "recorded", "hours"], ...unweighed];
   downloadCsv("report.csv", [[t("From"), t("To"), ...columns.map(heading), t("Notes")], ...rows.map((totals) => [
     isoTime(totals.start), isoTime(totals.end),
     ...columns.map(([, key, quantity]) => (quantity ? unitOf(quantity).fromSi(totals[key]) : figure(totals, key))),
-    worded(totals.notes).map(({ user, what }) => `${user}: ${what}`).join("\n"),
+    // One line each, so that no part of a note passes for another user's.
+    worded(totals.notes).map(({ user, what }) => `${user}: ${what.replace(/\s*[\r\n]\s*/g, " / ")}`).join("\n"),
   ])]);
 }
 
@@ -68,13 +79,13 @@ function summary(rows, shown) {
 }
 
 function handover() {
-  const { mode, manual, alarms, shelved, out_of_service: outOfService } = app.state;
+  const { manual, alarms, shelved, out_of_service: outOfService } = app.state;
   const listed = (items) => items.join("; ") || t("None");
   const withReasons = (hidden) => listed(hidden.map((alarm) => `${alarmTitle(alarm)} (${alarm.reason})`));
   return [
     h("h3", t("At handover")),
     facts([
-      [t("Mode"), modeName(mode)],
+      [t("Mode"), modeNow(app.state)],
       [t("Outputs in manual"), listed(manual.map((name) => tag(`outputs.${name}`).label))],
       [t("Present alarms"), listed(alarms.map(alarmTitle))],
       [t("Shelved alarms"), withReasons(shelved)],
@@ -83,13 +94,26 @@ function handover() {
   ];
 }
 
+const span = ({ start, end }) => [h("time", dayAndTime(start)), h("time", dayAndTime(end))];
+
 function sheet({ totals, alarms, events }, isCurrent) {
   const share = { recorded: duration(totals.recorded), period: duration(totals.end - totals.start) };
   return [
     h("p", `${fullTime(totals.start)} – ${fullTime(totals.end)}`, app.plant.upsets && ` · ${t("Simulated")}`),
     figures(totals),
     h("p.hint", t("History covers {recorded} of {period}. Totals are the controller's estimates over that time, and availability is the share of it spent in production.", share)),
+    noEnergy() && h("p.hint", `${t("Compression energy")}: ${t(noEnergy())}`),
+    totals.weighings.length > 0 && [
+      h("h3", t("Weighed delivery")),
+      h("div.weighings", table([t("From"), t("To"), t("Estimated"), t("Weighed"), t("User")],
+        totals.weighings.map((each) => [...span(each), amount(each.estimated, "mass"), amount(each.mass, "mass"), each.user]))),
+    ],
+    totals.gaps.length > 0 && [
+      h("h3", t("Controller down")),
+      h("div.gaps", table([t("From"), t("To"), t("For how long")], totals.gaps.map((gap) => [...span(gap), duration(gap.end - gap.start)]))),
+    ],
     h("h3", t("Notes")),
+    totals.notes_left_out > 0 && h("p.problem", t("Only the newest {count} entries were read. Choose a shorter period to see the rest.", { count: totals.notes.length })),
     h("div.notes", table([t("Time"), t("User"), t("Note")], worded(totals.notes).map(({ time, user, what }) => [h("time", dayAndTime(time)), user, what]))),
     isCurrent && handover(),
     worstOffenders(alarms.worst),
@@ -113,9 +137,10 @@ export function reportPage() {
     h("div.toolbar",
       h("div.segments", choice("shift", t("By shift")), choice("day", t("By day")), choice("period", t("Whole period"))),
       period.picker(), h("span.grow"), noteButton(),
-      h("button", { disabled: !rows, onclick: () => download(rows) }, t("Download CSV")),
+      h("button", { disabled: !rows?.length, onclick: () => download(rows) }, t("Download CSV")),
       h("button", { onclick: () => print() }, t("Print"))),
-    whole && rows && summary(rows, rows.find(({ start }) => start === shown.start)),
-    h("article.panel.sheet", h("h2", `${t(TITLES[by])}: ${app.plant.name}`), loaded(source, (data) => sheet(data, isCurrent))),
+    shown && summary(rows, rows.find(({ start }) => start === shown.start)),
+    h("article.panel.sheet", h("h2", `${t(TITLES[by])}: ${app.plant.name}`),
+      whole.data?.length === 0 ? empty(t("No shift has begun in this period.")) : loaded(source, (data) => sheet(data, isCurrent))),
   ];
 }

@@ -19,8 +19,10 @@ const CSV_POINTS = 5000;
 
 const period = new Period(HOUR, [HOUR / 4, HOUR, 8 * HOUR, DAY, 7 * DAY, 30 * DAY]);
 const trend = remote(1000);
+const SHADOW = "status.shadow";
 
-const names = (items) => items.flatMap((item) => [item.id, sigmaOf(item)]).filter(Boolean);
+const names = (items) => [...new Set(items.flatMap((item) => [item.id, item.group === "outputs" ? SHADOW : sigmaOf(item)]))].filter(Boolean);
+const hasProposals = (series) => series[SHADOW]?.high.includes(1);
 
 async function load(items) {
   const { bounds } = period;
@@ -44,6 +46,7 @@ async function download(items) {
       const values = [`${title(item)} [${label}]`, ...series[item.id].mean.map(fromSi)];
       return sigmas ? [values, [`${item.label} σ [${label}]`, ...sigmas]] : [values];
     });
+    if (hasProposals(series)) columns.push([t("Shadow mode: nothing is written"), ...series[SHADOW].high]);
     downloadCsv("trend.csv", [t("Time"), ...time.map(isoTime)].map((first, row) => [first, ...columns.map((column) => column[row])]));
   } catch (error) {
     notify(error.message, true);
@@ -72,6 +75,12 @@ function legend(items, view) {
 
 const resolution = (step) => step >= 1 && `${t("Each point is the mean of {interval}.", { interval: duration(step) })} `;
 
+function proposals({ time, series }) {
+  const { high } = series[SHADOW];
+  const period = `${dayAndTime(time[high.indexOf(1)])} – ${dayAndTime(time[high.lastIndexOf(1)])}`;
+  return t("Shadow mode was on within {period}. Its outputs are proposals, which were not written.", { period });
+}
+
 function charts(ids, items) {
   const { data, earlier, error } = trend(`${period.key} ${ids}`, () => load(items));
   // While another period loads, the last one stays in view, greyed out.
@@ -79,6 +88,7 @@ function charts(ids, items) {
     h("p.hint.caption",
       h("span", cursor.time != null ? dayAndTime(cursor.time) : `${dayAndTime(view.start)} – ${dayAndTime(view.end)}`),
       h("span", resolution(view.time[1] - view.time[0]), t("Drag to zoom."))),
+    hasProposals(view.series) && h("p.problem", { key: "shadow" }, proposals(view)),
     byChart(ids.filter((id) => view.series[id])).map((group, index) =>
       h("div.chart", { key: group[0].id, "aria-busy": !data }, h("div.line", legend(group, view), scaleButton(group[0])), chart(group, view, index === 0, (start, end) => period.show(start, end)))),
   ]);
@@ -90,7 +100,7 @@ export function trendsPage() {
   return [
     h("div.toolbar",
       period.picker(),
-      h("div.segments",
+      h("div.segments.repeats",
         h("button", { "aria-label": t("Zoom in"), title: t("Zoom in"), onclick: () => period.zoom(0.5) }, "+"),
         h("button", { "aria-label": t("Zoom out"), title: t("Zoom out"), onclick: () => period.zoom(2) }, "−")),
       h("span.grow"),

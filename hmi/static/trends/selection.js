@@ -21,7 +21,7 @@ export const setScale = (item, ends) => prefer({ scales: { ...preferences.scales
 
 /** Tags share an axis only where their sizes are alike: a mixer's pressure would flatten a separator's. */
 export function axisOf({ id, group, name, quantity, unit }) {
-  if (group === "outputs") return group;
+  if (group === "outputs") return quantity === "switch" ? "switched outputs" : group;
   if (["solids_flow", "flow", "air_flow", "mass"].includes(quantity)) return quantity;
   const loop = app.plant.loops.find(({ setpoint }) => setpoint === id);
   const family = (loop?.measured?.split(".")[1] ?? name).replace(/_(lower|upper|top_depth|bottom_depth)$/, "");

@@ -1,14 +1,26 @@
 // Sending a change to the server, and the buttons of the plant's own commands.
 
 import { request } from "../core/api.js";
+import { SLOW_DOUBLE_CLICK } from "../core/clicks.js";
 import { h } from "../core/dom.js";
 import { phrase, t } from "../core/language.js";
 import { app, mayCommand, mayStop } from "../core/store.js";
 import { commandName } from "../core/words.js";
 import { confirm, dismissNotice, notify } from "./dialogs.js";
 
-/** Post, and tell the operator how it went. Resolves to whether it was accepted. */
-export async function post(path, body, success) {
+let last = null; // the latest post, while it is under way and for a moment after it was accepted
+
+/** Post, and tell the operator how it went. Resolves to whether it was accepted. A double press posts once. */
+export function post(path, body, success) {
+  const key = JSON.stringify([path, body]);
+  if (last?.key === key) return last.outcome;
+  const sent = (last = { key, outcome: send(path, body, success) });
+  const forget = () => last === sent && (last = null);
+  sent.outcome.then((accepted) => (accepted ? setTimeout(forget, SLOW_DOUBLE_CLICK) : forget()));
+  return sent.outcome;
+}
+
+async function send(path, body, success) {
   try {
     await request(path, body);
   } catch (error) {
@@ -34,7 +46,7 @@ const CONSEQUENCES = {
 };
 
 function consequence(name) {
-  const { is_fed: isFed, mixer, solids } = app.plant.parts;
+  const { is_fed: isFed, mixer } = app.plant.parts;
   const { mode, loaded } = app.state;
   if (name === "flush" && mode === "stopped") return t("The air will come back and clear the pipe, with the feed off. Make sure that everyone is clear of the plant.");
   if (name === "stop" && mode === "stopped") return loaded ? t("The plant stays stopped, with solids in the pipe. Use Flush to clear them.") : t("The plant stays stopped.");
@@ -43,7 +55,7 @@ function consequence(name) {
   if (name === "emergency_stop" && !mixer) return t("Every output will go to its safe position at once.");
   if (name === "flush" && !isFed) return t("Delivery will stop. The air stays on, and the water runs back to the sump.");
   if (name === "stop" && !isFed) return t("The air will be taken off, and pumping will stop.");
-  if (name === "emergency_stop" && !solids) return t("The air will be cut at once.");
+  if (name === "emergency_stop" && !isFed) return t("The air will be cut at once.");
   return t(CONSEQUENCES[name]);
 }
 

@@ -27,7 +27,11 @@ function close(dialog) {
   dialog.onClose();
 }
 
+const holdsText = ({ id }) => Boolean(document.getElementById(id)?.querySelector("textarea, input[name=reason]")?.value);
+
 export const closeDialogs = () => shown.dialogs.forEach(close);
+/** What is being written stays open, over the next page. */
+export const leavePage = () => shown.dialogs.filter((dialog) => !holdsText(dialog)).forEach(close);
 export const closeTopDialog = () => close(shown.dialogs.at(-1));
 
 export function dialogs() {
@@ -35,7 +39,7 @@ export function dialogs() {
     const [isTop, done] = [dialog === shown.dialogs.at(-1), () => close(dialog)];
     // What has been typed is not thrown away by a stray press either.
     const onclick = ({ target, currentTarget }) => {
-      if (target === currentTarget && !dialog.firm && !target.querySelector("textarea")?.value) done();
+      if (target === currentTarget && !dialog.firm && !holdsText(dialog)) done();
     };
     return h("div.backdrop", { key: dialog.id, inert: !isTop, onclick },
       h("dialog", { id: dialog.id, open: true, tabindex: -1, "aria-label": dialog.title() },

@@ -1,6 +1,6 @@
 // Small pieces that every page uses.
 
-import { worstOf } from "../core/alarms.js";
+import { isAbout, worstOf } from "../core/alarms.js";
 import { h } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { app } from "../core/store.js";
@@ -70,7 +70,7 @@ function timeToBlockage({ value }) {
 
 export const doubt = ({ quality }) => quality && quality !== "good" && h("span.badge", { class: quality }, qualityName(quality));
 
-export const estimateList = (ids) => facts(ids.map(tag).map((item) => [item.label, [doubt(item), " ", item.name === "time_to_blockage" ? timeToBlockage(item) : reading(item)]]));
+export const estimateList = (ids) => facts(ids.map(tag).map((item) => [item.label, [doubt(item), " ", item.name === "time_to_blockage" ? timeToBlockage(item) : item.never_known ? h("span.hint", t(item.never_known)) : reading(item)]]));
 
 /** Bands describe production. The slack keeps noise at a band's edge from drawing the eye. */
 function offBand({ id, value, normal }) {
@@ -83,12 +83,13 @@ function offBand({ id, value, normal }) {
 }
 
 export function flags(item) {
-  const own = app.state.alarms.filter(({ signal }) => signal === item.name);
+  const own = app.state.alarms.filter(isAbout(item.name));
   const alarm = worstOf(own) ?? own[0];
-  const among = (list) => list.some(({ signal }) => signal === item.name);
+  const among = (list) => list.some(isAbout(item.name));
   return h("span.flags",
     doubt(item),
     offBand(item) && h("span.off-band", { role: "img", "aria-label": t("Outside the normal band") }, offBand(item)),
+    item.proof?.state === "contradicted" && h("span.badge.bad", t("Not following")),
     item.manual && h("span.badge.manual", t("Manual")),
     among(app.state.shelved) && h("span.badge", t("Shelved")),
     among(app.state.out_of_service) && h("span.badge", t("Out of service")),

@@ -2,7 +2,7 @@
 
 import { alarmTitle, definitionOf } from "../core/alarms.js";
 import { h } from "../core/dom.js";
-import { t } from "../core/language.js";
+import { phrase, t } from "../core/language.js";
 import { app } from "../core/store.js";
 import { spelledOut, tagCalled, upsetName } from "../core/tags.js";
 import { dayAndTime, duration } from "../core/time.js";
@@ -24,11 +24,16 @@ function commandWords({ subject, text, old, new: now }) {
   return [`${commandName(text)}: ${item.label}`, value(old), value(now)];
 }
 
+const STEP_OUTCOMES = { skipped: phrase("Skipped"), commanded: phrase("Commanded, not confirmed") };
+
+/** The journal knows of the trip, and not whether the safe state was reached. */
+const pastMode = (mode) => (mode === "safe" ? t("Tripped") : modeName(mode));
+
 const WORDS = {
   command: commandWords,
   refusal: ({ subject, text }) => [`${commandName(subject)}: ${t(text)}`],
-  mode: (event) => [modeName(event.new), event.old && modeName(event.old), modeName(event.new)],
-  step: ({ text }) => [t(text)],
+  mode: (event) => [pastMode(event.new), event.old && pastMode(event.old), pastMode(event.new)],
+  step: ({ text, new: outcome }) => [t(text), null, t(STEP_OUTCOMES[outcome] ?? phrase("Begun"))],
   trip: ({ subject, text }) => [alarmTitle({ id: subject, title: text || spelledOut(subject) })],
   alarm: (event) => [alarmTitle({ id: event.subject, title: event.text }), null, alarmChangeName(event.new)],
   login: ({ subject, text }) => [`${t(text)} (${subject})`],
@@ -37,10 +42,12 @@ const WORDS = {
   callout: ({ subject, text, old, new: now }) => [`${t(text)}: ${t(subject)}`, old, t(now)],
 };
 
-function systemWords({ subject, text, new: now }) {
+function systemWords({ subject, text, old, new: now }) {
   if (Object.hasOwn(app.plant.upsets ?? {}, subject)) return [`${t(text)}: ${upsetName(subject)}`];
   if (subject === "startup") return [t(text), null, now === "shadow" ? t("Shadow mode: nothing is written") : null];
-  return [t(text), null, subject === "clock" ? `${now < 0 ? "−" : "+"}${duration(Math.abs(now))}` : now];
+  if (subject === "weighing") return [`${t(text)}: ${old.split("/").map((at) => dayAndTime(Date.parse(at) / 1000)).join(" – ")}`, null, amount(now, "mass")];
+  if (subject.startsWith("site:")) return [`${t(text)}: ${subject.slice("site:".length)}`, old, now];
+  return [t(text), old, subject === "clock" ? `${now < 0 ? "−" : "+"}${duration(Math.abs(now))}` : now];
 }
 
 export function worded(events) {

@@ -3,7 +3,7 @@
 import { form, h } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { app, hasRole, mayCommand } from "../core/store.js";
-import { tag } from "../core/tags.js";
+import { tag, tagCalled } from "../core/tags.js";
 import { amount, number, parse, range, unitOf } from "../core/units.js";
 import { showInTrends } from "../trends/selection.js";
 import { command } from "./commands.js";
@@ -37,7 +37,7 @@ export function faceplate(loop, place) {
 const line = (label, item) => h("div.line", h("span.grow", label), item.group !== "setpoints" && flags(item), reading(item));
 
 function remark(item) {
-  if (item.group === "estimates") return t("Estimated, with a 95 % band");
+  if (item.group === "estimates") return item.never_known ? t(item.never_known) : t("Estimated, with a 95 % band");
   return item.reason ? t(item.reason) : item.normal && `${t("Normal band")}: ${range(...item.normal, item)}`;
 }
 
@@ -84,18 +84,30 @@ export function entry(label, item, button, action, disabled = !mayCommand()) {
 }
 
 const fromTo = (item, value) => `${item.label}: ${amount(item.value, item)} → ${amount(value, item)}`;
-const confirmLargeStep = (action, item, value) => confirm(action, `${fromTo(item, value)}. ${t("This is a large step.")}`);
+const confirmLargeStep = (action, item, value, remark = "") => confirm(action, `${fromTo(item, value)}. ${t("This is a large step.")} ${remark}`.trim());
+
+const beyondReach = (item, value) => (value > item.reachable
+  ? t("The plant can do {most} at the very most. A higher target means as much as is safe.", { most: amount(item.reachable, item) })
+  : "");
 
 export async function changeSetpoint(item, value) {
   const isLarge = Math.abs(value - item.value) > LARGE_STEP * Math.min(item.high - item.low, Math.abs(item.value));
-  if (isLarge && !(await confirmLargeStep(t("Change the setpoint"), item, value))) return false;
+  if (isLarge && !(await confirmLargeStep(t("Change the setpoint"), item, value, beyondReach(item, value)))) return false;
   return command("set", { name: item.name, value }, fromTo(item, value));
 }
 
 function setpoint(item, title) {
+  const remark = beyondReach(item, item.value);
   return h("div.block",
     line(item.label === title ? t("Setpoint") : item.label, item),
+    remark && h("p.hint", remark),
     entry(`${t("New setpoint")}: ${item.label}`, item, t("Set"), (value) => changeSetpoint(item, value)));
+}
+
+function proofOf({ state, shown_by: signals }) {
+  if (state === "contradicted") return h("p.problem", t("Contradicted by its instruments or its read-back"));
+  const instruments = signals.map((name) => tagCalled(name)?.label ?? name).join(", ");
+  return h("p.hint", state === "confirmed" ? t("Confirmed by: {instruments}", { instruments }) : t("Commanded. No instrument confirms it yet."));
 }
 
 function output(item) {
@@ -112,8 +124,12 @@ function output(item) {
   return h("div.block",
     line(label, item),
     gauge(item),
+    item.proof && proofOf(item.proof),
     h("div.segments", { role: "group", "aria-label": label },
       toggle(t("Automatic"), !manual, () => manual && command("auto", { name }), !mayCommand()),
       toggle(t("Manual"), manual, () => manual || toManual(), !mayCommand() || !app.state.manual_allowed.includes(name))),
-    manual && entry(`${t("New output")}: ${label}`, { ...item, low: 0, high: 1 }, t("Move"), move));
+    manual && (item.quantity === "switch"
+      ? h("div.segments", { key: "switch", role: "group", "aria-label": `${t("New output")}: ${label}` },
+        [0, 1].map((value) => toggle(number(value, item), item.value === value, () => item.value === value || move(value), !mayCommand())))
+      : entry(`${t("New output")}: ${label}`, { ...item, low: 0, high: 1 }, t("Move"), move)));
 }

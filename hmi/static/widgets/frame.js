@@ -7,7 +7,7 @@ import { t } from "../core/language.js";
 import { preferences } from "../core/preferences.js";
 import { app, isLive } from "../core/store.js";
 import { clockTime, dayAndTime, differsFromBrowser, zone, zoneOffset } from "../core/time.js";
-import { modeName } from "../core/words.js";
+import { guidance, modeNow } from "../core/words.js";
 import { acknowledgeButton, plantCommand } from "./commands.js";
 import { alarmMark, priorityMark } from "./elements.js";
 import { expiryBanner, userButtons } from "./login.js";
@@ -16,7 +16,7 @@ import { openSettings } from "./settings.js";
 export function frame(pages, current) {
   return h("header",
     h("div.top",
-      h("div.site", h("h1", app.plant.name), h("span.live", modeName(app.state.mode))),
+      h("div.site", h("h1", app.plant.name), h("span.live", modeNow(app.state))),
       app.plant.upsets && h("span.badge", t("Simulated")),
       h("nav", { "aria-label": t("Pages") }, Object.entries(pages).map(([name, { title }], index) =>
         h("a", { href: `#${name}`, "aria-current": name === current ? "page" : null, "aria-keyshortcuts": `Alt+${index + 1}` }, t(title)))),
@@ -53,7 +53,7 @@ function foremostAlarm() {
   return h("div.foremost", { key: alarm.id, class: !alarm.acknowledged && alarm.priority },
     alarmMark(alarm),
     h("a", { href: "#alarms" }, h("b", { role: "alert" }, alarmTitle(alarm)), ` · ${clockTime(alarmTime(alarm))}`,
-      alarm.active ? alarm.applies && h("span.action", ` · ${t(alarm.action)}`) : ` · ${t("Cleared")}`),
+      alarm.active ? alarm.applies && h("span.action", ` · ${guidance(alarm.action)}`) : ` · ${t("Cleared")}`),
     !alarm.acknowledged && acknowledgeButton(alarm));
 }
 

@@ -22,7 +22,7 @@ export function openKeypad(label, hint, unit, button, accept) {
   const key = (sign) => h("button", { onclick: () => change(pad, { typed: (edits[sign]?.(pad.typed) ?? pad.typed + sign).slice(0, LONGEST) }) }, sign);
   openDialog(() => label, (close) => [
     h("div.line", h("span.hint.grow", hint), h("output.typed", pad.typed), h("span", unit)),
-    h("div.keypad", ["7", "8", "9", "⌫", "4", "5", "6", "C", "1", "2", "3", "±", "0", point].map(key),
+    h("div.keypad.repeats", ["7", "8", "9", "⌫", "4", "5", "6", "C", "1", "2", "3", "±", "0", point].map(key),
       h("button.primary", { disabled: !pad.typed, onclick: async () => (await accept(pad.typed)) && close() }, button)),
   ], { firm: true });
 }

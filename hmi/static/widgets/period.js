@@ -39,7 +39,7 @@ export class Period {
   }
 
   picker() {
-    const step = (label, sign, onclick, disabled) => h("button", { "aria-label": label, title: label, onclick, disabled }, sign);
+    const step = (label, sign, onclick, disabled) => h("button.repeats", { "aria-label": label, title: label, onclick, disabled }, sign);
     return [
       h("div.segments", { role: "group", "aria-label": t("Period") },
         this.presets.map((span) => toggle(duration(span), this.span === span, () => change(this, { span, fixedEnd: null })))),

@@ -4,7 +4,7 @@ import { h } from "../core/dom.js";
 import { sound } from "../core/horn.js";
 import { LANGUAGES, t, useLanguage } from "../core/language.js";
 import { prefer, preferences } from "../core/preferences.js";
-import { QUANTITIES, unitOf } from "../core/units.js";
+import { QUANTITIES } from "../core/units.js";
 import { openDialog } from "./dialogs.js";
 import { field, select } from "./elements.js";
 
@@ -19,7 +19,9 @@ export function languageChoice() {
 
 function unitChoice([quantity, { label, units }]) {
   const choose = (name) => prefer({ units: { ...preferences.units, [quantity]: name } });
-  return label && choice(t(label), units.map(({ name }) => [name, t(name)]), unitOf(quantity).name, choose);
+  // By default a site's own signals keep the units of its file.
+  const options = [["", t("Default")], ...units.map(({ name }) => [name, t(name)])];
+  return label && choice(t(label), options, preferences.units[quantity] ?? "", choose);
 }
 
 export function openSettings() {
