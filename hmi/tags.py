@@ -101,8 +101,8 @@ def _tag(site: Site, row: Published) -> TagDescription:
     elif name.endswith("_size"):
         quantity = "size"
     tag = TagDescription(label=row.label, quantity=quantity, unit=row.unit, device=row.device)
-    point = {"signals": site.signals, "outputs": site.outputs}.get(row.group)
-    if point and point[name].data_type == "bool":
+    points = {"signals": site.signals.get(name), "outputs": site.outputs.get(name)}
+    if (point := points.get(row.group)) and point.data_type == "bool":
         tag["quantity"] = "switch"
     elif not row.is_si:
         tag["quantity"] = None
