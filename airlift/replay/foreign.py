@@ -17,6 +17,7 @@ _GAP_IN_ROWS = 5
 # Between slow rows, the controller is scanned on interpolated values.
 _SCANS_BETWEEN_ROWS = 10
 _LONGEST_STEP = 10  # scan periods
+_MOST_SCANS_BETWEEN_ROWS = 720  # so that the work grows with the rows, and not with their dates
 
 
 class ForeignLog:
@@ -50,7 +51,8 @@ class ForeignLog:
                 core = yield from self._begin(row)
             else:
                 step = min(max(elapsed / _SCANS_BETWEEN_ROWS, period), _LONGEST_STEP * period)
-                for time, readings in _between(previous, row, max(round(elapsed / step), 1)):
+                steps = max(round(min(elapsed / step, _MOST_SCANS_BETWEEN_ROWS)), 1)
+                for time, readings in _between(previous, row, steps):
                     self._scan(core, time, readings, self._outputs(previous))
                 yield self._frame(core, row, continues=True)
             previous = row

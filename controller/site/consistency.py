@@ -1,12 +1,12 @@
 """The checks that span several tables."""
 
 import inspect
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from controller.site import deep_sea, fit, plausibility, wiring
 from controller.site.automation.checks import automation_problems
 from controller.site.diagram import diagram_problems
-from controller.site.problems import Problem
+from controller.site.problems import MOST_EXPLAINED, Problem
 from controller.site.wiring import cautions
 
 # A check's parameters name the tables that it needs; `site` is the whole. It runs whenever those
@@ -33,5 +33,14 @@ def inconsistencies(valid_tables: Mapping[str, object]) -> list[Problem]:
     for check in CHECKS:
         needed = inspect.signature(check).parameters
         if all(name in valid_tables for name in needed):
-            problems += check(*(valid_tables[name] for name in needed))
+            problems += _cut_short(check(*(valid_tables[name] for name in needed)))
     return problems
+
+
+def _cut_short(problems: Iterable[Problem]) -> Iterator[Problem]:
+    errors = 0
+    for problem in problems:
+        yield problem
+        errors += not problem.warning
+        if errors == MOST_EXPLAINED:
+            return

@@ -8,7 +8,15 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel, Tag, ValidationError
 from pydantic_core import ErrorDetails
 
-from controller.site.problems import Key, Problem, Refusal, closest, shorten, suggest
+from controller.site.problems import (
+    MOST_EXPLAINED,
+    Key,
+    Problem,
+    Refusal,
+    closest,
+    shorten,
+    suggest,
+)
 
 _TABLE = ("this must be a table", "Write it under a [heading], or as { key = value }.")
 _LIST = ("this must be a list", "Write it as [a, b], or each entry under a [[double heading]].")
@@ -28,7 +36,8 @@ _FIXED = {
 
 def explain(error: ValidationError, root: type[BaseModel]) -> list[Problem]:
     """One problem for each mistake, where pydantic may report several."""
-    located = [(*_locate(root, each["loc"]), each) for each in error.errors(include_url=False)]
+    errors = error.errors(include_url=False)[:MOST_EXPLAINED]
+    located = [(*_locate(root, each["loc"]), each) for each in errors]
     parents = {key[:length] for key, _, _ in located for length in range(len(key))}
     misspelt = {
         (*key[:-1], closest(str(key[-1]), table.model_fields))

@@ -13,7 +13,7 @@ from controller.site.consistency import inconsistencies
 from controller.site.document import VERSION, Site
 from controller.site.encoding import CODE_PAGES
 from controller.site.explanation import explain
-from controller.site.problems import Problem, SiteError, closest
+from controller.site.problems import MOST_EXPLAINED, Problem, SiteError, closest
 from controller.site.process import LIFT_NEEDS
 from controller.site.syntax import key_lines, parse_toml
 from controller.site.text import decode_site_file
@@ -89,7 +89,8 @@ def _draft(tables: dict[str, Any], problems: list[Problem]) -> Site | None:
 
 def _valid_tables(data: dict[str, Any], context: dict[str, Path]) -> dict[str, object]:
     known = Site.model_fields
-    misspelt = {closest(name, known) for name in data if name not in known}
+    unknown = [name for name in data if name not in known]
+    misspelt = {closest(name, known) for name in unknown[:MOST_EXPLAINED]}
     tables: dict[str, object] = {}
     for name, field in known.items():
         if name in data:

@@ -2,13 +2,16 @@
 
 import difflib
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from model.errors import AirliftError
 
 Key = tuple[str | int, ...]  # ("riser", 0, "length")
 
+MOST_EXPLAINED = 100  # errors of one check, since the advice on each may search the whole file
 _MOST_SHOWN = 50
+_MOST_CHOICES, _MOST_SEARCHED = 80, 2000  # names listed in advice, and searched for it
 
 
 class Problem(NamedTuple):
@@ -64,7 +67,7 @@ def shorten(text: str, limit: int = 60) -> str:
 
 def closest(word: str, known: Iterable[str]) -> str | None:
     """What a misspelt word was most likely meant to be."""
-    by_folded = {name.casefold(): name for name in known}
+    by_folded = {name.casefold(): name for name in islice(known, _MOST_SEARCHED)}
     matches = difflib.get_close_matches(word.casefold()[:100], by_folded, n=1, cutoff=0.7)
     return by_folded[matches[0]] if matches else None
 
@@ -74,4 +77,5 @@ def suggest(word: str, known: Iterable[str]) -> str:
     choices = list(known)
     if meant := closest(word, choices):
         return f"Did you mean '{meant}'?"
-    return f"Use one of: {', '.join(choices)}." if choices else ""
+    listed = ", ".join(choices[:_MOST_CHOICES]) + ", .." * (len(choices) > _MOST_CHOICES)
+    return f"Use one of: {listed}." if choices else ""

@@ -7,11 +7,14 @@ from typing import Any
 
 from controller.site.problems import Key, Problem, shorten
 
+MOST_DEPTH = 16  # parts of a dotted key, and brackets within brackets
 _MOST_ERRORS = 10
+_LONGEST_ADVISED = 1000  # characters of a bad line that are searched for the slip
 _PLACE = re.compile(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", re.DOTALL)
 _STRING = r""""(?:[^"\\\n]|\\.)*+"|'[^'\n]*+'"""
-_LONG_STRING = r'"""(?:[^\\]|\\[\s\S])*?"{3,5}' + r"|'''[\s\S]*?'{3,5}"
-_TOKEN = re.compile(rf"#.*|{_LONG_STRING}|{_STRING}|[\n\[\]{{}},=]|[^\s\[\]{{}},=#.\"']+")
+# A string that is never closed is one token too, or it would be searched again from each quote.
+_LONG_STRING = r'"""(?:[^\\"]|\\[\s\S]|"(?!""))*+"{0,5}' + r"|'''(?:[^']|'(?!''))*+'{0,5}"
+_TOKEN = re.compile(rf"#.*|{_LONG_STRING}|{_STRING}|[\"'].*|[\n\[\]{{}},=]|[^\s\[\]{{}},=#.\"']+")
 
 # Tried in order on the offending line, with its strings and comment taken out.
 _SLIPS = (
@@ -30,6 +33,8 @@ _SLIPS = (
 
 def parse_toml(text: str) -> tuple[dict[str, Any], list[Problem]]:
     """The document, or its syntax errors: each bad line is set aside to find the next."""
+    if too_deep := _too_deep(text):
+        return {}, [too_deep]
     lines = text.split("\n")
     problems: list[Problem] = []
     while len(problems) < _MOST_ERRORS:
@@ -40,7 +45,7 @@ def parse_toml(text: str) -> tuple[dict[str, Any], list[Problem]]:
         if place is None:
             return {}, [*problems, Problem((), "a value is too long or nested too deeply")]
         number = int(place[2] or text.rstrip().count("\n") + 1)
-        line = lines[number - 1]
+        line = lines[number - 1][:_LONGEST_ADVISED]
         bare = re.sub(rf"({_STRING})|#.*", lambda match: "()" if match[1] else "", line)
         cause = f"'{shorten(line.strip())}' is not valid TOML ({shorten(place[1].lower())})"
         problems.append(Problem((), cause, _advice(place[1], line, bare), line=number))
@@ -49,6 +54,19 @@ def parse_toml(text: str) -> tuple[dict[str, Any], list[Problem]]:
             break  # what follows could not be judged without this line
         lines[number - 1] = ""
     return {}, problems
+
+
+def _too_deep(text: str) -> Problem | None:
+    """The parser's time and memory grow with the square of a key's depth."""
+    parts = brackets = end = 0
+    for match in _TOKEN.finditer(text):
+        token, is_dotted = match[0], "." in text[end : match.start()]
+        parts, end = parts + 1 if is_dotted else 1, match.end()
+        brackets = max(brackets + (token in ("[", "{")) - (token in ("]", "}")), 0)
+        if max(parts, brackets) > MOST_DEPTH:
+            cause = f"a key or a value is nested too deeply: at most {MOST_DEPTH} levels"
+            return Problem((), cause, line=text.count("\n", 0, end) + 1)
+    return None
 
 
 def _advice(complaint: str, line: str, bare: str) -> str:

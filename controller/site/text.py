@@ -35,4 +35,5 @@ def decode_site_file(path: str | Path) -> tuple[str, str]:
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
         raise refusal("the text's encoding is not recognised", save_again, line) from None
-    return re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a"), encoding
+    text = re.sub(r"\r+(\n)?", lambda ends: ends[1] or "\n" * len(ends[0]), text)
+    return text.lstrip("\ufeff").rstrip("\x1a"), encoding

@@ -37,7 +37,7 @@ def automation_problems(site: Site) -> Iterator[Problem]:
         yield from _under(("interlocks", name), _name_problems(name, ()))
         yield from _under(("interlocks", name), checker.interlock(interlock))
     for index, step in enumerate(site.steps):
-        yield from _under(("steps", index), checker.step(step, site.steps[:index]))
+        yield from _under(("steps", index), checker.step(step, index))
     for output in site.safe_state:
         yield from checker.own_output(("safe_state", output), output)
     yield from _idle_equipment(site)
@@ -57,10 +57,13 @@ class _Checker:
         self._site, self._driven = site, driven_outputs(site.lift)
         self._measurable = measurable(site.signals, estimated=site.is_fed)
         self._outputs = movable(site.outputs)
+        self._first_loop = {loop.output: name for name, loop in reversed(site.loops.items())}
+        self._first_step = {step.label: n for n, step in reversed(list(enumerate(site.steps)))}
+        self._opening = [step for step in site.steps if step.stage == "air_on"]
 
     def loop(self, name: str, loop: tables.AnyLoop) -> Iterator[Problem]:
         yield from self.own_output(("output",), loop.output)
-        first = next(n for n, other in self._site.loops.items() if other.output == loop.output)
+        first = self._first_loop[loop.output]
         if first != name:
             yield Problem(("output",), f"the loop '{first}' moves this output already")
         runs_in_a_trip = {"safe", "emergency"} & {*loop.modes}
@@ -93,10 +96,8 @@ class _Checker:
             elif output in FEEDS and position:
                 yield Problem(key, "an interlock may only stop the feeder")
 
-    def step(
-        self, step: tables.DeclaredStep, earlier: Iterable[tables.DeclaredStep]
-    ) -> Iterator[Problem]:
-        if any(other.label == step.label for other in earlier):
+    def step(self, step: tables.DeclaredStep, index: int) -> Iterator[Problem]:
+        if self._first_step[step.label] != index:
             yield Problem(("label",), "an earlier step has this label too")
         if (step.stage in get_args(tables.ProcessStage)) != bool(self._site.process):
             cause = "the stages 'start' and 'stop' are for a [process], and the others for a lift"
@@ -110,9 +111,8 @@ class _Checker:
                 yield Problem(key, "the feeder runs only in production, so no step can move it")
             elif output == "air_valve" and step.stage != "air_on" and self._site.lift:
                 yield Problem(key, "only a step of the stage 'air_on' can move the air valve")
-        opening = [other for other in self._site.steps if other.stage == "air_on"]
-        is_last = bool(opening) and step is opening[-1]
-        if is_last and not any(other.set.get("air_valve") for other in opening):
+        is_last = bool(self._opening) and step is self._opening[-1]
+        if is_last and not any(other.set.get("air_valve") for other in self._opening):
             advice = "They replace the usual way of bringing it on, so one must set air_valve."
             yield Problem(("stage",), "no step of the stage 'air_on' opens the air", advice)
 

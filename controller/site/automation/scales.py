@@ -1,7 +1,8 @@
 """Reading a written amount in the unit in which the controller holds a signal."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from controller.records.signals import OUTPUTS, SIGNALS
 from controller.records.snapshot import ESTIMATES
@@ -40,12 +41,45 @@ class Scale:
         return parts
 
 
-def measurable(signals: Mapping[str, Signal], estimated: bool) -> dict[str, Scale]:
+class Scales(Mapping[str, Scale]):
+    """Each is made when it is asked for, since every declaration asks for a few among thousands."""
+
+    def __init__(
+        self, tables: Sequence[Collection[str]], find: Callable[[str], Scale | None]
+    ) -> None:
+        self._tables, self._find = tables, find
+
+    def __getitem__(self, name: str) -> Scale:
+        if (scale := self._find(name)) is None:
+            raise KeyError(name)
+        return scale
+
+    def __iter__(self) -> Iterator[str]:
+        return filter(self._find, dict.fromkeys(chain(*self._tables)))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def __or__(self, other: "Scales") -> "Scales":
+        return Scales([*self._tables, *other._tables], lambda n: other._find(n) or self._find(n))
+
+
+def measurable(signals: Mapping[str, Signal], estimated: bool) -> Scales:
     """What a loop can hold. A signal hides an estimate of the same name."""
     estimates = ESTIMATES if estimated else {}
-    scales = {n: Scale(n.replace("_", " ").capitalize(), unit) for n, unit in estimates.items()}
-    return scales | {n: Scale(*s.kind(n, SIGNALS), n in SIGNALS) for n, s in signals.items()}
+
+    def find(name: str) -> Scale | None:
+        if name in signals:
+            return Scale(*signals[name].kind(name, SIGNALS), name in SIGNALS)
+        label = name.replace("_", " ").capitalize()
+        return Scale(label, estimates[name]) if name in estimates else None
+
+    return Scales([estimates, signals], find)
 
 
-def movable(outputs: Mapping[str, Output]) -> dict[str, Scale]:
-    return {n: Scale(*o.kind(n, OUTPUTS)) for n, o in outputs.items() if not is_heartbeat(n)}
+def movable(outputs: Mapping[str, Output]) -> Scales:
+    def find(name: str) -> Scale | None:
+        is_movable = name in outputs and not is_heartbeat(name)
+        return Scale(*outputs[name].kind(name, OUTPUTS)) if is_movable else None
+
+    return Scales([outputs], find)
