@@ -18,7 +18,7 @@ from hmi.access.authenticator import Authenticator
 from hmi.access.gate import LARGEST_BODY
 from hmi.app import create_app
 from hmi.backend import Backend
-from hmi.connections import BoundedConnection
+from hmi.connections import BoundedConnection, BoundedListener
 from model.errors import AirliftError
 
 _LOOPBACK = ("127.0.0.1", "::1")
@@ -32,7 +32,9 @@ class HmiServer:
     def __init__(self, settings: HmiSection, data_dir: Path, port: int | None = None) -> None:
         _check_certificate(settings)
         self._settings = settings
-        self._socket = _listen(settings.host, settings.port if port is None else port)
+        self._socket = BoundedListener(
+            _listen(settings.host, settings.port if port is None else port)
+        )
         self.port: int = self._socket.getsockname()[1]
         self._authenticator = Authenticator(settings, data_dir, self.port)
 
@@ -77,6 +79,7 @@ class HmiServer:
             timeout_graceful_shutdown=2,
         )
         server = _GuestServer(config)
+        self._socket.serve(server.server_state.connections)
         task = asyncio.create_task(server.serve([self._socket]), name="hmi")
         try:
             while not (server.started or task.done()):  # noqa: ASYNC110 (uvicorn has no event)

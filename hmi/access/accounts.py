@@ -4,6 +4,7 @@ import hmac
 import logging
 import re
 import secrets
+import threading
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,6 +23,7 @@ from model.errors import AirliftError
 SHORTEST_PASSWORD = 8
 LONGEST_PASSWORD = 256
 FEWEST_GUESSES = 1e6  # about ten years of guessing from one machine, at the throttle's slowest
+READ_PATIENCE = 0.5  # seconds, spent once in each stall
 _RATED_LENGTH = 72  # the most that zxcvbn takes
 
 _log = logging.getLogger(__name__)
@@ -78,24 +80,37 @@ class Accounts:
         self.path = data_dir / "users.json"
         self._cached: dict[str, Account] = {}
         self._cached_from: tuple[int, int, int] | None = None
+        self._reader: threading.Thread | None = None
 
     def read(self) -> dict[str, Account]:
         return storage.read(self.path, AccountsFile).users
 
     def current(self) -> dict[str, Account]:
-        """As the file stands now. A file that cannot be read admits nobody."""
+        """As the file stands now. A file that cannot be read admits nobody.
+
+        The scan shares the caller's thread. So while the disk stalls, the last reading stands.
+        """
+        if self._reader is None or not self._reader.is_alive():
+            self._reader = threading.Thread(target=self._refresh, name="accounts", daemon=True)
+            self._reader.start()
+            self._reader.join(READ_PATIENCE)
+        return self._cached
+
+    def _refresh(self) -> None:
         try:
             status = self.path.stat()
         except OSError:
-            return {}
+            self._cached, self._cached_from = {}, None
+            return
         version = (status.st_ino, status.st_ctime_ns, status.st_size)
-        if version != self._cached_from:
-            self._cached, self._cached_from = {}, version
+        if version != self._cached_from or not self._cached:  # a failure may have passed
             try:
                 self._cached = self.read()
             except AirliftError as error:
-                _log.error("Nobody can log in. %s", error)
-        return self._cached
+                if version != self._cached_from:
+                    _log.error("Nobody can log in. %s", error)
+                self._cached = {}
+            self._cached_from = version
 
     def owner_of(self, token: str) -> Identity | None:
         offered = storage.digest(token)

@@ -18,6 +18,7 @@ from model.errors import AirliftError
 OPERATING_LIFE = 16 * 3600.0
 VIEWING_LIFE = 30 * 86400.0
 MOST_SESSIONS_EACH = 20
+SAVE_PATIENCE = 2.0  # seconds; a disk that stalls must not hold up a login
 DEMO_USER = Identity("demo", "engineer")
 
 _log = logging.getLogger(__name__)
@@ -37,7 +38,8 @@ class Sessions:
     def __init__(self, accounts: Accounts, clock: Callable[[], float] = time.time) -> None:
         self._accounts, self._clock = accounts, clock
         self._path = accounts.path.with_name("sessions.json")
-        self._saving = asyncio.Lock()
+        self._saving: asyncio.Task[None] | None = None
+        self._is_saved = True
         # The demo's links and sessions are never saved: they must not open a real plant.
         self._links: set[str] = set()
         self._demo: set[str] = set()
@@ -98,7 +100,14 @@ class Sessions:
         return cookie
 
     async def _save(self) -> None:
-        async with self._saving:
+        self._is_saved = False
+        if self._saving is None or self._saving.done():
+            self._saving = asyncio.create_task(self._write_newest())
+            await asyncio.wait([self._saving], timeout=SAVE_PATIENCE)
+
+    async def _write_newest(self) -> None:
+        while not self._is_saved:
+            self._is_saved = True
             content = SessionsFile(sessions=dict(self._open))
             try:
                 await asyncio.to_thread(storage.write, self._path, content)

@@ -12,6 +12,7 @@ from pydantic import BaseModel
 from model.errors import AirliftError
 
 VERSION = 1
+MOST_BYTES = 5_000_000  # over ten thousand users
 
 
 class Stored(BaseModel):
@@ -28,7 +29,11 @@ def digest(secret: str) -> str:
 
 def read(path: Path, shape: type[StoredT]) -> StoredT:
     try:
-        content = json.loads(path.read_bytes())
+        with path.open("rb") as file:
+            data = file.read(MOST_BYTES + 1)
+        if len(data) > MOST_BYTES:
+            raise AirliftError(f"{path} is larger than {MOST_BYTES // 1_000_000} MB.")
+        content = json.loads(data)
         if content["version"] > VERSION:
             raise AirliftError(f"{path} was written by a newer release of Airlift.")
         return shape.model_validate(content)
@@ -36,7 +41,7 @@ def read(path: Path, shape: type[StoredT]) -> StoredT:
         return shape()
     except OSError as error:
         raise AirliftError(f"Cannot read {path}: {error.strerror}.") from None
-    except (ValueError, KeyError, TypeError):
+    except (ValueError, KeyError, TypeError, RecursionError):
         raise AirliftError(f"{path} is damaged: restore it, or move it aside.") from None
 
 
