@@ -4,7 +4,10 @@ import os
 from pathlib import Path
 
 from controller.site.access import Login
+from drivers.files import read_bounded
 from model.errors import AirliftError
+
+_MOST_BYTES = 65_536
 
 
 def read_login(whose: str, login: Login) -> tuple[str, str] | None:
@@ -22,7 +25,7 @@ def read_secret(what: str, variable: str | None, file: Path | None) -> str:
             return secret
         raise AirliftError(f"Set the environment variable {variable} to {what}.")
     try:
-        secret = file.read_text(encoding="utf-8-sig").rstrip("\r\n")
+        secret = read_bounded(file, _MOST_BYTES).decode("utf-8-sig").rstrip("\r\n")
     except OSError as error:
         raise AirliftError(f"Cannot read {what} from {file}: {error.strerror}.") from None
     except UnicodeDecodeError:

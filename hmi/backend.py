@@ -29,6 +29,13 @@ class Totals(TypedDict):
     events: dict[str, int]  # by kind; of alarms, only those raised
 
 
+class ReloadPreview(TypedDict):
+    changes: list[dict[str, str | None]]  # each with its `key`, and its `old` and `new` value
+    warnings: list[str]  # of the new file, as `airlift check` gives them
+    digest: str  # names this version of the file
+    refusal: dict[str, str] | None  # the `error` and `reason` that a reload would give now
+
+
 class Instructor(Protocol):
     """Injects upsets into a simulated plant."""
 
@@ -70,7 +77,8 @@ class Backend(Protocol):
 
         `scan` counts scans, `clock` is the scan's time label, `shadow` says that nothing is
         written, and `diagnostics` holds `links` (name: up, detail, errors), `scan` (period, last,
-        p99, missed), `history` (backlog, dropped, error) and `callout` (each RecipientView).
+        p99, missed), `history` (backlog, dropped, error), `checkpoint` and `mqtt` (error),
+        `site_file` (loaded) and `callout` (each RecipientView).
         """
 
     def alarm_definitions(self) -> Sequence[Definition]: ...
@@ -83,6 +91,12 @@ class Backend(Protocol):
 
     async def command(self, user: str, command: str, arguments: Mapping[str, Any]) -> None:
         """Pass a command to the controller and journal it. A refusal raises AirliftError."""
+
+    async def preview_reload(self) -> ReloadPreview:
+        """What the command `reload` would do. A bad site file raises AirliftError."""
+
+    def report_error(self, place: str, error: Exception) -> None:
+        """Journal an error of the program's own, and raise the alarm for it."""
 
     def journal(self, event: Event) -> None:
         """Record something that happened in the HMI itself, such as a login."""

@@ -38,14 +38,13 @@ def demo(
     if speed is not None and not 0 < speed < math.inf:
         raise AirliftError(f"The speed must be a number above 0, not {speed:g}.")
 
-    from airlift.runtime.controllable import load_controllable
+    from airlift.runtime.site_file import load_controllable
 
-    path = find_site(plant)
-    site = load_controllable(path)
+    file = load_controllable(find_site(plant))
 
     from airlift.plant_server.process import PlantProcess
     from airlift.runtime.demo import demonstrate
     from airlift.runtime.process import run_until_stopped
 
-    plant_process = PlantProcess(path, truth_log, rough=not calm)
-    run_until_stopped(demonstrate(site, plant_process, data_dir, port, speed, not no_browser))
+    plant_process = PlantProcess(file.path, truth_log, rough=not calm)
+    run_until_stopped(demonstrate(file, plant_process, data_dir, port, speed, not no_browser))

@@ -26,11 +26,13 @@ def run(
     ] = False,
 ) -> None:
     """Control the plant that a site file describes, and serve its HMI."""
-    from airlift.runtime.controllable import load_controllable
+    from airlift.runtime.process import run_until_stopped, stop_deferred
 
-    loaded = load_controllable(find_site(site))
+    with stop_deferred() as asked:
+        from airlift.runtime.site_file import load_controllable
 
-    from airlift.runtime.live import control
-    from airlift.runtime.process import run_until_stopped
+        file = load_controllable(find_site(site))
 
-    run_until_stopped(control(loaded, data_dir, port, shadow))
+        from airlift.runtime.live import control
+
+        run_until_stopped(control(file, data_dir, port, shadow), asked)

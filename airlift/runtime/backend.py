@@ -4,16 +4,19 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from airlift.runtime.metrics import metrics_text
+from airlift.runtime.reload import Reloader
 from airlift.runtime.scan import Scanner
 from airlift.runtime.workers import Worker
+from controller import CommandRefused
 from controller.alarms import Definition
 from controller.records.events import Event
+from controller.records.phrases import phrase
 from controller.records.snapshot import Forecast
 from drivers.history.reading import latest_events
 from drivers.history.totals import read_totals
 from drivers.history.trends import read_trend
 from drivers.silence import longest_silence
-from hmi.backend import Caller, Instructor, Series, Totals, Trend
+from hmi.backend import Caller, Instructor, ReloadPreview, Series, Totals, Trend
 
 QUERIES_BOUND = 32
 FORECASTS_BOUND = 4
@@ -21,18 +24,26 @@ FORECASTS_BOUND = 4
 
 class LiveBackend:
     def __init__(
-        self, scanner: Scanner, instructor: Instructor | None, caller: Caller | None = None
+        self,
+        scanner: Scanner,
+        instructor: Instructor | None,
+        caller: Caller | None = None,
+        reloader: Reloader | None = None,
     ) -> None:
         self.site = scanner.site
         self.instructor = instructor
         self.caller = caller
         self._scanner = scanner
-        self._queries = Worker("history query", QUERIES_BOUND, scanner.lull)
-        self._forecasts = Worker("forecast", FORECASTS_BOUND, scanner.lull)
+        self._reloader = reloader
+        self._queries = Worker("history query", QUERIES_BOUND, scanner.lull, self.report_error)
+        self._forecasts = Worker("forecast", FORECASTS_BOUND, scanner.lull, self.report_error)
+        if reloader:
+            reloader.listeners.append(lambda file: setattr(self, "site", file.site))
 
     def state(self) -> Mapping[str, Any]:
         scanner = self._scanner
         timing, history = scanner.timing, scanner.historian.status()
+        mqtt, reloader = scanner.monitors.get("mqtt_failed"), self._reloader
         diagnostics = {
             "links": {
                 name: {"up": link.up, "detail": link.reason, "errors": link.failures}
@@ -50,6 +61,9 @@ class LiveBackend:
                 "error": history.store_error or history.forward_error,
             },
             "callout": self.caller.recipients() if self.caller else [],
+            "checkpoint": {"error": scanner.checkpoint_fault},
+            "mqtt": mqtt and {"error": mqtt()},
+            "site_file": reloader and {"loaded": reloader.loaded},
         }
         return {
             **scanner.snapshot,
@@ -69,7 +83,23 @@ class LiveBackend:
         return metrics_text(self._scanner)
 
     async def command(self, user: str, command: str, arguments: Mapping[str, Any]) -> None:
-        self._scanner.command(user, command, arguments)
+        scanner = self._scanner
+        if command == "reload":
+            with scanner.journal.command(user, command, {}, scanner.snapshot):
+                if arguments.keys() - {"digest"}:
+                    raise CommandRefused(phrase("The command's arguments are wrong."))
+                await self._reloading().reload(user, arguments.get("digest"))
+        elif command == "reset" and scanner.has_failed:
+            with scanner.journal.command(user, command, {}, scanner.snapshot):
+                await self._reloading().restart_control()
+        else:
+            scanner.command(user, command, arguments)
+
+    async def preview_reload(self) -> ReloadPreview:
+        return await self._reloading().preview()
+
+    def report_error(self, place: str, error: Exception) -> None:
+        self._scanner.journal.error(place, error)
 
     def journal(self, event: Event) -> None:
         self._scanner.journal.add(event)
@@ -100,3 +130,8 @@ class LiveBackend:
     def close(self) -> None:
         self._queries.close()
         self._forecasts.close()
+
+    def _reloading(self) -> Reloader:
+        if self._reloader is None:
+            raise CommandRefused(phrase("There is no such command."))
+        return self._reloader

@@ -2,18 +2,24 @@
 
 import json
 import math
+import os
 import time
 import zlib
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from collections.abc import Mapping
+from concurrent.futures import Future, wait
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from airlift.runtime.workers import WorkerThread
 from drivers.fault_status import FaultStatus
-from drivers.files import replace_durably, set_aside
+from drivers.files import draft_of, read_bounded, replace_durably, set_aside
+from model.errors import AirliftError
 
 VERSION = 1
 FILE_NAME = "checkpoint.json"
 PERIOD = 5.0  # seconds between saves while nothing happens
+MOST_BYTES = 20_000_000
 _PATIENCE = 10.0  # seconds for the last save to finish
 
 
@@ -22,6 +28,37 @@ class StoredCheckpoint(NamedTuple):
     clock: float
     time: float
     controller: dict[str, Any]
+    heartbeats: Mapping[str, float] = {}  # as last written to the PLC
+    maybe_stale: bool = False  # found at loading: a later save may have failed
+
+
+def encode(checkpoint: StoredCheckpoint) -> str:
+    """Release 0.2.0 refuses any other key in `state`."""
+    state = {key: getattr(checkpoint, key) for key in ("site", "clock", "time", "controller")}
+    return json.dumps(
+        {
+            "version": VERSION,
+            "crc32": _checksum(state),
+            "state": state,
+            "heartbeats": checkpoint.heartbeats,
+        }
+    )
+
+
+def decode(data: bytes) -> StoredCheckpoint:
+    """Raises AirliftError, whose text says why it cannot be used."""
+    try:
+        saved = json.loads(data)
+        if saved["version"] > VERSION:
+            raise AirliftError("A later release wrote it.")
+        state = saved["state"]
+        times = float(state["clock"]), float(state["time"])
+        if saved["crc32"] == _checksum(state) and all(map(math.isfinite, times)):
+            beats = {name: float(beat) for name, beat in saved.get("heartbeats", {}).items()}
+            return StoredCheckpoint(state["site"], *times, {**state["controller"]}, beats)
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
+        pass
+    raise AirliftError("It is damaged.")
 
 
 class CheckpointFile:
@@ -30,27 +67,23 @@ class CheckpointFile:
     def __init__(self, folder: Path) -> None:
         self.status = FaultStatus()
         self._path = folder / FILE_NAME
-        self._thread = ThreadPoolExecutor(1, "checkpoint")
+        self._thread = WorkerThread("checkpoint")
         self._saving: Future[None] | None = None
         self._next = 0.0
 
     def load(self, site: str) -> StoredCheckpoint | None:
         try:
-            saved = json.loads(self._path.read_bytes())
-            if saved["version"] > VERSION:
-                self.reject("A later release wrote it.")
-            elif saved["crc32"] != _checksum(saved["state"]):
-                self.reject("It is damaged.")
-            elif saved["state"]["site"] != site:
-                self.reject(f"It belongs to the site '{saved['state']['site']}'.")
-            else:
-                return StoredCheckpoint(**saved["state"])
+            saved = decode(read_bounded(self._path, MOST_BYTES))
+            if saved.site == site:
+                is_read_only = not os.access(self._path.parent, os.W_OK)
+                return saved._replace(maybe_stale=is_read_only or draft_of(self._path).is_file())
+            self.reject(f"It belongs to the site '{saved.site}'.")
         except FileNotFoundError:
             pass
         except OSError as error:
             self.reject(f"{error.strerror}.")
-        except (ValueError, LookupError, TypeError, RecursionError):
-            self.reject("It is damaged.")
+        except AirliftError as error:
+            self.reject(str(error))
         return None
 
     def reject(self, reason: str) -> None:
@@ -70,22 +103,32 @@ class CheckpointFile:
 
     def save(self, checkpoint: StoredCheckpoint) -> None:
         self._next = time.monotonic() + PERIOD
-        self._saving = self._thread.submit(self._write, checkpoint._asdict())
+        self._saving = self._thread.submit(self._write, checkpoint)
+
+    def skip(self, fault: str) -> None:
+        """There is no checkpoint to save this time."""
+        self._next = time.monotonic() + PERIOD
+        self._saving = self._thread.submit(self._fail, fault)
 
     def close(self) -> None:
-        if self._saving:
+        if self._saving and not self.status.stall:
             wait([self._saving], _PATIENCE)
-        self._thread.shutdown(wait=False)
+        self._thread.shutdown()
 
-    def _write(self, state: dict[str, Any]) -> None:
-        try:
-            saved = {"version": VERSION, "crc32": _checksum(state), "state": state}
-            replace_durably(self._path, json.dumps(saved))
-        except (OSError, TypeError, ValueError) as error:
-            reason = getattr(error, "strerror", error)
-            self.status.fault(f"The checkpoint {self._path} cannot be saved: {reason}.")
-        else:
-            self.status.clear()
+    def _write(self, checkpoint: StoredCheckpoint) -> None:
+        fault = f"The checkpoint {self._path} cannot be saved"
+        with self.status.watching(f"{fault}: the disk does not answer."):
+            try:
+                replace_durably(self._path, encode(checkpoint))
+            except Exception as error:
+                self._fail(f"{fault}: {getattr(error, 'strerror', error)}.")
+            else:
+                self.status.clear()
+
+    def _fail(self, fault: str) -> None:
+        self.status.fault(fault)
+        with suppress(OSError):  # an empty draft needs no room, and marks the checkpoint as stale
+            draft_of(self._path).touch()
 
 
 def _checksum(state: object) -> int:

@@ -3,9 +3,8 @@
 import asyncio
 import pickle
 import sys
-import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 
 from numba.core import event
@@ -13,6 +12,7 @@ from numba.core import event
 from airlift.runtime.calls import RecordedController
 from airlift.runtime.console import say
 from airlift.runtime.process import COMPILER_THREAD
+from airlift.runtime.workers import in_thread
 from controller import Site
 
 _SLOW_START = 5.0  # seconds after which the wait is explained
@@ -78,15 +78,4 @@ async def _compile_in_child(site: Site) -> None:
 
 
 async def _in_thread(build: Callable[[], RecordedController]) -> RecordedController:
-    """Not `asyncio.to_thread`, which would make a stop signal wait for the compiler."""
-    made: Future[RecordedController] = Future()
-    made.set_running_or_notify_cancel()
-
-    def run() -> None:
-        try:
-            made.set_result(build())
-        except Exception as error:
-            made.set_exception(error)
-
-    threading.Thread(target=run, name=COMPILER_THREAD, daemon=True).start()
-    return await asyncio.wrap_future(made)
+    return await asyncio.wrap_future(in_thread(build, COMPILER_THREAD))

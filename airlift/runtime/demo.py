@@ -5,7 +5,6 @@ import tempfile
 import threading
 import time
 import webbrowser
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import AsyncExitStack, suppress
 from pathlib import Path
 
@@ -15,8 +14,11 @@ from airlift.runtime.compiling import build_controller, slow_start_explained
 from airlift.runtime.console import say
 from airlift.runtime.folder import DEMO_MARK, claimed
 from airlift.runtime.pace import Lockstep
+from airlift.runtime.reload import Reloader
 from airlift.runtime.scan import Scanner
 from airlift.runtime.service import in_service
+from airlift.runtime.site_file import SiteFile
+from airlift.runtime.workers import WorkerThread
 from controller import Site
 from controller.site.history import HistorySection
 from controller.site.hmi import HmiSection
@@ -43,13 +45,14 @@ def default_speed(site: Site) -> float:
 
 
 async def demonstrate(
-    site: Site,
+    file: SiteFile,
     plant: PlantProcess,
     folder: Path | None,
     port: int | None,
     speed: float | None,
     browser: bool,
 ) -> None:
+    site = file.site
     speed = speed or default_speed(site)
     async with AsyncExitStack() as stack:
         folder = folder or Path(stack.enter_context(tempfile.TemporaryDirectory("-airlift")))
@@ -60,7 +63,7 @@ async def demonstrate(
         # Nothing simulated may reach the site's network, its InfluxDB or its SCADA.
         hmi = stack.enter_context(HmiServer(HmiSection(port=site.hmi.port), folder, port))
         historian = stack.enter_context(Historian(_with_short_history(site), folder))
-        planner = stack.enter_context(ThreadPoolExecutor(1, "planner"))
+        planner = stack.enter_context(WorkerThread("planner"))
         say(f"Starting a simulation of {site.name}.")
         with slow_start_explained():
             building = asyncio.create_task(build_controller(site, planner))
@@ -74,11 +77,12 @@ async def demonstrate(
 
         async def step() -> None:
             await plant.step()
-            await controller.jobs.wait()
+            await scanner.controller.jobs.wait()
 
         pace = Lockstep(site.control.scan_period, speed, _first_label(historian), step)
         scanner = Scanner(site, controller, link, pace, historian)
-        scans = await stack.enter_async_context(in_service(scanner, hmi, plant))
+        reloader = Reloader(scanner, file, planner)
+        scans = await stack.enter_async_context(in_service(scanner, hmi, reloader, plant))
         login = hmi.one_time_link()
         say(f"Simulating at {speed:g} times real time. Ctrl-C stops it. This link logs in once:")
         say(login)

@@ -1,33 +1,78 @@
 """Who did what and when. The controller's own events also go to the log."""
 
 import logging
-from collections.abc import Iterator, Mapping
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 from airlift.runtime.pace import Pace
 from controller.records.events import Event
+from controller.records.phrases import phrase
 from controller.records.snapshot import Snapshot
+from controller.site.changes import Change
 from drivers.history import Historian
 from hmi.reports import weighing_event
 from model.errors import AirliftError
 
 _LOGGED = ("mode", "step", "trip", "alarm", "system", "callout")
+_CHANGED = phrase("The site file was changed")
+_ERROR_FORGOTTEN = 600.0  # seconds without an error, after which it is journalled again
 
 log = logging.getLogger(__name__)
 
 
 class Journal:
     def __init__(self, historian: Historian, pace: Pace) -> None:
+        self.listeners: list[Callable[[float, Event], None]] = []  # none may block
         self._historian = historian
         self._pace = pace
+        self._errors: dict[tuple[str, type], float] = {}  # when each kind was last met
+        self._has_error = False
 
     def add(self, event: Event) -> None:
-        self._historian.journal(self._pace.now(), event)
+        for listener in (self._historian.journal, *self.listeners):
+            with self.containing("journal"):
+                listener(self._pace.now(), event)
         if event.kind in _LOGGED:
             outcome = "" if event.new is None else f" -> {event.new}"
-            about = f" [{event.subject}]" if event.kind in ("alarm", "trip", "callout") else ""
+            is_named = event.kind in ("alarm", "trip", "callout") or event.text == _CHANGED
+            about = f" [{event.subject}]" if is_named else ""
             log.info("%s: %s%s%s", event.kind, event.text or event.old, about, outcome)
+
+    def changes(self, changes: Iterable[Change], user: str | None = None) -> None:
+        for key, old, new in changes:
+            self.add(Event("system", f"site:{key}", _CHANGED, old, new, user))
+
+    @contextmanager
+    def containing(self, place: str) -> Iterator[None]:
+        """For code outside control, whose errors must not end the scan."""
+        try:
+            yield
+        except Exception as error:
+            self.error(place, error)
+
+    def error(self, place: str, error: BaseException) -> None:
+        """An error outside control. One that repeats is journalled once."""
+        self._has_error = True
+        kind, now = (place, type(error)), time.monotonic()
+        last, self._errors[kind] = self._errors.get(kind, -math.inf), now
+        if now - last > _ERROR_FORGOTTEN:
+            self._tell(phrase("An error in the program was contained"), place, error)
+
+    def failure(self, error: BaseException) -> None:
+        text = phrase("An error has stopped the control, and the safe state is commanded")
+        self._tell(text, "control", error)
+
+    def take_error(self) -> bool:
+        """Whether there was an error outside control since the last call."""
+        has_error, self._has_error = self._has_error, False
+        return has_error
+
+    def _tell(self, text: str, place: str, error: BaseException) -> None:
+        self.add(Event("system", "error", text, place, repr(error)))
+        log.error("Please report this:", exc_info=error)
 
     @contextmanager
     def command(
@@ -44,7 +89,7 @@ class Journal:
             arguments = {}  # it is accepted with any
         subject = arguments.get("name") or arguments.get("alarm") or command
         old: float | str | None = None
-        if command == "set":
+        if command == "set" and subject in before["setpoints"]:
             old = before["setpoints"][subject]["value"]
         elif command in ("manual", "auto"):
             old = before["outputs"].get(subject)

@@ -24,6 +24,7 @@ class Playback:
 
     @property
     def core(self) -> Controller:
+        assert isinstance(self._controller.core, Controller)
         return self._controller.core
 
     def scan(self, scan: Scan) -> dict[str, float]:

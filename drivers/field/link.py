@@ -11,21 +11,31 @@ from controller.records.readings import UNKNOWN, Reading
 from controller.site import Site
 from controller.site.wiring import is_heartbeat
 from drivers.field.channel import HELD_SCANS, Answer, Channel, LinkStatus
+from drivers.field.heartbeat import Heartbeat
 from drivers.field.protocols import build_drivers
 from drivers.field.writer import Writer
 from drivers.tags import Tag, tags_by_device
 
 _SHARE_OF_SCAN = 0.4  # for reading, and as much again for writing
+_LISTENING = 1.3  # scan periods, in which a controller that is alive writes at least one beat
 
 
 class FieldLink:
     """An async context manager. Devices are connected, and reconnected, in the background.
 
     `patience` is the longest that `read` or `write` waits, and, if given, the least timeout of
-    any device. In `shadow` there are no writers, so nothing can reach an output.
+    any device. In `shadow` there are no writers, so nothing can reach an output. If `exclusive`,
+    the heartbeats are watched for another controller.
     """
 
-    def __init__(self, site: Site, *, shadow: bool = False, patience: float | None = None) -> None:
+    def __init__(
+        self,
+        site: Site,
+        *,
+        shadow: bool = False,
+        patience: float | None = None,
+        exclusive: bool = False,
+    ) -> None:
         self._site = site
         self._patience = patience or _SHARE_OF_SCAN * site.control.scan_period
         self._oldest = HELD_SCANS * site.control.scan_period + self._patience
@@ -33,7 +43,14 @@ class FieldLink:
         self._lull = asyncio.Event()
         self._drivers = build_drivers(site, self._tags, patience or 0.0, self._lull)
         driven = () if shadow else dict.fromkeys(point.device for point in site.outputs.values())
-        self._writers = {name: Writer(self._drivers[name], self._tags[name]) for name in driven}
+        self._writers = {
+            name: Writer(self._drivers[name], self._tags[name], exclusive) for name in driven
+        }
+        self._heartbeats: dict[str, Heartbeat] = {
+            name: each
+            for writer in self._writers.values()
+            for name, each in writer.heartbeats.items()
+        }
         self._channels: dict[str, Channel] = {}
         self._read_back: dict[str, float] = {}
 
@@ -62,21 +79,31 @@ class FieldLink:
                 reading = _reading(tag, answer)
                 if tag.name in self._site.signals:
                     readings[tag.name] = reading
+                elif heartbeat := self._heartbeats.get(tag.name):
+                    if answer.is_new or not answer.samples:
+                        heartbeat.observe(reading.value)
                 elif answer.is_new and reading.value is not None and not is_heartbeat(tag.name):
                     self._read_back[tag.name] = reading.value
             if answer.is_new and device in self._writers:
                 self._writers[device].compare(self._read_back)
         return readings
 
-    async def write(self, outputs: Mapping[str, float]) -> None:
-        """Send outputs, 0..1, and the heartbeats. Outputs that are left out stay as they are.
+    async def listen(self) -> None:
+        """Watch the heartbeats for a little over a scan, to find another controller at work."""
+        if self._heartbeats:
+            await self.read()
+            await asyncio.sleep(_LISTENING * self._site.control.scan_period)
+            await self.read()
+
+    async def write(self, outputs: Mapping[str, float], beat: bool = True) -> None:
+        """Send outputs, 0..1, and with `beat` the heartbeats. Outputs left out stay as they are.
 
         It may be called at any time. A write that still waits for its device is replaced.
         """
         prompt = [
             self._channels[device].idle
             for device, writer in self._writers.items()
-            if self._channels[device].ask_to_write(partial(writer.write, dict(outputs)))
+            if self._channels[device].ask_to_write(partial(writer.write, dict(outputs), beat))
         ]
         await _wait_for_all(prompt, self._patience)
         self._lull.set()
@@ -86,6 +113,19 @@ class FieldLink:
         """The outputs that the devices held at the last read, 0..1. The unknown are left out."""
         return {name: min(max(held, 0.0), 1.0) for name, held in self._read_back.items()}
 
+    @property
+    def stands_back(self) -> bool:
+        """Whether another controller was there first. The caller leaves the plant to it."""
+        return any(each.stands_back for each in self._heartbeats.values())
+
+    def heartbeats(self) -> dict[str, float]:
+        """Each counter as it was last written, or else as it was found."""
+        return {name: each.count for name, each in self._heartbeats.items() if each.count}
+
+    def beats_since(self, name: str, count: float) -> float:
+        """How far the PLC's counter is past `count`; 0 if it cannot tell."""
+        return self._heartbeats[name].since(count) if name in self._heartbeats else 0
+
     def status(self) -> dict[str, LinkStatus]:
         return {name: channel.status() for name, channel in self._channels.items()}
 
@@ -94,7 +134,7 @@ class FieldLink:
         found = {f"link_down:{name}": not status.up for name, status in self.status().items()}
         for writer in self._writers.values():
             found |= {f"readback:{name}": wrong for name, wrong in writer.mismatches().items()}
-        return found
+        return found | {"second_writer": any(each.has_rival for each in self._heartbeats.values())}
 
 
 def _reading(tag: Tag, answer: Answer) -> Reading:

@@ -6,30 +6,35 @@ from collections import deque
 from collections.abc import Mapping, Sequence
 
 from controller.site.wiring import Output, is_heartbeat
-from controller.site.wiring.points import INTEGER_LIMITS
 from drivers.device import Driver, LinkError
+from drivers.field.heartbeat import Heartbeat
 from drivers.tags import Tag
 
 log = logging.getLogger(__name__)
 
 STRIKES = 3  # scans in a row before a mismatch is an alarm
-HEARTBEAT_WRAP = 32767  # fits every integer type but the bytes
 _LONGEST_RETRY = 64  # scans between writes to an EEPROM register that does not follow
 
 
 class Writer:
-    def __init__(self, driver: Driver, tags: Sequence[Tag]) -> None:
+    def __init__(self, driver: Driver, tags: Sequence[Tag], exclusive: bool = False) -> None:
         self._driver = driver
         self._tags = {tag.name: tag for tag in tags if isinstance(tag.point, Output)}
         # A PLC may echo a command one cycle late, so the one before it counts as well.
         self._sent: dict[str, deque[float]] = {name: deque(maxlen=2) for name in self._tags}
         self._refused: dict[str, str] = {}
         self._strikes = dict.fromkeys(self._tags, 0)
-        self._beats = 0
+        self.heartbeats = {
+            name: Heartbeat(tag, exclusive)
+            for name, tag in self._tags.items()
+            if is_heartbeat(name)
+        }
         self._held: dict[str, float] = {}  # as read back since the last write
         self._stored: dict[str, float] = {}  # as last written, while the output is driven
 
-    async def write(self, outputs: Mapping[str, float]) -> None:
+    async def write(self, outputs: Mapping[str, float], beat: bool = True) -> None:
+        if beat and any(each.is_undecided for each in self.heartbeats.values()):
+            return
         raws = {
             name: tag.raw(min(max(outputs[name], 0.0), 1.0))
             for name, tag in self._tags.items()
@@ -45,8 +50,9 @@ class Writer:
             self._sent[name].append(self._tags[name].value(raws.pop(name)))
         refused |= await self._send(raws)
         # The heartbeat vouches for the outputs. If they do not get through, the PLC takes over.
-        if not refused:
-            refused = await self._send(self._next_beat())
+        if beat and not refused:
+            beats = {name: each.next() for name, each in self.heartbeats.items()}
+            refused = await self._send({name: n for name, n in beats.items() if n is not None})
         for name, reason in refused.items():
             if self._refused.get(name) != reason:
                 log.warning("The output '%s' was not written: %s.", name, reason)
@@ -103,13 +109,3 @@ class Writer:
             if name not in refused:
                 self._stored[name] = self._sent[name][-1]
         return refused
-
-    def _next_beat(self) -> dict[str, float]:
-        self._beats += 1
-        return {name: self._beat(tag) for name, tag in self._tags.items() if is_heartbeat(name)}
-
-    def _beat(self, tag: Tag) -> int:
-        if tag.point.data_type == "bool":
-            return self._beats % 2
-        _, most = INTEGER_LIMITS.get(tag.point.data_type or "", (0, HEARTBEAT_WRAP))
-        return (self._beats - 1) % min(most, HEARTBEAT_WRAP) + 1

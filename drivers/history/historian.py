@@ -52,7 +52,7 @@ class Historian:
 
             rejects = folder / "influxdb-rejected.txt"
             self._forwarder = forwarder.Forwarder(
-                server, site.name, self._recorder, self._spool, rejects
+                server, site, self._recorder, self._spool, rejects
             )
 
     def __enter__(self) -> Self:

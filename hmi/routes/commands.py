@@ -11,6 +11,7 @@ from hmi.replies import Json
 from hmi.routes.body import RequestBody
 
 LONGEST_NOTE = 1000
+_FOR_ENGINEERS = ("remove_from_service", "bypass", "end_bypass", "reload")
 
 
 class Command(RequestBody):
@@ -25,6 +26,9 @@ class Command(RequestBody):
     mass: float | None = None
     ago: float | None = None
     enabled: bool | None = None
+    state: str | None = None
+    preview: bool | None = None
+    digest: str | None = None
     note: str | None = Field(None, max_length=LONGEST_NOTE)
 
 
@@ -47,7 +51,7 @@ def routes(backend: Backend) -> APIRouter:
     @router.post("/api/commands")
     async def command(request: Request, body: Command) -> Json:
         identity, note = request.state.identity, (body.note or "").strip()
-        require_engineer = body.command == "remove_from_service"
+        require_engineer = body.command in _FOR_ENGINEERS
         if body.command == "shelve":
             priorities = {alarm["id"]: alarm["priority"] for alarm in backend.state()["alarms"]}
             if body.alarm not in priorities and not identity.has("engineer"):
@@ -57,6 +61,8 @@ def routes(backend: Backend) -> APIRouter:
         if require_engineer:
             require(identity, "engineer")
         arguments = body.model_dump(exclude={"command", "note"}, exclude_none=True)
+        if body.command == "reload" and arguments.pop("preview", False):
+            return Json(await backend.preview_reload())
         if body.command != "note":
             await backend.command(identity.name, body.command, arguments)
         elif arguments or not note:

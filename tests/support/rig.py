@@ -1,17 +1,21 @@
 """A scanner wired in lockstep to a producing plant, over Modbus TCP."""
 
+import asyncio
 from contextlib import AsyncExitStack, asynccontextmanager, closing
 
+from airlift.runtime.backend import LiveBackend
 from airlift.runtime.calls import RecordedController
 from airlift.runtime.checkpoints import CheckpointFile
 from airlift.runtime.pace import Lockstep
+from airlift.runtime.reload import Reloader
 from airlift.runtime.scan import Scanner
+from airlift.runtime.site_file import load_controllable
 from drivers.field import FieldLink
-from drivers.history import Historian
+from drivers.history import Historian, read_events
 from drivers.history.reading import newest_clock
 from drivers.plc import SimulatedPlc, on_loopback
 from tests.support.field import DEADLINE, PATIENT, site_from
-from tests.support.history import EPOCH
+from tests.support.history import EPOCH, flushed
 from tests.support.production import ProducingPlant
 from tests.support.sites import DEEP_SEA
 
@@ -54,6 +58,28 @@ class Rig:
             pace = Lockstep(1.0, 1e6, start, lambda: self.plc.cycle(1.0, now=0.0))
             controller = RecordedController(site)
             yield Scanner(site, controller, link, pace, historian, checkpoints, shadow)
+
+
+class _Reloading(LiveBackend):
+    async def while_scanning(self, command):
+        """A new controller is swapped in by a scan, so the plant runs on while it is built."""
+        task = asyncio.create_task(self.command("ann", command, {}))
+        while not (await asyncio.wait([task], timeout=0.1))[0]:
+            await self._scanner.scan_when_due()
+        return task.result()
+
+
+@asynccontextmanager
+async def reloading(scanner):
+    """A backend that can reload the rig's site file."""
+    file = load_controllable(scanner.historian.path.with_name("site.toml"))
+    with closing(_Reloading(scanner, None, reloader=Reloader(scanner, file, None))) as backend:
+        yield backend
+
+
+def journalled(scanner, subject):
+    flushed(scanner.historian)
+    return [e for _, e in read_events(scanner.historian.path) if e.subject.startswith(subject)]
 
 
 async def scans(scanner, count):

@@ -1,5 +1,6 @@
-// The health of the links, instruments, scan and history; in the demo, the instructor's panel.
+// The health of the links, instruments, scan and stores; the reload; in the demo, the instructor's panel.
 
+import { request } from "../core/api.js";
 import { form, h } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { app, hasRole, mayCommand } from "../core/store.js";
@@ -7,7 +8,8 @@ import { tag, tagsIn, upsetName } from "../core/tags.js";
 import { dayAndTime, duration } from "../core/time.js";
 import { amount, range } from "../core/units.js";
 import { priorityName, qualityName } from "../core/words.js";
-import { post } from "../widgets/commands.js";
+import { command, post } from "../widgets/commands.js";
+import { notify, openDialog } from "../widgets/dialogs.js";
 import { empty, estimateList, facts, field, flags, gauge, panel, reading, select, table } from "../widgets/elements.js";
 
 const live = (...content) => h("span.live", content);
@@ -30,10 +32,42 @@ function scan() {
 }
 
 function history() {
-  const { backlog, dropped, error } = app.state.diagnostics.history;
+  const { history: { backlog, dropped, error }, checkpoint, mqtt } = app.state.diagnostics;
   return panel(".history", t("History"),
     facts([[t("Records waiting"), live(backlog)], [t("Records dropped"), live(dropped)]]),
-    error && h("p.problem", t(error)));
+    [error, checkpoint?.error, mqtt?.error].map((fault) => fault && h("p.problem", t(fault))));
+}
+
+function previewed({ changes, warnings, digest, refusal }, close) {
+  const apply = async () => (await command("reload", { digest }, t("The site file was reloaded."))) && close();
+  const shown = (value) => value ?? h("span.hint", t("not set"));
+  return [
+    changes.length === 0
+      ? h("p", t("The site file has not changed."))
+      : table([t("Key"), t("Old value"), t("New value")], changes.map((change) => [change.key, shown(change.old), shown(change.new)])),
+    changes.some(({ key }) => /(^|\.)setpoints?(\.|$)/.test(key)) && h("p.hint", t("Setpoints keep their present values. Change them on the Control page.")),
+    warnings.map((warning) => h("p.hint", warning)),
+    refusal && h("p.problem", { role: "alert" }, t(refusal.reason), refusal.error.slice(refusal.reason.length)),
+    h("div.actions",
+      h("button", { onclick: close, autofocus: true }, t("Cancel")),
+      h("button.primary", { disabled: refusal != null || changes.length === 0, onclick: apply }, t("Apply"))),
+  ];
+}
+
+async function previewReload() {
+  try {
+    const preview = await request("api/commands", { command: "reload", preview: true });
+    openDialog(() => t("Reload the site file"), (close) => previewed(preview, close), { firm: true });
+  } catch (error) {
+    notify(error.message, true);
+  }
+}
+
+function siteFile() {
+  const disabled = !app.connected || !hasRole("engineer");
+  return panel(".site-file", [t("Site file"), h("button", { disabled, onclick: previewReload }, t("Reload…"))],
+    facts([[t("Loaded"), dayAndTime(app.state.diagnostics.site_file.loaded)]]),
+    h("p.hint", disabled ? t("Log in as an engineer to reload the site file.") : t("You see the changes before they are applied. The plant runs on.")));
 }
 
 function callout() {
@@ -72,5 +106,5 @@ function instructor() {
 
 export const diagnosticsPage = () => [
   h("div.column", instruments(), callout(), tagsIn("estimates").length > 0 && estimates()),
-  h("div.column", app.plant.upsets && instructor(), links(), scan(), history()),
+  h("div.column", app.plant.upsets && instructor(), links(), scan(), history(), app.state.diagnostics.site_file && siteFile()),
 ];

@@ -5,6 +5,7 @@ import pytest
 from airlift.runtime import checkpoints
 from airlift.runtime.service import in_service
 from controller.site.hmi import HmiSection
+from drivers.history import read_events
 from hmi.server import HmiServer
 from tests.support.field import DEADLINE, Cable
 from tests.support.production import leave_checkpoint
@@ -71,18 +72,22 @@ async def test_devices_absent_at_the_start_do_not_have_their_air_cut_on_return(r
     assert rig.plant.largest_move("air_valve") < BUMP
 
 
-async def test_a_scan_that_fails_leaves_the_safe_state(rig):
-    def fail_third(_):
+async def test_a_crash_leaves_the_safe_state_and_is_journalled(rig):
+    async def fail_third():
         if scanner.timing.scans == 2:
             raise ZeroDivisionError
+        return await next_tick()
 
     async with rig.controlled() as scanner:
-        scanner.listeners.append(fail_third)
+        next_tick, scanner.pace.next = scanner.pace.next, fail_third
         with HmiServer(HmiSection(port=0), rig.folder) as hmi, pytest.raises(ZeroDivisionError):
             async with in_service(scanner, hmi) as running:
                 await running
     await rig.plc.cycle(1.0, now=0.0)
     assert {name: rig.plant.outputs[name] for name in SAFE} == SAFE
+    assert [e.new for _, e in read_events(scanner.historian.path) if e.subject == "error"] == [
+        "ZeroDivisionError()"
+    ]
     assert rig.plant.largest_move("air_valve") < BUMP
 
 
