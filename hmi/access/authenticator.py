@@ -4,11 +4,13 @@ from ipaddress import ip_address
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from starlette.datastructures import Address
 from starlette.requests import HTTPConnection
 from starlette.responses import Response
 
 from controller.site.hmi import HmiSection, is_loopback
 from hmi.access.accounts import Accounts
+from hmi.access.proxy import client_behind, is_own_origin
 from hmi.access.roles import Identity
 from hmi.access.sessions import VIEWING_LIFE, Sessions
 
@@ -58,6 +60,7 @@ class Authenticator:
         """Guards against DNS rebinding: another site may point its own name at this server."""
         try:
             name = urlsplit(f"//{connection.headers.get('host', '')}").hostname or ""
+            name = name.rstrip(".")
             if is_loopback(name) or name in (self._settings.host.lower(), *self._settings.names):
                 return True
             ip_address(name)
@@ -67,6 +70,12 @@ class Authenticator:
 
     def is_same_origin(self, connection: HTTPConnection) -> bool:
         """Scripts send no Origin; browsers always do when they post or open a socket."""
-        scheme = "https" if self._settings.encrypted else "http"
-        own = f"{scheme}://{connection.headers.get('host')}"
-        return connection.headers.get("origin", own).lower() == own.lower()
+        headers = connection.headers
+        return "origin" not in headers or is_own_origin(headers, self._settings)
+
+    def client(self, connection: HTTPConnection) -> Address | None:
+        """The browser's address, where a proxy that is believed gives it."""
+        peer = connection.client
+        return peer and peer._replace(
+            host=client_behind(peer.host, connection.headers, self._settings)
+        )

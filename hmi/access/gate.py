@@ -3,6 +3,7 @@
 import asyncio
 import json
 import re
+from collections import deque
 
 from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
@@ -11,12 +12,14 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from controller.records.phrases import phrase
 from hmi.access.authenticator import Authenticator, has_token
+from hmi.access.proxy import vouched_origin
 from hmi.access.roles import Identity, Role
 from hmi.replies import error_reply
 
 LARGEST_BODY = 8192
 LARGEST_STOP = 2**20  # an emergency stop may come with much that is ignored
 BODY_TIMEOUT = 10.0
+MOST_ORIGINS = 16
 _COMMANDS = "POST /api/commands"
 _EMERGENCY_STOP = b'{"command": "emergency_stop"}'
 
@@ -68,6 +71,9 @@ def require(identity: Identity | None, role: Role) -> None:
 class Gate:
     def __init__(self, app: ASGIApp, authenticator: Authenticator) -> None:
         self._app, self._authenticator = app, authenticator
+        # Where logged-in browsers have shown our own pages. Behind a proxy that leaves the port
+        # out, only this tells their sockets from those of another port's pages.
+        self._own_origins: deque[str] = deque(maxlen=MOST_ORIGINS)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
@@ -81,6 +87,7 @@ class Gate:
         if scope["path"].startswith(f"{self._authenticator.path}/"):
             scope["path"] = scope["path"].removeprefix(self._authenticator.path)
         connection = HTTPConnection(scope)
+        scope["client"] = self._authenticator.client(connection)
         try:
             self._admit(connection, emergency=True)  # as it may prove to be
             if scope.get("method") == "POST" and scope["path"] != "/healthz":  # it reads no body
@@ -123,12 +130,16 @@ class Gate:
         is_bare_check = connection.scope["path"] == "/healthz" and "host" not in connection.headers
         if not (is_bare_check or self._authenticator.knows_host(connection)):
             raise HTTPException(400, "This host name is not in the site file's [hmi] names.")
-        if not self._authenticator.is_same_origin(connection):
+        is_known = connection.headers.get("origin") in self._own_origins
+        if not (is_known or self._authenticator.is_same_origin(connection)):
             raise HTTPException(403, "Requests from another site's pages are refused.")
         route = _route(connection)
         if route not in RIGHTS:
             raise HTTPException(404, "There is no such route.")
         connection.state.identity = identity = self._authenticator.identify(connection)
+        origin = vouched_origin(connection.headers) if identity and identity.name else None
+        if origin and origin not in self._own_origins:
+            self._own_origins.append(origin)
         role, has_expired = RIGHTS[route], (self._authenticator.expires_in(connection) or 0.0) < 0
         if has_expired and role not in (None, "viewer"):
             if not (emergency and route == _COMMANDS):

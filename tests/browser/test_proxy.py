@@ -6,6 +6,7 @@ import subprocess
 from contextlib import asynccontextmanager
 
 import httpx
+import pytest
 from playwright.async_api import expect
 
 from drivers.opcua.certificates import make_certificate
@@ -18,12 +19,13 @@ PROXY = "127.0.0.9"  # as the HMI sees it: not the address that is trusted witho
 
 
 @asynccontextmanager
-async def nginx(folder, upstream):
+async def nginx(folder, upstream, host="Host $http_host"):
     program, port = need("nginx"), free_port()
     der, key = make_certificate(folder / "hmi", ["127.0.0.1"], days=1)
     (folder / "chain.pem").write_text(ssl.DER_cert_to_PEM_cert(der.read_bytes()))
     server = (ROOT / "deploy" / "nginx.conf").read_text()
     for old, new in {
+        "Host $http_host": host,
         "listen 443": f"listen 127.0.0.1:{port}",
         "/etc/nginx/plant.pem": str(folder / "chain.pem"),
         "/etc/nginx/plant.key": str(key),
@@ -82,3 +84,17 @@ async def test_the_pages_work_under_a_sub_path_and_users_keep_their_addresses(br
         await page.locator("button.emergency").click()
         await press(page.get_by_role("dialog"), "Emergency stop")
         await expect(page.locator(".site")).to_contain_text("Emergency stop")
+
+
+@pytest.mark.parametrize("host", ["Host $host", "X-Forwarded-Host $http_host"])
+async def test_the_pages_work_with_the_other_usual_host_headers(browser, tmp_path, host):
+    async with (
+        served(tmp_path, AtRest(), tls_proxy=True, proxies=[PROXY], path="/lift") as desk,
+        nginx(tmp_path, desk.server.port, host) as url,
+        tab(browser, ignore_https_errors=True) as page,
+    ):
+        await page.goto(url)
+        await page.get_by_label("Name").fill("operator")
+        await page.get_by_label("Password").fill(PASSWORD)
+        await press(page, "Log in")
+        await expect(page.locator(".mimic")).to_be_visible()
