@@ -34,6 +34,8 @@ class Simulation(ABC):
             raise AirliftError(f"The simulated plant cannot advance by {seconds} seconds.")
         actuators = self._rig.actuators
         actuators.command(outputs, self._rig.conditions.stiction)
+        for name in self._rig.conditions.stopped:
+            actuators.fitted[name].aim = 0.0
         self.time += seconds
         self._owed += seconds
         while self._owed > _INSTANT:
@@ -49,7 +51,7 @@ class Simulation(ABC):
 
     def readings(self) -> dict[str, float]:
         """A fresh sample of every instrument, as the controller takes it. A dead one reads NaN."""
-        readings = self._instruments.read(self.time, self._rig.conditions.distortions)
+        readings = self._instruments.read(self.time, self._rig.conditions)
         for name, convert in self.from_si.items():
             readings[name] = convert(readings[name])
         return readings

@@ -20,6 +20,9 @@ class Conditions:
     clogging: float = 1.0
     bleed_wetness: float = 1.0
     stiction: dict[str, float] = field(default_factory=dict)
+    stopped: set[str] = field(default_factory=set)  # outputs
+    # What an instrument senses, from the true value, the zero of its range and the time.
+    sensed: dict[str, Callable[[float, float, float], float]] = field(default_factory=dict)
     distortions: dict[str, Callable[[float], float]] = field(default_factory=dict)
     factors: dict[str, float] = field(default_factory=dict)
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from model.constants import ATMOSPHERE
+from model.simulation.conditions import Conditions
 from model.simulation.roughness import Roughness
 from model.simulation.wander import Wander
 
@@ -94,18 +95,18 @@ class SimulatedInstruments:
         ]
         self._read_at = 0.0
 
-    def read(
-        self, time: float, distortions: Mapping[str, Callable[[float], float]]
-    ) -> dict[str, float]:
+    def read(self, time: float, faults: Conditions) -> dict[str, float]:
         seconds, self._read_at = time - self._read_at, time
         readings = {}
-        for name, (read, floor, relative, signed, _, _, _), normals, transmitter in self._channels:
+        for name, (read, floor, relative, signed, _, zero, _), normals, sender in self._channels:
             value = read()
+            if name in faults.sensed:
+                value = faults.sensed[name](value, zero, time)
             value += next(normals) * (floor + relative * abs(value))
-            if transmitter:
-                value = transmitter.send(value, seconds)
+            if sender:
+                value = sender.send(value, seconds)
             readings[name] = value if signed or value > 0 else 0.0
-        for name, distort in distortions.items():
+        for name, distort in faults.distortions.items():
             readings[name] = distort(readings[name])
         return readings
 

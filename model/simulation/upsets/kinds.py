@@ -175,6 +175,47 @@ class Sticking:
 
 
 @dataclass(frozen=True, config=_STRICT)
+class Stopped:
+    """A drive stops, or a valve shuts, whatever is commanded."""
+
+    output: str
+    kind: Literal["stopped"] = "stopped"
+
+    def apply(self, now: Conditions) -> None:
+        now.stopped.add(self.output)
+
+
+@dataclass(frozen=True, config=_STRICT)
+class Stuck:
+    """An instrument no longer follows the plant, as behind a blocked tapping. Its noise stays."""
+
+    signal: str
+    kind: Literal["stuck"] = "stuck"
+
+    def apply(self, now: Conditions) -> None:
+        first: dict[str, float] = {}
+        now.sensed[self.signal] = lambda value, *_: first.setdefault(self.signal, value)
+
+
+@dataclass(frozen=True, config=_STRICT)
+class Drifting:
+    """An instrument's zero moves by `rate` in an hour, as a share of what it read at first."""
+
+    signal: str
+    rate: Annotated[float, Field(ge=-100, le=100)]
+    kind: Literal["drifting"] = "drifting"
+
+    def apply(self, now: Conditions) -> None:
+        first: dict[str, tuple[float, float]] = {}
+
+        def sensed(value: float, zero: float, time: float) -> float:
+            size, since = first.setdefault(self.signal, (abs(value - zero), time))
+            return value + self.rate * size * (time - since) / 3600
+
+        now.sensed[self.signal] = sensed
+
+
+@dataclass(frozen=True, config=_STRICT)
 class Frozen:
     """An instrument repeats one reading."""
 
@@ -210,7 +251,8 @@ class Dead:
 
 _OfSolids = Coarser | Lumps | FeederFill | CaveIn | BedYield | Silting | Clogging
 _OfFluids = WeakAirSource | AirLeak | Inflow | WetBleed
-Upset = _OfSolids | _OfFluids | Scaled | Sticking | Frozen | Biased | Dead
+_OfInstruments = Frozen | Stuck | Drifting | Biased | Dead
+Upset = _OfSolids | _OfFluids | _OfInstruments | Scaled | Sticking | Stopped
 _UPSET: TypeAdapter[Upset] = TypeAdapter(Annotated[Upset, Field(discriminator="kind")])
 
 

@@ -39,12 +39,14 @@ def named_upsets(
     named = {name: NamedUpset(text, upset) for name, text, upset in own}
     for name in signals:
         named[f"frozen:{name}"] = NamedUpset("Instrument frozen", kinds.Frozen(name))
+        named[f"stuck:{name}"] = NamedUpset("Tapping blocked", kinds.Stuck(name))
         named[f"high:{name}"] = NamedUpset("Reads 20 % high", kinds.Biased(name, 1 + _BIAS))
         named[f"low:{name}"] = NamedUpset("Reads 20 % low", kinds.Biased(name, 1 - _BIAS))
         named[f"dead:{name}"] = NamedUpset("Instrument dead", kinds.Dead(name))
     for name in outputs:
         named[f"sticking:{name}"] = NamedUpset("Actuator sticks", kinds.Sticking(name, 0.08))
         named[f"seized:{name}"] = NamedUpset("Actuator seized", kinds.Sticking(name))
+        named[f"stopped:{name}"] = NamedUpset("Drive stops or valve shuts", kinds.Stopped(name))
     return named
 
 
