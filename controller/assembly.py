@@ -9,6 +9,7 @@ from controller.automation.steps import DeclaredSteps
 from controller.part import Part
 from controller.pumping.parts import pumping_parts
 from controller.records.jobs import Jobs
+from controller.safety.safe_state import safe_values, with_air
 from controller.site import Site
 from controller.site.needs import missing_for_control
 from controller.solids.parts import solids_parts
@@ -21,7 +22,8 @@ def parts_for(site: Site, jobs: Jobs) -> list[Part]:
     built_in: Iterable[Part] = [DeclaredProcess(site)]
     if site.lift:
         built_in = solids_parts(site, jobs) if site.is_fed else pumping_parts(site)
-    loops = (DeclaredLoop(site, name) for name in site.loops)
+    safe, idle = safe_values(site), with_air(site)
+    loops = (DeclaredLoop(site, name, safe, idle) for name in site.loops)
     parts = [*built_in, *loops, DeclaredSteps(site), Interlocks(site)]
     check_order(parts)
     return parts

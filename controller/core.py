@@ -2,23 +2,25 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, get_args
 
 from controller.alarms import AlarmManager, Definition, catalogue
 from controller.assembly import parts_for
 from controller.automation.process import worded_for
 from controller.commands import MODE_COMMANDS, Commands
+from controller.instruments.outputs import OutputRecords, feedback_of
 from controller.instruments.panel import Instruments
+from controller.instruments.verdicts import Verdicts
 from controller.modes import takeover
 from controller.modes.authority import ControlAuthority
-from controller.modes.checkpoint import Checkpoint, damaged
+from controller.modes.checkpoint import DAMAGED, Checkpoint, read_checkpoint
 from controller.modes.machine import ModeMachine
 from controller.modes.panel import PanelInputs
 from controller.modes.read_back import OutputMonitor
 from controller.modes.step import SequenceName, in_order
 from controller.modes.supervisor import Supervisor
-from controller.part import Part, owners_of
+from controller.parts import PART_FAILED, Parts, digest
 from controller.records.events import Event
 from controller.records.jobs import InlineJobs, Jobs
 from controller.records.phrases import phrase
@@ -26,11 +28,10 @@ from controller.records.readings import Reading
 from controller.records.refusal import CommandRefused
 from controller.records.scan import Outputs, ScanState
 from controller.records.snapshot import Forecast, PlanView, SetpointView, Snapshot
-from controller.safety.assessment import assess
+from controller.safety.assessment import NOT_ASSESSED, assess, confirm_mode
 from controller.safety.protection import Protection
 from controller.safety.safe_state import at_rest, safe_outputs
 from controller.site import Site
-from model.errors import AirliftError
 
 MOST_EVENTS = 1000
 
@@ -43,7 +44,7 @@ class Controller:
 
     def __init__(self, site: Site, jobs: Jobs | None = None) -> None:
         self.site = site
-        self._parts = parts = parts_for(site, jobs or InlineJobs())
+        parts = parts_for(site, jobs or InlineJobs())
         self._events: deque[Event] = deque(maxlen=MOST_EVENTS)
         self._setpoints = {k: v for part in parts for k, v in part.setpoints().items()}
         idle = at_rest(site)
@@ -58,8 +59,15 @@ class Controller:
         self._scanned = self._knows_time = False
         self._tracked: Outputs | None = None
         self._reported: set[str] = set()
-        self._owners: dict[tuple[object, ...], dict[str, Part]] = {}
+        self._parts = Parts(parts, scan, self._events.append)
+        self._plant_hash = digest(site.lift)
+        self._has_lost_state = False
         self._instruments = Instruments(site)
+        feedback = (*feedback_of(site), *(one for part in parts for one in part.feedback()))
+        self._records = OutputRecords(site, idle, feedback)
+        self._verdicts = Verdicts(
+            (*self._records.checks(), *(check for part in parts for check in part.checks()))
+        )
 
         sequences = {
             name: in_order(step for part in parts for step in part.steps(name))
@@ -78,12 +86,15 @@ class Controller:
             worded_for(site, alarm)
             for alarm in [
                 *catalogue.of_site(site),
+                *(DAMAGED, PART_FAILED),
                 *self._authority.alarms(),
+                *self._verdicts.alarms(),
                 *(rule.alarm for rule in protection.rules if not rule.silent),
                 *(alarm for part in parts for alarm in part.alarms()),
             ]
         )
         added = {k: v for part in parts for k, v in part.commands(scan).items()}
+        added["return_to_service"] = self._return_to_service
         self._commands = Commands(
             scan,
             self._supervisor,
@@ -110,17 +121,18 @@ class Controller:
             was_waiting = scan.waiting
             authority.update(pause, self._reported)
             if was_waiting and not scan.waiting:
-                self._restore_parts({k: v for part in self._parts for k, v in part.save().items()})
+                self._parts.restore(self._parts.save(), {})
         authority.hold()
-        for part in self._parts:
-            scan.values.update(part.compensate(scan))
-        for part in self._parts:
-            part.observe(scan)
+        self._parts.compensate()
+        is_followed = tracked is not None or scan.waiting
+        self._records.update(scan, scan.applied if is_followed else self._outputs)
+        self._parts.observe()
+        self._verdicts.publish(scan)
         authority.after_observing()
         if not scan.waiting and not self._machine.advance():
             self._supervisor.time_out()
         authority.hold()
-        outputs = scan.applied | self._regulate() | scan.manual
+        outputs = scan.applied | self._parts.regulate() | scan.manual
         for name, value in outputs.items():
             outputs[name] = min(max(0.0, value), 1.0) if value == value else scan.applied[name]
         if tracked is None:
@@ -160,6 +172,7 @@ class Controller:
             trip=trip.copy() if trip else None,
             signals=self._instruments.views(scan),
             outputs=dict(self._outputs),
+            output_states=self._records.views(scan, self._outputs),
             manual=list(self._machine.manual),
             manual_allowed=self._commands.movable_by_hand(),
             setpoints={
@@ -185,9 +198,11 @@ class Controller:
         for name, limits in self._setpoints.items():
             if limits.reachable is not None:
                 snapshot["setpoints"][name]["reachable"] = limits.reachable
-        for part in self._parts:
-            part.describe(scan, snapshot)
-        snapshot["assessment"] = assess(snapshot)
+        self._parts.describe(snapshot)
+        snapshot["assessment"] = NOT_ASSESSED.copy()
+        with self._parts.contained("assessment"):
+            confirm_mode(self.site, snapshot)
+            snapshot["assessment"] = assess(snapshot)
         return snapshot
 
     def alarm_definitions(self) -> list[Definition]:
@@ -247,62 +262,69 @@ class Controller:
             "manual": dict(self._machine.manual),
             "outputs": dict(self._outputs),
             "alarms": self._alarms.save(),
-            "parts": {key: value for part in self._parts for key, value in part.save().items()},
+            "parts": self._parts.save(),
             "in_force": dict(scan.in_force),
             "air_cuts": self._supervisor.air_cuts,
             "interrupted": scan.interrupted,
             "will_resume": self._machine.will_resume,
             "handed_over": self._authority.is_overdue,
+            "verdicts": self._verdicts.save(),
+            "signals": self._instruments.save(),
+            "timers": dict(self._protection.timers),
+            "outcomes": self._machine.outcomes(),
+            "units": {name: one.scale.unit for name, one in self._setpoints.items() if one.scale},
+            "built_from": self._parts.built_from | {"verdicts": self._plant_hash},
         }
 
     def restore(self, checkpoint: Mapping[str, Any] | None, outputs: Mapping[str, float]) -> None:
         """Take over a plant from the outputs read back from it, without a bump.
 
-        A damaged checkpoint raises AirliftError, after a take-over from the outputs alone.
+        A damaged part of the checkpoint is lost alone, with an alarm or a line in the journal.
+        One that cannot be read at all raises AirliftError, after a take-over from the outputs.
         """
-        before, alarms = self._outputs, self._alarms.save()
+        saved, lost = None, list[str]()
         try:
-            saved = None if checkpoint is None else Checkpoint.model_validate(checkpoint)
-            self._take_over(saved, outputs)
-        except (ValueError, AirliftError):
-            self._outputs = before
-            self._alarms.restore(alarms)
-            self._take_over(None, outputs)
-            raise damaged() from None
+            if checkpoint is not None:
+                saved, lost = read_checkpoint(checkpoint, self.site.main_output)
+        finally:
+            lost += self._take_over(saved, outputs)
+        self._has_lost_state = bool(lost)
+        for key in lost:
+            text = phrase("This part of the checkpoint was lost")
+            self._events.append(Event("system", "checkpoint", text, new=key))
 
-    def _take_over(self, saved: Checkpoint | None, read_back: Mapping[str, float]) -> None:
-        scan, machine = self._scan, self._machine
-        for left in (saved.outputs, saved.in_force or saved.outputs) if saved else ():
-            if scan.main_output not in left:
-                raise damaged()
-        found = takeover.known_outputs(self._outputs, read_back)
-        remembered = takeover.known_outputs(self._outputs, saved.outputs if saved else {})
-        self._outputs = self._outputs | remembered | found
+    def _take_over(self, found: Checkpoint | None, read_back: Mapping[str, float]) -> list[str]:
+        """Returns what it could not use."""
+        scan, machine, saved = self._scan, self._machine, found or Checkpoint()
+        held = takeover.known_outputs(self._outputs, read_back)
+        self._outputs = self._outputs | takeover.known_outputs(self._outputs, saved.outputs) | held
         self._monitor.adopt(self._outputs)
-        for name, limits in self._setpoints.items():
-            wanted = saved.setpoints.get(name, limits.initial) if saved else limits.initial
-            scan.setpoints[name] = min(max(wanted, limits.low), limits.high)
-        if saved is None:
-            self._supervisor.restore(None, (), 0)
-            machine.load("stopped", None, 0.0, circulating=False, interrupted=False)
-            machine.will_resume = False
-        else:
-            scan.time = saved.time
-            self._supervisor.restore(saved.trip, saved.fired, saved.air_cuts)
-            machine.load(
-                saved.mode, saved.step, saved.step_elapsed, saved.circulating, saved.interrupted
-            )
-            machine.will_resume = saved.will_resume
-            machine.manual.update({n: scan.applied[n] for n in saved.manual if n in scan.applied})
-            self._alarms.restore(saved.alarms)
-        self._knows_time = saved is not None
-        self._authority.take_over(saved, found)
+        lost = list(self._restore_setpoints(saved))
+        self._knows_time = saved.time is not None
+        scan.time = scan.time if saved.time is None else saved.time
+        self._supervisor.restore(saved.trip, saved.fired, saved.air_cuts)
+        self._protection.timers.update(saved.timers)
+        machine.load(saved)
+        lost += self._alarms.salvage(saved.alarms) if found else ()
+        is_same_plant = saved.built_from.get("verdicts", self._plant_hash) == self._plant_hash
+        lost += self._verdicts.restore(saved.verdicts, is_same_plant)
+        self._verdicts.publish(scan)
+        lost += self._instruments.restore(saved.signals)
+        self._authority.take_over(found if saved.outputs else None, held)
         self._authority.hold()
-        self._restore_parts(saved.parts if saved else {})
+        return lost + self._parts.restore(saved.parts, saved.built_from)
 
-    def _restore_parts(self, saved: Mapping[str, Any]) -> None:
-        for part in self._parts:
-            part.restore(saved, self._scan)
+    def _restore_setpoints(self, saved: Checkpoint) -> Iterator[str]:
+        """Yields those that cannot be as the operator left them."""
+        for name, setpoint in self._setpoints.items():
+            try:
+                wanted = setpoint.restored(saved.setpoints.get(name), saved.units.get(name))
+            except ValueError:
+                wanted = math.nan
+            kept = min(max(wanted, setpoint.low), setpoint.high)
+            self._scan.setpoints[name] = setpoint.initial if math.isnan(wanted) else kept
+            if not math.isclose(kept, wanted):
+                yield f"setpoints.{name}"
 
     def _read(self, readings: Mapping[str, Reading | float | None]) -> None:
         scan, signals = self._scan, self.site.signals
@@ -311,25 +333,15 @@ class Controller:
             readings = {n: readings.get(n) for n in signals if signals[n].device not in stopped}
         down = {a.removeprefix("link_down:") for a in self._reported if a.startswith("link_down:")}
         scan.values = self._instruments.read(scan, readings, down | stopped)
+        self._panel.conclude(scan, self._instruments.frozen_devices)
+
+    def _return_to_service(self, alarm: str) -> None:
+        self._alarms.return_to_service(alarm)
+        self._verdicts.serviced(alarm)
 
     def _send(self, outputs: Outputs) -> None:
         self._outputs = outputs
         self._monitor.commanded(outputs)
-
-    def _regulate(self) -> Outputs:
-        """Every part runs, so that its loops keep tracking, but only an output's owner moves it."""
-        scan, outputs = self._scan, {}
-        situation = scan.mode, scan.step, scan.tripped, scan.separator_open
-        if situation not in self._owners:
-            self._owners[situation] = owners_of(self._parts, scan)
-        owners = self._owners[situation]
-        for part in self._parts:
-            wanted: Outputs = {}
-            part.regulate(scan, wanted)
-            for name, value in wanted.items():
-                if owners.get(name) is part:
-                    outputs[name] = value
-        return outputs
 
     def _begin(self, time: float) -> float:
         """Returns the seconds since the last scan, be it this controller's or its checkpoint's."""
@@ -341,5 +353,6 @@ class Controller:
         scan.dt = min(max(pause if self._scanned else period, 0.0), max(10 * period, 10.0))
         scan.away = max(pause - scan.dt, 0.0)
         scan.time, self._scanned, self._knows_time = time, True, True
-        scan.conditions = set(self._reported)
+        scan.conditions = self._reported | ({DAMAGED.id} if self._has_lost_state else set())
+        self._has_lost_state = False
         return pause

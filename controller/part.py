@@ -1,14 +1,18 @@
 """The controller is a list of parts, chosen from the site file in `controller.assembly`."""
 
+import math
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from controller.alarms import Definition
+from controller.instruments.outputs import Feedback
+from controller.instruments.verdicts import Check
 from controller.modes.step import SequenceName, Step
 from controller.records.scan import Outputs, ScanState
 from controller.records.snapshot import Forecast, Snapshot
 from controller.safety.protection import Rule
+from controller.site.automation.scales import Scale
 
 
 @dataclass(frozen=True)
@@ -17,6 +21,17 @@ class Setpoint:
     low: float
     high: float
     reachable: float | None = None  # of a target: the plant can do no more
+    scale: Scale | None = None  # of a declared loop, whose unit the site file can change
+
+    def restored(self, value: object, unit: str | None) -> float:
+        """The same amount as a stored one. Raises ValueError if that cannot be known."""
+        if value is None:
+            return self.initial
+        if not isinstance(value, int | float) or not math.isfinite(value):
+            raise ValueError("a setpoint is a number")
+        if self.scale is None or unit in (None, self.scale.unit):
+            return float(value)
+        return self.scale.value(f"{value!r} {unit}")
 
     @classmethod
     def including(cls, initial: float, low: float, high: float) -> Self:
@@ -36,6 +51,7 @@ class Part:
     `flow` of the scan state. `controller.assembly` checks it.
     """
 
+    controls = True  # otherwise it only watches, and an error in it stops nothing
     writes: Collection[str] = ()  # no other part writes these
     reads: Collection[str] = ()  # needed from this same scan, so their writer must come first
 
@@ -47,6 +63,14 @@ class Part:
         return ()
 
     def rules(self) -> Iterable[Rule]:
+        return ()
+
+    def checks(self) -> Iterable[Check]:
+        """What it can find wrong with an instrument or an actuator. Each brings its own alarm."""
+        return ()
+
+    def feedback(self) -> Iterable[Feedback]:
+        """Instruments that show what an output does, by this part's knowledge of the process."""
         return ()
 
     def steps(self, sequence: SequenceName) -> Iterable[Step]:
@@ -82,6 +106,13 @@ class Part:
 
     def save(self) -> dict[str, Any]:
         """JSON for a warm restart, under keys that no other part uses."""
+        return {}
+
+    def learned(self) -> Mapping[str, object]:
+        """The keys of `save` that hold what was learned, each with what it was learned about.
+
+        If that changes in the site file, the key is dropped.
+        """
         return {}
 
     def restore(self, saved: Mapping[str, Any], scan: ScanState) -> None:

@@ -158,6 +158,11 @@ def plain_snapshot(
             for name, (value, quality, _) in signals.items()
         },
         "outputs": dict(state["outputs"]),
+        "output_states": {
+            name: {"commanded": value, "state": "unconfirmed", "is_on": None, "shown_by": []}
+            for name, value in state["outputs"].items()
+        },
+        "mode_state": "unconfirmed",
         "manual": list(state.get("manual", ())),
         "manual_allowed": [],
         "setpoints": {

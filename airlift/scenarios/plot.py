@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -51,6 +52,7 @@ PANELS = (
 )
 
 
+@rc_context({"text.parse_math": False})  # a site's own names are text
 def plot_run(run: Run, title: str, path: Path) -> None:
     outputs = {key: key[8:] for key in run.samples[0] if key.startswith("outputs.")}
     own: dict[str, dict[str, str]] = {}

@@ -32,6 +32,12 @@ class Definition:
         """The same alarm, shown as raised when its signal is below `low` or above `high`."""
         return replace(self, low=low, high=high)
 
+    def with_action(self, action: str) -> Self:
+        return replace(self, action=action)
+
+    def with_consequence(self, consequence: str) -> Self:
+        return replace(self, consequence=consequence)
+
 
 def trip_alarm(
     id: str, title: str, cause: str, action: str, signal: str | None = None

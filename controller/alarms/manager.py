@@ -1,6 +1,6 @@
 """The ISA-18.2 state of every alarm. It is handed the time and which conditions hold."""
 
-from collections.abc import Callable, Iterable, Set
+from collections.abc import Callable, Iterable, Mapping, Set
 from typing import Any
 
 from controller.alarms.definition import RANK, Definition
@@ -9,6 +9,7 @@ from controller.records.alarm_views import AlarmLists, AlarmSummary, AlarmView, 
 from controller.records.events import Event
 from controller.records.phrases import phrase
 from controller.records.refusal import CommandRefused
+from model.errors import AirliftError
 
 LONGEST_SHELVING = 12 * 3600.0  # a shift
 LONGEST_REASON = 200
@@ -159,18 +160,27 @@ class AlarmManager:
             raised=self._raised,
             shelves=self._shelves,
             out_of_service=self._out_of_service,
+            delayed=self._delayed,
         ).model_dump()
 
     def restore(self, saved: Any) -> None:
-        """Carry on from `save()`. Alarms that are no longer defined are dropped."""
-        state = read_saved(saved)
+        """Carry on from `save()`. Raises AirliftError, and changes nothing, if it is damaged."""
+        if not isinstance(saved, Mapping) or read_saved(saved)[1]:
+            raise AirliftError("The saved alarms are damaged, or come from a newer release.")
+        self.salvage(saved)
+
+    def salvage(self, saved: Mapping[str, Any]) -> list[str]:
+        """The same with what is whole. Returns what is not. Unknown alarms are dropped."""
+        state, lost = read_saved(saved)
         self._raised = {a: raised for a, raised in state.raised.items() if a in self}
         hideable = {
             alarm for alarm, definition in self._definitions.items() if definition.shelvable
         }
         self._shelves = {a: shelf for a, shelf in state.shelves.items() if a in hideable}
         self._out_of_service = {a: why for a, why in state.out_of_service.items() if a in hideable}
-        self._delayed, self._time = {}, state.time
+        self._delayed = {a: since for a, since in state.delayed.items() if a in self}
+        self._time = state.time
+        return lost
 
     def _withheld(self, alarm: str) -> bool:
         return alarm in self._shelves or alarm in self._out_of_service
@@ -188,6 +198,7 @@ class AlarmManager:
             state.since += shift
         for shelf in self._shelves.values():
             shelf.until += shift
+        self._delayed.clear()
 
     def _due(self, alarm: str, mode: str, holding: Set[str]) -> bool:
         """Run the alarm's delay, and say whether it should now change."""

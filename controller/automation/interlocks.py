@@ -66,8 +66,8 @@ class Interlocks(Part):
 
     def _needs_a_running_plant(self, declared: tables.Interlock) -> bool:
         """Whether it might never clear at rest, so that the plant could not be started again."""
-        known = self._site.signals.keys() | self._site.outputs.keys()
-        if any(one.signal not in known for one in (*declared.when, *declared.until)):
+        names = [one.signal for one in (*declared.when, *declared.until)]
+        if any(name not in self._site.signals and name not in self._site.outputs for name in names):
             return True  # it reads an estimate
         low = {one.signal for one in declared.when if one.below is not None or one.state == "off"}
         low -= _KEPT_AT_REST

@@ -1,29 +1,34 @@
 """Declared PID, on/off and linear loops."""
 
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from controller.alarms import Definition, blind_alarm
 from controller.automation.conditions import value_of
 from controller.automation.laws import Linear, OnOff, Pid
+from controller.instruments.verdicts import NO_RESPONSE, Check, Response, naming
 from controller.part import Part, Setpoint
 from controller.records.phrases import phrase
 from controller.records.scan import Outputs, ScanState
 from controller.records.snapshot import Snapshot
 from controller.safety.protection import BLIND_DELAY, Rule
-from controller.safety.safe_state import safe_values, with_air
 from controller.site import Site
 from controller.site.automation import tables
 from controller.site.automation.amounts import levels_of, width_of
 from controller.site.automation.scales import measurable
 
+LEAST_ANSWER, ENOUGH = 0.03, 0.3  # of a PID loop's band, and of its output's range
+
 
 class DeclaredLoop(Part):
-    def __init__(self, site: Site, name: str) -> None:
+    def __init__(self, site: Site, name: str, safe: Outputs, idle: Outputs) -> None:
+        """`safe` and `idle` are the outputs' places in a trip, and without air."""
         self._site, self._name = site, name
         self._loop = loop = site.loops[name]
         scales = measurable(site.signals, estimated=True)
-        self._levels = levels_of(loop, scales[loop.measured])
+        self._scale = scales[loop.measured]
+        self._levels = levels_of(loop, self._scale)
         band = self._levels.band
         self._ahead: tuple[str, float] | None = None
         self._law: Pid | OnOff | Linear
@@ -33,13 +38,36 @@ class DeclaredLoop(Part):
                 self._ahead = ahead.signal, width_of("band", scales[ahead.signal], ahead.band)
         else:
             self._law = OnOff(loop, band) if loop.kind == "on-off" else Linear(loop, band)
-        self._idle = with_air(site).get(loop.output)
+        self._idle = idle.get(loop.output)
         self._hysteresis = band if loop.kind == "on-off" else 0.0
-        self._safe = safe_values(site).get(loop.output)
+        self._safe = safe.get(loop.output)
         self._signal = loop.measured if loop.measured in site.signals else None
+        self._response: Response | None = None  # a linear loop need not affect its value
+        if self._signal and loop.kind != "linear":
+            time = 2 * loop.integral_time if isinstance(loop, tables.PidLoop) else loop.alarm_delay
+            time = max(time, 6 * site.control.response)
+            alarm = replace(NO_RESPONSE, id=f"loop_{NO_RESPONSE.id}", priority="medium")
+            least = LEAST_ANSWER if loop.kind == "pid" else 0.25
+            self._response = Response(naming(alarm, self._signal, loop.output), least, ENOUGH, time)
+
+    def checks(self) -> Iterable[Check]:
+        return (self._response,) if self._response else ()
+
+    def observe(self, scan: ScanState) -> None:
+        if not self._response:
+            return
+        loop, value = self._loop, scan.values.get(self._loop.measured)
+        output, band = scan.applied[loop.output], self._levels.band
+        low, high = loop.output_range
+        is_closed = self._active(scan) and loop.output not in scan.manual
+        # Towards its low end, a still value may only mean that the load has gone.
+        error = 0.0 if value is None else (value - scan.setpoints[self._name]) / band
+        is_due = output >= high or (abs(error) > 4 * LEAST_ANSWER and output > low)
+        cause = output / (high - low) if is_closed else None
+        self._response.follow(cause, value and value / band, scan.dt, is_due)
 
     def setpoints(self) -> Mapping[str, Setpoint]:
-        return {self._name: Setpoint(*self._levels[:3])}
+        return {self._name: Setpoint(*self._levels[:3], scale=self._scale)}
 
     def alarms(self) -> Iterable[Definition]:
         if self._levels.alarm_band is not None:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from controller.automation.conditions import AllOf
+from controller.instruments.outputs import DEAD_TRAVEL
 from controller.modes.step import SequenceName, Step
 from controller.part import Part
 from controller.records.phrases import phrase
@@ -88,12 +89,28 @@ class DeclaredSteps(Part):
         place, until = _PLACES[declared.stage], AllOf(self._site, declared.until)
 
         def done(scan: ScanState) -> bool:
-            gaps = (abs(scan.positions[output] - to) for output, to in declared.set.items())
-            # After a trip the safe state has the outputs, and a stop must still get to its end.
-            return scan.tripped or (max(gaps, default=0.0) < ARRIVED and bool(until.hold(scan)))
+            arrived = all(_has_arrived(scan, output, to) for output, to in declared.set.items())
+            return arrived and bool(until.hold(scan))
 
-        waiting_for = until.words or phrase(
-            "The outputs to reach their positions, and the hold time to pass"
+        return Step(
+            name,
+            declared.label,
+            until.words
+            or phrase("The outputs to reach their positions, and the hold time to pass"),
+            done,
+            declared.timeout,
+            declared.hold,
+            place.order,
+            place.replaces,
+            commands=() if declared.until else tuple(declared.set),
+            # After a trip the safe state has the outputs, and a stop must still get to its end.
+            is_skipped=lambda scan: scan.tripped,
         )
-        timing = declared.timeout, declared.hold
-        return Step(name, declared.label, waiting_for, done, *timing, place.order, place.replaces)
+
+
+def _has_arrived(scan: ScanState, output: str, target: float) -> bool:
+    """By its time of travel, and by any instrument that can tell."""
+    record = scan.records[output]
+    must_show = record["shown_by"] and not 0 < target < DEAD_TRAVEL
+    is_denied = record["state"] != "confirmed" if must_show else record["state"] == "contradicted"
+    return abs(scan.positions[output] - target) < ARRIVED and not is_denied

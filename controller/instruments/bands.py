@@ -17,6 +17,8 @@ Spans = Iterable[tuple[str, list[float]]]
 class NormalBands(Part):
     """Gives a band to each signal that no loop or plan gives a closer one."""
 
+    controls = False
+
     def __init__(self, plant: Plant, duty: Spans = ()) -> None:
         spans = (*_of_the_equipment(plant), *duty)
         self._bands = {

@@ -2,6 +2,9 @@
 
 import math
 from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import Field, FiniteFloat, NonNegativeInt, TypeAdapter
 
 from controller.records.phrases import phrase
 from controller.records.readings import Quality, Reading
@@ -22,6 +25,11 @@ _WANDER_COUNTS, _WANDER_MEMORY, _LEAST_TURNS = 2.5, 900.0, 6.0  # turns in that 
 _WANDERER_STILL = 300.0  # s
 _MEMORY = 0.01  # of the statistics, per change of value
 _FROZEN_ODDS = 25.0  # a healthy signal repeats itself this many times its usual run once in e**25
+_Value = FiniteFloat | None
+_Size = Annotated[FiniteFloat, Field(ge=0)]
+_SAVED: TypeAdapter[tuple[Any, ...]] = TypeAdapter(
+    tuple[_Value, _Value, _Size | None, int, NonNegativeInt, _Size, _Size, _Size, _Size, _Size]
+)
 
 
 @dataclass(frozen=True)
@@ -44,6 +52,8 @@ class SignalCheck:
         self.usable: float | None = None
         self.quality: Quality = "bad"
         self.reason: str | None = MISSING
+        self.frozen_at: float | None = None
+        self.unchanged_for = 0.0  # seconds, at rest too
         self._accepted: float | None = None
         self._doubts = 0
         self._repeats = 0
@@ -70,10 +80,36 @@ class SignalCheck:
         elif self._jumped(value, dt):
             self._doubt(float(value), JUMPED)
         elif self._frozen(value, dt, at_rest):
-            self.value, self.usable, self.quality, self.reason = None, None, "bad", FROZEN
+            self.freeze()
+            self.frozen_at = float(value)
         else:
             self.value = self.usable = self._accepted = float(value)
             self.quality, self.reason, self._doubts = "good", None, 0
+
+    def save(self) -> list[float | None]:
+        """The verdict, and what is known of the signal's noise. `restore` has the order."""
+        resolution = self._resolution if self._resolution < math.inf else None
+        return [
+            *(self.frozen_at, self._accepted, resolution, self._repeats, self._reversals),
+            *(self._still_for, self._usual_run, self._longest_run, self._wide_share, self._turns),
+        ]
+
+    def restore(self, saved: object) -> None:
+        """None is no record. Raises ValueError if it is damaged."""
+        self.frozen_at = None
+        if saved is None:
+            return
+        frozen_at, accepted, resolution, self._repeats, self._reversals, *times = (
+            _SAVED.validate_python(saved)
+        )
+        self._still_for, self._usual_run, self._longest_run, self._wide_share, self._turns = times
+        self.frozen_at, self._resolution = frozen_at, resolution or math.inf
+        # Only a value that has stood still is worth comparing with the next one.
+        self._accepted = accepted if self._repeats else None
+
+    def freeze(self) -> None:
+        """Make this scan's value unusable, as one that is no longer measured."""
+        self.value, self.usable, self.quality, self.reason = None, None, "bad", FROZEN
 
     def _reject(self, reason: str) -> None:
         self.value = self.usable = self._accepted = None
@@ -93,12 +129,17 @@ class SignalCheck:
 
     def _frozen(self, value: float, dt: float, at_rest: bool) -> bool:
         """Only a signal that used to be noisy can freeze, judged by how long it usually repeats."""
+        if value == self.frozen_at:  # only a new value ends the verdict
+            return True
+        self.frozen_at = None
         if value != self._accepted:
+            self.unchanged_for = 0.0
             if self._accepted is not None:
                 self._learn(value - self._accepted)
                 self._count_turns(value, self._still_for + dt)
             self._repeats, self._still_for = 0, 0.0
             return False
+        self.unchanged_for += dt
         low, high = self._limits.rest
         is_saturated = not self._limits.span[0] < value < self._limits.span[1]
         if at_rest or is_saturated or low <= value <= high:

@@ -35,7 +35,7 @@ PLC_STOPPED = Definition(
     "plc_stopped",
     "high",
     phrase("The PLC has stopped"),
-    phrase("It answers, but its heartbeat stands still."),
+    phrase("It answers, but its heartbeat or all of its readings stand still."),
     phrase("Its readings are old and its outputs may be off, the air included."),
     phrase("Put the PLC back in RUN."),
     shelvable=False,

@@ -86,7 +86,7 @@ class ControlAuthority:
     def may_feed(self) -> bool:
         if self.absence is not None and not self._scan.tripped:
             return self.absence.waited <= self.longest_absence  # it is held as it was found
-        return self._scan.mode == "running"
+        return self._scan.mode == "running" and (self._scan.tracking or not self._scan.airless)
 
     def take_over(self, saved: Checkpoint | None, found: Outputs) -> None:
         """After a restart, with the outputs that could be read. The first scan judges the time."""

@@ -6,6 +6,8 @@ from controller.modes.step import Step
 from controller.records.phrases import phrase
 from controller.records.scan import ScanState
 
+METER_SETTLES = 90.0  # s in which a damped meter falls to nothing
+
 
 def check_instruments(waiting_for: str, can_see: Callable[[ScanState], bool]) -> Step:
     return Step("check", phrase("Check the instruments"), waiting_for, can_see, timeout=120.0)
@@ -22,7 +24,8 @@ def air_off(timeout: float) -> Step:
     return Step(
         "air_off",
         phrase("Take the air off"),
-        phrase("The air valve to close"),
-        lambda scan: not scan.applied["air_valve"],
-        timeout,
+        phrase("The air to stop"),
+        lambda scan: not (scan.applied["air_valve"] or scan.is_seen_on("air_valve")),
+        timeout + METER_SETTLES,
+        commands=("air_valve",),
     )

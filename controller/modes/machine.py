@@ -1,12 +1,14 @@
 """The one place where the mode changes, by the rows of `table`."""
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import get_args
 
+from controller.modes.checkpoint import Checkpoint
 from controller.modes.step import SequenceName, Step
 from controller.modes.table import AUTOMATIC, Trigger, target_of
 from controller.records.events import Event
 from controller.records.scan import Outputs, ScanState
-from controller.records.snapshot import Mode, SequenceView
+from controller.records.snapshot import Mode, Outcome, SequenceView
 
 _BY_OPERATOR = ("start", "stop", "flush")
 
@@ -29,7 +31,8 @@ class ModeMachine:
         self.will_resume = False  # it stands only for want of its start conditions
         self._steps: Sequence[Step] = ()
         self._index = 0
-        self._held = 0.0
+        self._outcomes: dict[int, Outcome] = {}  # by index, as far as this controller saw them
+        self._held, self._is_announced = 0.0, True
         self._last_told = "", 0.0
 
     def fire(self, trigger: Trigger) -> None:
@@ -65,15 +68,22 @@ class ModeMachine:
     def air_is_off(self) -> None:
         self._scan.circulating = False
 
-    def load(
-        self, mode: Mode, step: str | None, elapsed: float, circulating: bool, interrupted: bool
-    ) -> None:
+    def load(self, saved: Checkpoint) -> None:
         """Return to a checkpoint's state. That is no change of mode, and is not journalled."""
         scan = self._scan
-        scan.circulating, scan.interrupted = circulating, interrupted
-        self._enter(mode, step)
-        if scan.step == step:
-            scan.step_elapsed = elapsed
+        scan.circulating, scan.interrupted = saved.circulating, saved.interrupted
+        self._enter(saved.mode, saved.step)
+        if scan.step == saved.step:
+            scan.step_elapsed = saved.step_elapsed
+            known = enumerate(saved.outcomes) if len(saved.outcomes) == self._index else ()
+            self._outcomes = {index: one for index, one in known if one in get_args(Outcome)}
+        self.will_resume = saved.will_resume
+        self.manual.update({n: scan.applied[n] for n in saved.manual if n in scan.applied})
+
+    def outcomes(self) -> list[Outcome]:
+        """Of the steps before the present one."""
+        steps = range(self._index) if self._scan.step else ()
+        return [self._outcomes.get(index, "commanded") for index in steps]
 
     def ready_to_start(self) -> bool:
         """Whether the start's first step, the check of the instruments, would pass."""
@@ -89,15 +99,16 @@ class ModeMachine:
             self._announce_step()
         step = self._steps[self._index]
         scan.step_elapsed += scan.dt
-        if not step.done(scan):
+        if step.is_skipped(scan):
+            self._finish(step, "skipped")
+        elif not step.done(scan):
             self._held = 0.0
             return scan.step_elapsed <= step.timeout
-        self._held += scan.dt
-        if self._held >= step.hold:
-            is_last = self._index + 1 == len(self._steps)
-            self._begin(self._index + 1)
-            if not is_last:
-                self._announce_step()
+        else:
+            self._held += scan.dt
+            if self._held >= step.hold:
+                is_shown = all(scan.records[name]["state"] == "confirmed" for name in step.commands)
+                self._finish(step, "done" if is_shown else "commanded")
         return True
 
     def view(self) -> SequenceView | None:
@@ -107,15 +118,26 @@ class ModeMachine:
         return SequenceView(
             steps=[each.title for each in self._steps],
             step=self._index,
+            outcomes=self.outcomes(),
             waiting_for=step.waiting_for,
             elapsed=self._scan.step_elapsed,
             timeout=step.timeout,
         )
 
+    def _finish(self, step: Step, outcome: Outcome) -> None:
+        """A step is journalled as it begins, and again only if it ends without being seen done."""
+        self._outcomes[self._index], is_last = outcome, self._index + 1 == len(self._steps)
+        if outcome == "commanded" or (outcome == "skipped" and self._is_announced):
+            self._journal(Event("step", step.name, step.title, new=outcome))
+        self._begin(self._index + 1)
+        if not is_last:
+            self._announce_step()
+
     def _enter(self, mode: Mode, at_step: str | None = None) -> None:
         scan = self._scan
         scan.mode = mode
         self.manual.clear()
+        self._outcomes = {}
         if mode in ("running", "stopped", "emergency"):
             scan.circulating = mode == "running"
         self._steps = [
@@ -161,4 +183,6 @@ class ModeMachine:
     def _announce_step(self) -> None:
         if self._scan.step is not None:
             step = self._steps[self._index]
-            self._journal(Event("step", step.name, step.title))
+            self._is_announced = not step.is_skipped(self._scan)
+            outcome = None if self._is_announced else "skipped"
+            self._journal(Event("step", step.name, step.title, new=outcome))

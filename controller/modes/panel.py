@@ -1,6 +1,6 @@
 """The panel's optional inputs: Local, the hard-wired emergency stop, and each PLC's heartbeat."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from dataclasses import replace
 
 from controller.modes import alarms
@@ -29,14 +29,12 @@ class PanelInputs:
     def rules(self) -> Iterator[Rule]:
         if "emergency_stop_pressed" in self._site.signals:
             yield Rule(alarms.HARD_WIRED_STOP, "emergency", above("emergency_stop_pressed", ON))
-        for device in dict.fromkeys(self._beats.values()):
+        for device in dict.fromkeys(point.device for point in self._site.signals.values()):
             alarm = replace(alarms.PLC_STOPPED, id=f"plc_stopped:{device}")
             yield Rule(alarm, "safe", self._has_stopped(device), modes=AIR_ON)
 
     def watch(self, scan: ScanState, readings: Mapping[str, Reading | float | None]) -> None:
         """Time the heartbeats. A PLC in STOP still answers, with the values of its last cycle."""
-        if not self._beats:
-            return
         for name in self._beats:
             given = readings.get(name)
             beat, quality, _ = given if isinstance(given, Reading) else (given, "good", 0.0)
@@ -45,9 +43,12 @@ class PanelInputs:
                 self._still_for[name] = self._still_for[name] + scan.dt if is_still else 0.0
                 self._last[name] = beat
         self.stopped = {d for n, d in self._beats.items() if self._still_for[n] >= self._patience}
-        scan.halted = frozenset(
-            name for name, point in self._site.outputs.items() if point.device in self.stopped
-        )
+
+    def conclude(self, scan: ScanState, frozen: Set[str]) -> None:
+        """A device with no heartbeat has stopped if its readings have `frozen` together."""
+        self.stopped |= frozen - {*self._beats.values()}
+        points = self._site.outputs.items() if self.stopped else ()
+        scan.halted = frozenset(name for name, point in points if point.device in self.stopped)
         scan.conditions.update(f"plc_stopped:{device}" for device in self.stopped)
 
     def read_switch(self, scan: ScanState) -> None:

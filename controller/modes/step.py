@@ -22,6 +22,8 @@ class Step:
     hold: float = 0.0  # seconds for which `done` must stay true
     order: int = 0  # steps of several parts are sorted by this
     replaces: Collection[str] = ()  # names of other parts' steps
+    commands: Collection[str] = ()  # outputs that it takes on trust, unless they have feedback
+    is_skipped: Callable[[ScanState], bool] = lambda _: False
 
 
 def in_order(offered: Iterable[Step]) -> list[Step]:

@@ -11,9 +11,9 @@ from controller.records.phrases import phrase
 from controller.records.scan import Outputs, ScanState
 from controller.regulation.filters import Lag, towards
 from controller.regulation.valve import Valve
-from controller.separator.valves import discharge_capacity
+from controller.separator.valves import discharge_capacity, dump_capacity
 from controller.site import Site
-from model.constants import ATMOSPHERE, GRAVITY
+from model.constants import ATMOSPHERE
 
 REACHED = 0.95  # of the gauge setpoint
 SEALED = 0.1  # of max_level
@@ -54,6 +54,7 @@ class Circuit(Part):
                 lambda scan: all(scan.applied[valve] == 1 for valve in _OPENED),
                 timeout=120.0 + 2 * OPENING * self._stroke,
                 hold=self._stroke,
+                commands=_OPENED,
             )
 
     def owns(self, scan: ScanState) -> Collection[str]:
@@ -80,6 +81,9 @@ class Circuit(Part):
         for valve in _OPENED:
             outputs[valve] = towards(scan.applied[valve], 1.0, most)
 
+    def learned(self) -> Mapping[str, object]:
+        return self._dump.learned
+
     def save(self) -> dict[str, Any]:
         return self._dump.save()
 
@@ -102,8 +106,7 @@ class Circuit(Part):
         level = scan.values.get("separator_level")
         if pressure is None or level is None:
             return None
-        head = max((pressure - ATMOSPHERE) / (self._plant.liquid.density * GRAVITY) + level, 0.1)
-        return self._vessel.dump_area * math.sqrt(2 * GRAVITY * head)
+        return dump_capacity(self._plant, pressure, level)
 
     def _hand_over(self, scan: ScanState, outputs: Outputs) -> None:
         """The dump holds the level until the pressure lifts the discharge's check valve. The

@@ -15,10 +15,12 @@ Floats = NDArray[np.float64]
 
 FLAT_TOP = 0.97  # of the highest flow: the rest is not worth its air
 USUAL_LOAD = 0.5  # of the capacity
+OUTLETS = ("separator_pressure", "vacuum_pressure")  # the signals of the outlet's pressure
 USUAL_VOID = 0.4
 _AIRS = (0.0, 0.03, 0.06, 0.1, 0.15, 0.2, 0.26, 0.33, 0.4, 0.5, 0.6, 0.72, 0.85, 1.0)
 _SUCTION_BOOST = 1.3  # a machine that draws on a pressurised separator passes more than its rating
 _KNOTS = 5
+BRIM = 0.999  # of the riser's length
 
 
 class PumpCurve(NamedTuple):
@@ -42,7 +44,7 @@ class PumpCurve(NamedTuple):
 class PumpCurves:
     def __init__(self, plant: Plant, stroke: float) -> None:
         assert plant.air is not None
-        self._plant, self._weight = plant, plant.liquid.density * GRAVITY
+        self.plant, self._weight = plant, plant.liquid.density * GRAVITY
         self.rest_level = rest = plant.supply.length + plant.mixer.submergence
         intake, vessel, vacuum = plant.intake, plant.separator, plant.vacuum
         self._levels = _knots(intake.min_level, intake.max_level or rest) if intake else [rest]
@@ -50,9 +52,10 @@ class PumpCurves:
         self._outlets = _knots(deepest, vessel.max_pressure if vessel else ATMOSPHERE)
         top = plant.air.max_flow * (_SUCTION_BOOST if plant.air.suction else 1.0)
         self._airs = top * np.array(_AIRS)
-        self._flows = np.array([[self._solve(h, p) for p in self._outlets] for h in self._levels])
-        at_rest = [solve_steady(plant, air).air_pressure for air in self._airs.tolist()]
-        self._line_losses = np.array(at_rest) - plant.static_mixer_pressure
+        table = np.array([[self._solve(h, p) for p in self._outlets] for h in self._levels])
+        self._flows, middle = table[..., 0], len(self._levels) // 2
+        # By outlet pressure and air: the line's loss, less what the flow sucks off at the mixer.
+        self._line_losses = table[middle, ..., 1] - self._static(self._levels[middle])
 
         self.capacity = self.at(rest, deepest).capacity
         if self.capacity < 1e-6 * plant.supply.area:
@@ -72,24 +75,34 @@ class PumpCurves:
         flows = np.maximum.accumulate(flows[:rising]) + 1e-12 * np.arange(rising)
         return PumpCurve(self._airs[:rising], flows)
 
-    def air_pressure(self, level: float, air: float) -> float:
+    def air_pressure(self, level: float, air: float, outlet: float) -> float:
         """At the head of the air line."""
-        static = ATMOSPHERE + self._weight * (level - self._plant.supply.length)
-        return static + float(np.interp(air, self._airs, self._line_losses))
+        return self._static(level) + self._weight * self.line_loss(air, outlet)
 
-    def level_by_air(self, air_pressure: float, air: float) -> float:
-        """The air line is a bubbler: its pressure is that of the water over the mixer."""
-        return (air_pressure - self.air_pressure(0.0, air)) / self._weight
+    def line_loss(self, air: float, outlet: float) -> float:
+        """In metres of the liquid."""
+        losses = _between(outlet, self._outlets, self._line_losses)
+        return float(np.interp(air, self._airs, losses)) / self._weight
 
-    def _solve(self, level: float, outlet: float) -> list[float]:
+    def head_of(self, air_pressure: float) -> float:
+        """The air line is a bubbler: but for its loss, its pressure gives the level."""
+        return (air_pressure - self._static(0.0)) / self._weight
+
+    def _static(self, level: float) -> float:
+        return ATMOSPHERE + self._weight * (level - self.plant.supply.length)
+
+    def _solve(self, level: float, outlet: float) -> list[tuple[float, float]]:
         """Silt makes one heavier liquid in the pipe, against clear water outside it."""
-        plant, liquid = self._plant, self._plant.liquid
+        plant, liquid = self.plant, self.plant.liquid
         if plant.intake and plant.solids:
             heavier = plant.intake.silt * (plant.solids.density - liquid.density)
             liquid = replace(liquid, density=liquid.density + heavier)
         submergence = level * plant.liquid.density / liquid.density - plant.supply.length
+        # Above the outlet the water runs out by itself, which the model does not cover.
+        submergence = min(submergence, BRIM * sum(step.length for step in plant.riser))
         plant = replace(plant, liquid=liquid, mixer=replace(plant.mixer, submergence=submergence))
-        return [solve_steady(plant, air, 0.0, outlet).liquid_flow for air in self._airs.tolist()]
+        points = (solve_steady(plant, air, 0.0, outlet) for air in self._airs.tolist())
+        return [(point.liquid_flow, point.air_pressure) for point in points]
 
 
 def _knots(low: float, high: float) -> list[float]:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 BINS = 24  # of a window: each outlasts most slosh, so their errors are nearly independent
-RISE = 0.3  # m by which the usual flow would move the level in one window
-SHORTEST, LONGEST = 600.0, 3600.0  # s: a window, over which the inflow is taken to be steady
+RISE = 0.6  # m by which the usual flow would move the level in one window
+SHORTEST, LONGEST = 600.0, 5400.0  # s: a window, over which the inflow is taken to be steady
 IDLE = 0.1  # of the highest flow in the window
 INFLOW_ERROR = 0.05  # that even a steady inflow brings
 CORRELATED = 1.5  # widens the error that the residuals show

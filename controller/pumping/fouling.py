@@ -56,6 +56,8 @@ class _Record(BaseModel):
 class FoulingWatch(Part):
     """Without a measured flow, fouling looks like more inflow, and the message says so."""
 
+    controls = False
+
     def __init__(self, curve: PumpCurves, water: WaterFlow) -> None:
         self._curve, self._water, self._record = curve, water, _Record()
         self._spell = max(SPELL, SPELL_RESPONSES * curve.response)
@@ -68,7 +70,9 @@ class FoulingWatch(Part):
 
     def observe(self, scan: ScanState) -> None:
         water = self._water
-        if (measured := bool(water.meter) or water.doubt < KNOWN) != self._measured:
+        is_tested = water.doubt < KNOWN or water.since_test < 4 * self._spell
+        water.is_suspect = self._suspect
+        if (measured := bool(water.meter) or is_tested) != self._measured:
             self._measured, self._sums = measured, [0.0] * 6  # a spell must not mix the two
         lifting = scan.mode == "running" and scan.applied["air_valve"] and "air_flow" in scan.values
         self._blowing = self._blowing + scan.dt if lifting else 0.0
@@ -81,6 +85,9 @@ class FoulingWatch(Part):
             if air > 0 and modelled > 0:
                 if measured:
                     self._compare(curve, air, flow, modelled)
+                elif self._record.fouled:  # until it takes its old air again
+                    usual = self._record.usual or modelled
+                    self._record.fouled = _is_poor(curve, air, usual, MORE_AIR**0.5)
                 elif abs(level - scan.setpoints.get("sump_level", 0.0)) < AT_SETPOINT:
                     self._guess(curve, air, modelled)
         if self._record.fouled:
@@ -92,6 +99,9 @@ class FoulingWatch(Part):
         if self._suspect and snapshot["plan"]["limit_id"] == messages.INFLOW.id:
             messages.limited_by(messages.MORE_AIR, snapshot)
 
+    def learned(self) -> Mapping[str, object]:
+        return {"fouling": self._curve.plant}
+
     def save(self) -> dict[str, Any]:
         return {"fouling": self._record.model_dump(mode="json")}
 
@@ -102,18 +112,21 @@ class FoulingWatch(Part):
         record = self._record
         if flow < (1 - LESS_FLOW) * curve.capacity:
             return
+        # Once the air is known to have risen, a flow that explains less than half of it is poor.
+        excess = MORE_AIR**0.5 if record.fouled or self._suspect else MORE_AIR
         alike = (ratio for was, ratio in record.clean if 1 / SAME_WORK < flow / was < SAME_WORK)
         if (ratio := next(alike, None)) is None:
             # A lift that is in doubt already must not become the standard for a clean one.
             ratio = record.clean[-1][1] if record.clean else 1.0
             doubted = self._suspect or record.fouled or record.clean
-            if not (doubted and _is_poor(curve, air / ratio, flow, MORE_AIR)):
+            if not (doubted and _is_poor(curve, air / ratio, flow, excess)):
                 ratio = air / curve.air_for(flow) if flow < curve.capacity else 1.0
                 record.clean.append((flow, ratio))
-        poor = _is_poor(curve, air / ratio, flow, MORE_AIR**0.5 if record.fouled else MORE_AIR)
+        poor = _is_poor(curve, air / ratio, flow, excess)
         record.fouled, self._last_was_poor = poor and (self._last_was_poor or record.fouled), poor
         if not poor:
-            record.usual, self._suspect = modelled, False
+            record.usual = modelled
+        self._suspect &= poor and not record.fouled
 
     def _guess(self, curve: PumpCurve, air: float, modelled: float) -> None:
         record = self._record

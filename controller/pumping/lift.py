@@ -1,29 +1,33 @@
 """Turns the flow that a duty asks for into air."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any
 
 from pydantic import Field, TypeAdapter
 
+from controller.instruments.verdicts import NO_RESPONSE, Check, Response, naming
 from controller.part import Part
 from controller.pumping import messages
 from controller.pumping.curve import PumpCurve, PumpCurves
 from controller.pumping.cycling import Cycling
 from controller.pumping.demand import Demand
 from controller.pumping.flow import WaterFlow
+from controller.pumping.level import marks_of
 from controller.records.scan import Outputs, ScanState
 from controller.records.snapshot import Snapshot
 from controller.regulation.filters import Lag, towards
 from controller.separator.ramped_setpoint import RampedSetpoint
 from controller.site import Site
 from controller.site.driven import is_switched
+from controller.site.needs import holds_a_level
 from model.constants import ATMOSPHERE
 from model.steady.heaving import steady_air
 
 FLOW_BAND = 0.1  # of the flow asked for: normal
 SAGGING = 0.06  # of the separator's gauge setpoint: more than any swing
 METER_LAG = 20.0  # s: the most that a flow meter is damped
+LEAST_ANSWER, ENOUGH = 0.08, 0.3  # of the capacity or the sump's span, and of the capacity
 _TRIM: TypeAdapter[float] = TypeAdapter(Annotated[float, Field(gt=-1e3, lt=1e3)])
 
 
@@ -49,13 +53,26 @@ class PumpingLift(Part):
         self._outlet, self._aim = Lag(curve.stroke / 2), aim
         self._off_aim = Lag(12 * curve.response)
         self._modelled = Lag(curve.response / 2 + (METER_LAG / 2 if water.meter else 0.0))
-        self._cycling = Cycling(site.plant.intake, curve)
+        self._cycling = Cycling(site, curve)
         self._trim = self._blown = 0.0
         self._joining, self._trim_is_known = False, True
+        # The loop on the flow meter, or else that on the level.
+        self._measured = measured = water.meter or ("sump_level" if holds_a_level(site) else None)
+        intake = site.plant.intake
+        self._scale = marks_of(intake, curve).span if intake and not water.meter else curve.capacity
+        patience = 4 * curve.response + METER_LAG
+        if intake and not water.meter:  # the level is slow to show a flow
+            patience += 4 * LEAST_ANSWER * self._scale * intake.area / (ENOUGH * curve.capacity)
+        alarm = naming(NO_RESPONSE, measured or "air_flow", "air_valve")
+        self._response = Response(alarm, LEAST_ANSWER, ENOUGH, patience, [measured or ""])
+
+    def checks(self) -> Iterable[Check]:
+        return (self._response,) if self._measured else ()
 
     def observe(self, scan: ScanState) -> None:
         pressure = self._water.outlet
         self._outlet.update(pressure, scan.dt)
+        self._check_the_answer(scan)
         # Air that followed a separator's swings would feed them, so it follows the setpoint.
         aim = self._aim.value if self._aim and scan.mode == "running" else None
         if aim is None:
@@ -88,7 +105,8 @@ class PumpingLift(Part):
             demand.air, self._joining = max(demand.air, 0.0), False
             self._cycling.on = scan.applied["air_valve"] > 0
             return
-        air = curve.air_for(demand.model_flow) if self._runs(scan, curve) else 0.0
+        # A trim must not take all the air, or a strong lift would stop and start by itself.
+        air = curve.air_for(max(demand.model_flow, flow / 3)) if self._runs(scan, curve) else 0.0
         if demand.may_exceed:
             air = max(air, min(steady_air(self._plant, outlet), curve.air_for(math.inf)))
         if self._switched:
@@ -125,12 +143,16 @@ class PumpingLift(Part):
             ends = (1 - FLOW_BAND, 1 + FLOW_BAND)
             snapshot["signals"][signal]["normal"] = [end * normal[signal] for end in ends]
 
+    def learned(self) -> Mapping[str, object]:
+        return {"flow_trim": self._plant}
+
     def save(self) -> dict[str, Any]:
-        return {"flow_trim": self._trim}
+        return {"flow_trim": self._trim, "cycling": self._cycling.save()}
 
     def restore(self, saved: Mapping[str, Any], scan: ScanState) -> None:
         self._trim, self._joining = _TRIM.validate_python(saved.get("flow_trim", 0.0)), True
         self._trim_is_known = "flow_trim" in saved
+        self._cycling.restore(saved.get("cycling", (True, 0.0, 0.0, 0.0)))
 
     def _setpoint_is_too_low(self, scan: ScanState, snapshot: Snapshot, outlet: float) -> bool:
         """Whether a sound lift would fall short there, while a higher setpoint would do."""
@@ -139,6 +161,18 @@ class PumpingLift(Part):
             return False
         return self._curve.at(setpoint["value"], outlet).capacity < (scan.flow or 0.0)
 
+    def _check_the_answer(self, scan: ScanState) -> None:
+        """More air must bring more water, or lower the level. Less proves nothing of a level,
+        since the inflow may have stopped."""
+        demand, measured = self._demand, scan.values.get(self._measured or "")
+        is_closed = scan.mode == "running" and bool(demand.air) and not self._switched
+        lifted = self._water.modelled / self._curve.capacity if is_closed else None
+        is_due = demand.at_capacity
+        if self._water.meter and measured is not None:
+            wanted = min(max(demand.flow, demand.least), self._curve.capacity)
+            is_due |= abs(wanted - measured) > 2 * LEAST_ANSWER * self._scale
+        self._response.follow(lifted, measured and measured / self._scale, scan.dt, is_due)
+
     def _correct(self, scan: ScanState, learns: bool) -> None:
         """The trim is how much more the curve shows than the meter, so it cannot wind up."""
         air, response = self._demand.air, self._curve.response
@@ -146,6 +180,8 @@ class PumpingLift(Part):
         overdue = self._blown > self._curve.line_charge + 3 * response * air
         modelled = self._modelled.update(self._water.modelled, scan.dt)
         learns = learns and self._cycling.on
+        if self._response.stands or scan.is_contradicted("air_valve"):
+            learns, self._trim = False, 0.0  # the curve alone is better than a stuck meter
         if learns and scan.flow is not None and (scan.circulating or overdue) and not self._joining:
             excess = modelled - scan.flow
             lag = 3 * response + 2 * METER_LAG

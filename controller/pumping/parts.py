@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from controller.instruments.air_line import AirLine
 from controller.instruments.bands import NormalBands
 from controller.part import Part
 from controller.pumping.air_supply.blower import BlowerControl
@@ -30,15 +31,17 @@ from controller.site.needs import holds_a_level
 def pumping_parts(site: Site) -> Iterator[Part]:
     plant, demand = site.plant, Demand()
     curve = PumpCurves(plant, site.control.response)
+    line = AirLine(site)
+    yield line
     if plant.intake:
-        yield WaterLevel(plant.intake, curve, demand)
+        yield WaterLevel(site, curve, demand)
     duty = SumpDuty if holds_a_level(site) else DeliveryDuty
 
     def delivered() -> float:
         return min(demand.flow, curve.capacity) - demand.returned
 
     loops = SeparatorLoops(site, delivered) if plant.separator else None
-    water = WaterFlow(site, curve, demand)
+    water = WaterFlow(site, curve, demand, line.check)
     yield from (water, duty(site, curve, demand))
     yield PumpingLift(site, curve, demand, water, loops.pressure_setpoint if loops else None)
     yield from (FoulingWatch(curve, water), StartAndStop(site, curve, demand))
@@ -48,7 +51,8 @@ def pumping_parts(site: Site) -> Iterator[Part]:
     if plant.outlet_ejector:
         yield WorkingAir(plant.outlet_ejector, plant.liquid.temperature)
     if loops and plant.separator:
-        yield from (loops, Circuit(site, demand, loops.discharge_valve), SeparatorGuard(site))
+        yield from (loops, Circuit(site, demand, loops.discharge_valve))
+        yield SeparatorGuard(site, loops.monitor)
         if plant.separator.makeup_flow:
             yield MakeupControl(site, loops.pressure_setpoint)
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from controller.alarms import Definition
+from controller.instruments.verdicts import naming
 from controller.modes import common
 from controller.modes.step import SequenceName, Step
-from controller.modes.takeover import CLEARLY_ON, metered
 from controller.part import Part
 from controller.pumping.curve import PumpCurves
 from controller.pumping.demand import Demand
@@ -16,15 +16,16 @@ from controller.site import Site
 from controller.site.needs import flow_meter
 
 PROVED = 0.6  # of the flow asked for
+TRICKLE = 0.03  # of the capacity
 
-NO_AIR = Definition(
-    "no_air",
+NO_WATER = Definition(
+    "no_water",
     "high",
-    phrase("The air has failed"),
-    phrase("Air is asked for, but its meter shows none."),
-    phrase("Nothing is being pumped."),
-    phrase("Check the air supply, and the air meter."),
-    "air_flow",
+    phrase("Air is blown, but no water comes"),
+    phrase("The level is too low for the lift, the pipe is blocked, or a meter has failed."),
+    phrase("Nothing is being pumped, and the air is wasted."),
+    phrase("Check the water level, the intake and the meter."),
+    off_delay=60.0,
 )
 
 
@@ -33,15 +34,17 @@ class StartAndStop(Part):
         assert site.plant.air is not None
         self._site, self._curve, self._demand = site, curve, demand
         self._charging = curve.line_charge / site.plant.air.max_flow
+        self._no_water = naming(NO_WATER, flow_meter(site))
 
     def alarms(self) -> Iterable[Definition]:
-        if "air_flow" in self._site.signals:
-            yield replace(NO_AIR, on_delay=3 * self._curve.response + self._charging)
+        yield replace(self._no_water, on_delay=120.0 + 6 * (self._curve.response + self._charging))
 
     def observe(self, scan: ScanState) -> None:
-        is_asked_for = scan.mode == "running" and scan.applied["air_valve"] > CLEARLY_ON
-        if is_asked_for and metered(self._site, scan).get("air_valve") == 0:
-            scan.conditions.add(NO_AIR.id)
+        is_blowing = self._demand.air and scan.records["air_valve"]["is_on"] is not False
+        is_dry = scan.flow is not None and scan.flow < TRICKLE * self._curve.capacity
+        is_wanted = max(self._demand.flow, self._demand.least) > 2 * TRICKLE * self._curve.capacity
+        if scan.mode == "running" and is_blowing and is_dry and is_wanted:
+            scan.conditions.add(self._no_water.id)
 
     def steps(self, sequence: SequenceName) -> Iterable[Step]:
         response = self._curve.response

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from controller.records.snapshot import Mode
+from controller.records.snapshot import Mode, OutputView
 
 Outputs = dict[str, float]
 
@@ -42,7 +42,15 @@ class ScanState:
     applied: Outputs = field(default_factory=dict)  # as last commanded, or as another hand put them
     in_force: Outputs = field(default_factory=dict)  # as last read back, where that can be done
     positions: Outputs = field(default_factory=dict)  # where that has got them to, if known
+    records: dict[str, OutputView] = field(default_factory=dict)  # what confirms each output
     conditions: set[str] = field(default_factory=set)  # alarm ids; emptied at every scan
+
+    def is_seen_on(self, output: str) -> bool:
+        """Whether an instrument shows that it runs or is open, whatever is commanded."""
+        return output in self.records and bool(self.records[output]["is_on"])
+
+    def is_contradicted(self, output: str) -> bool:
+        return output in self.records and self.records[output]["state"] == "contradicted"
 
     def trusted(self, signal: str) -> float | None:
         return None if signal in self.distrusted else self.values.get(signal)

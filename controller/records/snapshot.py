@@ -25,6 +25,17 @@ class SignalView(TypedDict):
     normal: list[float] | None  # low and high end of the normal band
 
 
+Confirmation = Literal["confirmed", "unconfirmed", "contradicted"]
+Outcome = Literal["done", "commanded", "skipped"]  # commanded: no instrument showed it done
+
+
+class OutputView(TypedDict):
+    commanded: float
+    state: Confirmation
+    is_on: bool | None  # runs or is open, by its instruments; None if none can tell
+    shown_by: list[str]  # those instruments
+
+
 class EstimateView(TypedDict):
     value: float | None
     sigma: float | None
@@ -45,6 +56,7 @@ class SetpointView(TypedDict):
 class SequenceView(TypedDict):
     steps: list[str]
     step: int  # index into steps
+    outcomes: list[Outcome]  # of the steps before it
     waiting_for: str
     elapsed: float
     timeout: float
@@ -96,12 +108,15 @@ class Forecast(TypedDict):
 class Snapshot(AlarmLists):
     time: float | None  # of the last scan
     mode: Mode
+    # Whether the plant is as `stopped`, `safe` or `emergency` says. None in other modes.
+    mode_state: NotRequired[Confirmation | None]
     loaded: bool  # solids may be in the pipe
     commands: list[str]  # those of start, stop, flush, emergency_stop, reset allowed now
     sequence: SequenceView | None
     trip: TripView | None  # the first cause, until reset
     signals: dict[str, SignalView]
-    outputs: dict[str, float]
+    outputs: dict[str, float]  # as commanded
+    output_states: dict[str, OutputView]
     manual: list[str]  # outputs under the operator's hand
     manual_allowed: list[str]  # and those that may be put there now
     setpoints: dict[str, SetpointView]
@@ -109,6 +124,7 @@ class Snapshot(AlarmLists):
     profile: ProfileView | None
     plan: PlanView
     optimiser: Literal["on", "off", "shed"] | None  # None: this plant has none
+    runback: NotRequired[bool]  # the feed is coming back from one
     assessment: NotRequired[Assessment]  # added last, from all the rest
 
 

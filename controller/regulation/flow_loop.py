@@ -5,6 +5,7 @@ from controller.regulation.filters import Lag
 from controller.regulation.gap import Gap
 from controller.regulation.valve import Valve
 
+LEAST_TRAVEL = 0.35  # of a linear valve's: a meter that fails high must not shut the valve
 WIDEST_GAP = 0.01  # of the travel: half of the most that a fit valve sticks
 
 
@@ -28,7 +29,7 @@ class FlowLoop:
         position = scan.positions.get(valve.output, applied)
         if self._learns:
             valve.learn(position if applied else None, metered, scan.dt)
-        if not applied:
+        if not applied or scan.is_contradicted(valve.output):  # it may have chased a stuck meter
             self._correction = 0.0
             self._forget()
         elif metered is not None:
@@ -42,7 +43,7 @@ class FlowLoop:
             self._forget()
             if self._correction is None:
                 self._correction = applied - self._travel(wanted)
-        return self._travel(wanted) + self._correction
+        return max(self._travel(wanted) + self._correction, LEAST_TRAVEL * wanted)
 
     def take_over(self) -> None:
         """Carry on from where the valve stands."""

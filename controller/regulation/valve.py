@@ -42,6 +42,8 @@ class Valve:
     def __init__(self, plant: Plant, output: str, smoothing: float) -> None:
         stated = dict(plant.valve_curves).get(output)
         self.output, self._smoothing, self._age = output, smoothing, 0.0
+        # For `Part.learned`: its size is relative to the air supply's, or to the separator's.
+        self.learned = {f"{output}_curve": (stated, plant.air, plant.separator)}
         self._prior = np.diag([SIZE_DOUBT, STATED_CURVE_DOUBT if stated else CURVE_DOUBT]) ** 2
         self._covariance = self._prior
         self._size, self._curve = 1.0, stated or 1.0

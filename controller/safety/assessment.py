@@ -6,11 +6,15 @@ from typing import Any
 from controller.alarms.definition import RANK
 from controller.records.alarm_views import AlarmName, Assessment, Priority
 from controller.records.phrases import phrase
-from controller.records.snapshot import Limit
+from controller.records.signals import FEEDS
+from controller.records.snapshot import Confirmation, Limit, Snapshot
+from controller.safety.safe_state import safe_values, without_air
+from controller.site import Site
 
 # In automatic the margin is kept near zero, and the estimate of it wanders by about this much.
 MARGIN_SLACK = 0.03
 SINKING, _INTERRUPTED, _LOCAL = "solids_sinking", "interrupted", "local_mode"  # alarms' ids
+_PLC_STOPPED = "plc_stopped:"
 _AWAIT_A_START = "stopped", "standby"
 
 CALM = phrase("No active alarms")
@@ -20,7 +24,22 @@ FLOW_FAILING = Limit(
 )
 _ATTENTION = phrase("Needs attention")
 _ACT_NOW = phrase("Act now")
-_TRIPPED = phrase("Tripped to the safe state")
+_TRIPPED: dict[Confirmation | None, str] = {
+    "confirmed": phrase("Tripped to the safe state"),
+    "unconfirmed": phrase("Tripped. The safe state is commanded"),
+    "contradicted": phrase("Tripped, but not in the safe state"),
+    None: phrase("Tripped"),
+}
+_NOT_STOPPED = Limit(
+    "not_stopped",
+    phrase("The stop is commanded, but the plant has not stopped."),
+    phrase("Stop the plant by hand."),
+)
+_STOP_COMMANDED = Limit("stop_commanded", phrase("The stop is commanded, and not confirmed."))
+_NOT_SAFE = Limit("not_safe", phrase("The plant has tripped, but is not in its safe state."))
+_SAFE_COMMANDED = Limit("safe_commanded", phrase("The safe state is commanded, and not confirmed."))
+_PLC_RUNS = phrase("The PLC runs again. Check the plant, then reset.")
+_AIR_TO_AUTOMATIC = phrase("Return the air valve to automatic.")
 _EMERGENCY = phrase("Emergency stop")
 _HIDDEN = phrase("A hidden alarm is active")
 _SEE_HIDDEN = phrase("Check the alarms that are shelved or out of service.")
@@ -28,6 +47,39 @@ _FLUSH = phrase("Press Flush to bring the air back.")
 _AIR_AT_THE_PANEL = phrase("Bring the air back at the panel, or switch the panel to Remote.")
 _FEED_AT_THE_PANEL = phrase("Lower the feed or raise the air at the panel, or switch to Remote.")
 _NO_START = phrase("The plant cannot be started from here now. Check its panel and its links.")
+NOT_ASSESSED = Assessment(
+    level="medium",
+    verdict=_ATTENTION,
+    reason=None,
+    advice=phrase("Watch the readings and the alarms."),
+    advice_for=None,
+)
+
+
+def confirm_mode(site: Site, snapshot: Snapshot) -> None:
+    """Say that the plant is stopped or safe only if its instruments show it."""
+    mode, records = snapshot["mode"], snapshot["output_states"]
+    if mode not in ("stopped", "emergency", "safe"):
+        snapshot["mode_state"] = None
+        return
+    wanted = safe_values(site) if mode == "safe" else without_air(site, {})
+    off = [name for name, value in wanted.items() if not value and name not in snapshot["manual"]]
+    leading = {site.main_output, *FEEDS}.intersection(off)
+    states = {name: records[name]["state"] for name in wanted if name not in snapshot["manual"]}
+    state: Confirmation = "confirmed"
+    if any(states[name] != "confirmed" for name in leading):
+        state = "unconfirmed"
+    if any(records[name]["is_on"] for name in off):
+        state = "unconfirmed"
+    lacks_air = mode == "safe" and any(
+        alarm["id"] == SINKING and alarm["active"] for alarm in snapshot["alarms"]
+    )
+    if lacks_air or "contradicted" in states.values():
+        state = "contradicted"
+    snapshot["mode_state"] = state
+    if state != "confirmed" and snapshot["plan"]["limit_id"] == mode:
+        limits = (_SAFE_COMMANDED, _NOT_SAFE) if mode == "safe" else (_STOP_COMMANDED, _NOT_STOPPED)
+        limits[state == "contradicted"].show(snapshot)
 
 
 def assess(snapshot: Mapping[str, Any]) -> Assessment:
@@ -40,11 +92,13 @@ def assess(snapshot: Mapping[str, Any]) -> Assessment:
     active = _by_priority(a for a in snapshot["alarms"] if a["active"] and a["applies"])
     hidden = _by_priority((*snapshot["shelved"], *snapshot["out_of_service"]))
     first = next((a for a in active.values() if trip and a["id"] == trip["cause"]), None)
-    guide = first or next(iter(active.values()), None)
+    cause = _root_cause(snapshot, active, first)
+    guide = cause or first or next(iter(active.values()), None)
     reason = _name(guide)
     level: Priority | None
     if trip:
-        level, verdict = "high", _EMERGENCY if mode == "emergency" else _TRIPPED
+        level = "high"
+        verdict = _EMERGENCY if mode == "emergency" else _TRIPPED[snapshot.get("mode_state")]
         reason = AlarmName(id=trip["cause"], title=trip["title"])
         if guide and not first and guide["priority"] != "high":
             guide = None
@@ -60,11 +114,14 @@ def assess(snapshot: Mapping[str, Any]) -> Assessment:
     else:
         level, verdict = None, CALM
     advice = guide["action"] if guide else advice
+    if trip and guide and guide is first and not cause and trip["cause"].startswith(_PLC_STOPPED):
+        advice = _PLC_RUNS
     is_local = _LOCAL in active | hidden
     says_start = guide["id"] == _INTERRUPTED if guide else level is None and mode in _AWAIT_A_START
     if sinking := active.get(SINKING):  # it is what can lose the pipe, whatever caused it
-        verdict = sinking["title"]
-        if way := _way_to_the_air(snapshot, is_local):
+        if not snapshot.get("output_states", {}).get("air_valve", {}).get("is_on"):
+            verdict = sinking["title"]
+        if not _root_cause(snapshot, active, None) and (way := _way_to_the_air(snapshot, is_local)):
             guide, advice = sinking, way
     elif is_local and mode == "running" and may_plug:
         guide, advice = None, _FEED_AT_THE_PANEL
@@ -76,10 +133,26 @@ def assess(snapshot: Mapping[str, Any]) -> Assessment:
     )
 
 
+def _root_cause(
+    snapshot: Mapping[str, Any], active: Mapping[str, Any], trip: Mapping[str, Any] | None
+) -> Any:
+    """The alarm, if any, whose action must come before that of the trip or of sinking solids."""
+    # A trip's alarm outlasts its cause, which has gone once the trip can be reset.
+    for kind in (_PLC_STOPPED, "not_stopped:")["reset" in snapshot["commands"] :]:
+        for name, alarm in active.items():
+            if name.startswith(kind):
+                return alarm
+    # The reading on which the plant tripped may itself be wrong.
+    suspect = trip and trip.get("signal")
+    return next((alarm for name, alarm in active.items() if suspect in name.split(":")[1:]), None)
+
+
 def _way_to_the_air(snapshot: Mapping[str, Any], is_local: bool) -> str | None:
     """None if a trip must be reset first, which its own alarm explains."""
     if snapshot["mode"] == "stopped" and "flush" in snapshot["commands"]:
         return _FLUSH
+    if "air_valve" in snapshot.get("manual", ()):
+        return _AIR_TO_AUTOMATIC
     if snapshot["outputs"]["air_valve"]:
         return LEAVE_THE_AIR
     return _AIR_AT_THE_PANEL if is_local and not snapshot["trip"] else None

@@ -47,7 +47,7 @@ class Protection:
     def __init__(self, rules: Iterable[Rule]) -> None:
         self.rules = tuple(rules)
         self.fired: dict[str, Rule] = {}  # in the order in which they fired
-        self._waited: dict[str, float] = {}
+        self.timers: dict[str, float] = {}  # seconds for which each has been about to change
         self._remembered: set[str] = set()  # fired before a restart, and not seen to hold since
 
     def evaluate(self, scan: ScanState, only: Collection[Response] | None = None) -> None:
@@ -59,17 +59,17 @@ class Protection:
             fired = cause in self.fired
             holds = rule.test(scan, fired)
             if holds is None:
-                if not fired and cause in self._waited:  # a gap in a bad spell counts as bad
-                    self._waited[cause] += scan.dt
+                if not fired and cause in self.timers:  # a gap in a bad spell counts as bad
+                    self.timers[cause] += scan.dt
                 continue
             if holds:
                 self._remembered.discard(cause)
             if bool(holds) == fired:
-                self._waited.pop(cause, None)
+                self.timers.pop(cause, None)
                 continue
-            self._waited[cause] = waited = self._waited.get(cause, -scan.dt) + scan.dt
+            self.timers[cause] = waited = self.timers.get(cause, -scan.dt) + scan.dt
             if waited >= (rule.delay if holds else rule.release):
-                del self._waited[cause]
+                del self.timers[cause]
                 if holds:
                     self.fired[cause] = rule
                 else:
@@ -91,7 +91,7 @@ class Protection:
         """Rules that no longer exist are dropped."""
         known = {rule.alarm.id: rule for rule in self.rules}
         self.fired = {cause: known[cause] for cause in fired if cause in known}
-        self._waited, self._remembered = {}, set(self.fired)
+        self.timers, self._remembered = {}, set(self.fired)
 
     def forget(self, *responses: Response) -> None:
         """Let go of the rules with these responses that only a checkpoint holds in force.
@@ -100,4 +100,4 @@ class Protection:
         """
         for cause in self._remembered & self.fired.keys():
             if self.fired[cause].response in responses:
-                self._waited[cause] = self.fired.pop(cause).delay
+                self.timers[cause] = self.fired.pop(cause).delay

@@ -9,6 +9,8 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
 from controller.alarms import Definition
+from controller.instruments.outputs import Feedback
+from controller.instruments.verdicts import Check
 from controller.part import Part, Setpoint
 from controller.records.phrases import phrase
 from controller.records.scan import Outputs, ScanState
@@ -18,6 +20,7 @@ from controller.regulation.gap import Gap
 from controller.regulation.knocker import Knocker
 from controller.regulation.pi import Pi
 from controller.regulation.valve import Valve
+from controller.separator.checks import SeparatorChecks
 from controller.separator.ramped_setpoint import RampedSetpoint
 from controller.separator.valves import discharge_capacity, vent_capacity
 from controller.site import Site
@@ -50,6 +53,7 @@ class SeparatorLoops(Part):
         self._vent_valve = Valve(plant, "vent_valve", 3 * self._response)
         self.discharge_valve = Valve(plant, "discharge_valve", 4 * self._response)
         self._vent, self._discharge = Pi(self._vent_valve), Pi(self.discharge_valve)
+        self.monitor = SeparatorChecks(site, self._vent_valve, self.discharge_valve)
         self._pressure_gap, self._level_gap = Gap(self._response), Gap(self._response)
         self._air, self._inflow = Lag(30 * self._response), Lag(3 * self._response)
         self._knocker = Knocker(site.control.valve_stroke, self._response)
@@ -90,6 +94,18 @@ class SeparatorLoops(Part):
         yield self.pressure_setpoint.alarm(phrase("Separator pressure off setpoint"))
         yield self._level_setpoint.alarm(phrase("Separator level off setpoint"))
 
+    def checks(self) -> Iterable[Check]:
+        return self.monitor.checks()
+
+    def feedback(self) -> Iterable[Feedback]:
+        return self.monitor.feedback()
+
+    def observe(self, scan: ScanState) -> None:
+        air = scan.trusted("air_flow") if scan.fresh_air is None else scan.fresh_air
+        air = scan.positions.get("air_valve", 0.0) * self._most_air if air is None else air
+        is_closed = self._level_setpoint.value is not None and scan.mode != "starting"
+        self.monitor.follow(scan, air, is_closed)
+
     def owns(self, scan: ScanState) -> Collection[str]:
         if scan.separator_open:
             return ()
@@ -120,6 +136,9 @@ class SeparatorLoops(Part):
             if normal := setpoint.normal():
                 snapshot["signals"][setpoint.signal]["normal"] = normal
 
+    def learned(self) -> Mapping[str, object]:
+        return self._vent_valve.learned | self.discharge_valve.learned
+
     def save(self) -> dict[str, Any]:
         return self._vent_valve.save() | self.discharge_valve.save()
 
@@ -132,7 +151,9 @@ class SeparatorLoops(Part):
         """From what each valve passes, as long as the vessel is sealed and under pressure."""
         vented = drained = None
         sealed = level > LOW_LEVEL * self._vessel.max_level / 2
-        if scan.circulating and sealed and pressure > ATMOSPHERE + self._span / 20:
+        is_in_doubt = self.monitor.level.is_testing or self.monitor.pressure.is_testing
+        is_charged = pressure > ATMOSPHERE + self._span / 20
+        if scan.circulating and sealed and is_charged and not is_in_doubt:
             air = scan.trusted("air_flow") if scan.fresh_air is None else scan.fresh_air
             if air is not None and air > self._makeup_flow:  # make-up air has no meter
                 vented = air / vent_capacity(self._plant, pressure)
@@ -154,7 +175,8 @@ class SeparatorLoops(Part):
 
     def _hold_pressure(self, scan: ScanState, pressure: float, level: float) -> float:
         plant, vessel = self._plant, self._vessel
-        at_once = scan.setpoints["separator_pressure"] if _surge_ahead(scan) else None
+        wanted = scan.setpoints["separator_pressure"]
+        at_once = wanted if _surge_ahead(scan) else self.monitor.pressure_test(wanted)
         setpoint = self.pressure_setpoint.update(scan, pressure, at_once)
         # If the discharge valve cannot hold the level, more pressure pushes the slurry out.
         high = (scan.setpoints["separator_level"] + vessel.max_level) / 2
@@ -188,7 +210,9 @@ class SeparatorLoops(Part):
         return max(travel, min(relief, 1.0))
 
     def _hold_level(self, scan: ScanState, pressure: float, level: float) -> float:
-        fixed = LOW_LEVEL * self._vessel.max_level if _surge_ahead(scan) else None
+        fixed = self.monitor.level_test(scan.setpoints["separator_level"])
+        if _surge_ahead(scan):
+            fixed = LOW_LEVEL * self._vessel.max_level
         if scan.step == "pressurise":  # the loop will begin from the level that it finds
             fixed = min(level, scan.setpoints["separator_level"])
         before = self._level_setpoint.value

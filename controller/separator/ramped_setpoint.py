@@ -18,12 +18,13 @@ class RampedSetpoint:
     ) -> None:
         """`band` gives the deviation that is still normal, for a setpoint."""
         self.signal, self._valve = signal, valve
+        self._alarm = f"{signal}_off:{valve}"
         self._span, self._band, self._response = span, band, response
         self.value: float | None = None  # while the loop is idle
 
     def alarm(self, title: str) -> Definition:
         return Definition(
-            f"{self.signal}_off",
+            self._alarm,
             "medium",
             title,
             phrase("The valve is stuck, at the end of its travel, or in manual."),
@@ -54,7 +55,8 @@ class RampedSetpoint:
             setpoint = fixed
         elif not waits_for_the_vessel:
             setpoint = towards(setpoint, wanted, self._span * scan.dt / (RAMP * self._response))
-        if abs(measured - (wanted if by_hand else setpoint)) > self._band(setpoint):
-            scan.conditions.add(f"{self.signal}_off")
+        is_off = abs(measured - (wanted if by_hand else setpoint)) > self._band(setpoint)
+        if is_off and fixed is None:
+            scan.conditions.add(self._alarm)
         self.value = setpoint
         return setpoint

@@ -26,3 +26,10 @@ def discharge_capacity(plant: Plant, pressure: float, level: float) -> float:
     assert plant.separator is not None
     head = max(discharge_head(plant, pressure, level), 0.0)
     return plant.separator.discharge_area * math.sqrt(2 * GRAVITY * head)
+
+
+def dump_capacity(plant: Plant, pressure: float, level: float) -> float:
+    """m³/s, back to the sump."""
+    assert plant.separator is not None
+    head = max((pressure - ATMOSPHERE) / (plant.liquid.density * GRAVITY) + level, 0.1)
+    return plant.separator.dump_area * math.sqrt(2 * GRAVITY * head)

@@ -1,5 +1,7 @@
 """The tables that say how the plant is to be run."""
 
+from typing import Annotated
+
 from pydantic import Field, StrictBool, field_validator
 
 from controller.site import quantities as q
@@ -14,6 +16,11 @@ class ControlSection(Section):
         False,
         description="A sump or well that was pumping starts again after a restart or a power cut.",
     )
+    starts_per_hour: Annotated[float, Field(gt=0, le=3600)] = Field(
+        10.0, description="The most that a lift which runs in bursts starts its air."
+    )
+    least_run: q.Duration = Field(60.0, description="The shortest of those bursts.")
+    least_rest: q.Duration = Field(60.0, description="The shortest rest between two of them.")
 
     @field_validator("scan_period")
     @classmethod

@@ -8,8 +8,9 @@ from collections.abc import Callable, Mapping
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, TypeAdapter
 
+from controller.modes.takeover import MOVING
 from controller.part import Part
 from controller.records.phrases import phrase
 from controller.records.scan import ScanState
@@ -22,6 +23,7 @@ from controller.safety.assessment import FLOW_FAILING
 from controller.site import Site
 from controller.solids import law, overrides
 from controller.solids.overrides import Bound, Cutback, SlugBalance, select
+from controller.solids.protection import feeder_speed
 from controller.solids.ratings import Ratings
 from model.reduced.envelope import Duty
 
@@ -30,13 +32,13 @@ AIR_LAG = 30.0  # s in which the flow's readings follow the air
 FEED_SLOWS = 0.3  # the share of the flow that the whole feed takes
 ADVICE_LIFE = 180.0  # s: several of the estimator's steps
 SHORTEST_TRIM = 900.0  # s, or a transit if longer, in which advice may move a factor e-fold
-LEAST_TRAVEL = 0.4  # of a linear valve's: an air meter that fails high must not shut the valve
 
 BY_HAND = Limit(
     "manual",
     phrase("The air or the feed is in manual."),
     phrase("Watch the slurry flow, and return to automatic when you can."),
 )
+NO_RESPONSE = Limit("no_response", phrase("The air or the feed does not follow its command."))
 NOT_CLEAR = Limit("not_clear", phrase("The feed is off, and solids may still be in the pipe."))
 _CUTS = {cut.id: cut for cut in (overrides.FLOW, overrides.DENSITY, overrides.RUNNING_BACK)}
 
@@ -51,6 +53,11 @@ class Trim(NamedTuple):
 
 
 LEAST_TRIM, MOST_TRIM = Trim(0.6, 0.8, 0.5, 0.6), Trim(1.8, 1.4, 1.5, 1.7)
+_Share = Annotated[float, Field(ge=0, le=1)]
+_Modest = Annotated[float, Field(ge=-10, le=100)] | None
+_SHARE: TypeAdapter[float] = TypeAdapter(_Share)
+_CUT = TypeAdapter(tuple[str, _Share])
+_TRIM = TypeAdapter(tuple[FiniteFloat, FiniteFloat, FiniteFloat, FiniteFloat])
 
 
 class BaseControl(Part):
@@ -66,7 +73,7 @@ class BaseControl(Part):
         self, site: Site, ratings: Ratings, solids: Callable[[ScanState], float | None]
     ) -> None:
         self._ratings, self._vessel, self._read_solids = ratings, site.plant.separator, solids
-        self._most_feed = ratings.design(math.inf).feed
+        self._plant, self._most_feed = site.plant, ratings.design(math.inf).feed
         feeds = np.linspace(0.0, self._most_feed, 17)
         self._designs = np.array([ratings.design(feed) for feed in feeds]).T
         self._at_capacity = capacity_limit(ratings)
@@ -84,7 +91,7 @@ class BaseControl(Part):
         self.trim = Trim()
         self.design = Duty(ratings.air, ratings.flow, 0.0)
         self.air = self.valve = 0.0  # kg/s as measured, and the travel that is wanted
-        self.feed = Bound(overrides.TARGET, 0.0)
+        self.feed, self._applied = Bound(overrides.TARGET, 0.0), 0.0
 
     @property
     def feeder(self) -> float:
@@ -116,6 +123,7 @@ class BaseControl(Part):
 
     def observe(self, scan: ScanState) -> None:
         ratings, curve = self._ratings, self._air_loop.valve
+        self._applied = scan.applied["air_valve"]
         self._follow_the_advice(scan.dt)
         self.balance.update(self._staying, scan.dt / ratings.reset_time)
         metered = scan.trusted("air_flow")
@@ -139,28 +147,32 @@ class BaseControl(Part):
         # The air must hold the flow that the whole feed would leave, or a cut feed stays cut.
         flow -= FEED_SLOWS * (1 - self._cutback.share)
         is_high = overrides.separator_is_high(scan, self._vessel)
+        runs_away = feeder_speed(scan) > scan.applied.get("feeder_command", 0.0)
         air = select(
             Bound(overrides.FLOW_LOOP, self._hold_the_flow(scan, flow, is_high)),
             (
                 Bound(overrides.DESIGN_AIR, design.air, is_floor=True),
                 self.balance.air_floor(design, ratings.best_air),
+                Bound(overrides.RUNAWAY, ratings.best_air * runs_away, is_floor=True),
                 Bound(overrides.MOST_AIR, law.MOST_AIR * ratings.best_air),
                 Bound(overrides.SEPARATOR_LEVEL, self.air if is_high else math.inf),
             ),
         )
         share = (air.value if _controls_the_air(scan) else self.air) / ratings.full_air
         seen = None if metered is None else metered / ratings.full_air
-        travel = self._air_loop.travel_for(scan, share, seen)
-        self.valve = min(max(travel, LEAST_TRAVEL * share), 1.0)
+        self.valve = min(self._air_loop.travel_for(scan, share, seen), 1.0)
 
     def describe(self, scan: ScanState, snapshot: Snapshot) -> None:
         if scan.mode == "standby" and scan.loaded:  # as a panel may leave it
             NOT_CLEAR.show(snapshot)
         if scan.mode != "running":
             return
-        design, limit = self.design, self.feed.reason
+        design, limit, cutback = self.design, self.feed.reason, self._cutback
+        snapshot["runback"] = cutback.reason is overrides.RUNNING_BACK and cutback.share < 1
         if is_in_manual(scan):
             limit = BY_HAND
+        elif any(map(scan.is_contradicted, ("air_valve", *FEEDS))):
+            limit = NO_RESPONSE
         elif law.feed_by_flow(self._lasting.value or 1.0, self._slow) < 0.5:
             limit = FLOW_FAILING
         limit.show(snapshot)
@@ -171,25 +183,40 @@ class BaseControl(Part):
                 2 * design.flow,
             ]
 
+    def learned(self) -> Mapping[str, object]:
+        return {"trim": self._plant, **self._air_loop.valve.learned}
+
     def save(self) -> dict[str, Any]:
-        cut = self._cutback.reason.id, self._cutback.share
-        saved = _Saved(trim=self.trim, load=self._load.value, cutback=cut)
+        cut, balance = (self._cutback.reason.id, self._cutback.share), self.balance
+        saved = _Saved(
+            load=self._load.value,
+            balance=balance.on_feed,
+            loop=(self._integral, self._trend.value, self._flow.value, self._air.value),
+            valve=self._applied,
+        )
         return {
             "base": saved.model_dump(mode="json"),
-            "balance_effort": self.balance.on_air,
+            "trim": list(self.trim),
+            "cutback": list(cut),
+            "balance_effort": balance.on_air,
             **self._air_loop.valve.save(),
         }
 
     def restore(self, saved: Mapping[str, Any], scan: ScanState) -> None:
-        found, effort = _Saved.model_validate(saved.get("base", {})), saved.get("balance_effort", 0)
-        if not (isinstance(effort, int | float) and 0 <= effort <= 1):
-            raise ValueError("the saved effort of the solids balance is damaged")
-        self.balance.on_air, self.balance.on_feed = effort, 0.0
-        self.trim = _within_range(Trim(*found.trim))
+        found = _Saved.model_validate(saved.get("base", {}))
+        self.balance.on_air = _SHARE.validate_python(saved.get("balance_effort", 0))
+        self.balance.on_feed, self._load.value = found.balance, found.load
+        self.trim = _within_range(Trim(*_TRIM.validate_python(saved.get("trim", Trim()))))
         self.advise(self.trim, 0.0)  # until the optimiser has a plan again
-        self._load.value, (cause, self._cutback.share) = found.load, found.cutback
+        # Releases without base control kept no cut. If it is lost, a runback may have stood.
+        cut = saved.get("cutback", (overrides.RUNNING_BACK.id, float("base" not in saved)))
+        cause, self._cutback.share = _CUT.validate_python(cut)
         self._cutback.reason = _CUTS.get(cause, overrides.FLOW)
-        self._integral = self._flow.value = self._solids.value = self._air.value = None
+        # Unless the valve is where it was left, the loop carries on from the air that it finds.
+        is_as_left = abs(scan.applied["air_valve"] - found.valve) < MOVING
+        loop = found.loop if is_as_left else _Saved().loop
+        self._integral, self._trend.value, self._flow.value, self._air.value = loop
+        self._solids.value = None
         self._air_loop.valve.restore(saved)
         self._air_loop.take_over()
 
@@ -236,9 +263,10 @@ class BaseControl(Part):
 class _Saved(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
 
-    trim: tuple[float, float, float, float] = Trim()
     load: Annotated[float, Field(ge=0)] | None = None
-    cutback: tuple[str, Annotated[float, Field(ge=0, le=1)]] = overrides.FLOW.id, 1.0
+    balance: _Share = 0.0
+    loop: tuple[_Modest, _Modest, _Modest, _Modest] = None, None, None, None
+    valve: _Share = 0.0
 
 
 def capacity_limit(ratings: Ratings) -> Limit:

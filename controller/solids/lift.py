@@ -21,7 +21,7 @@ from controller.solids.overrides import separator_is_high
 from controller.solids.protection import AirProof
 from controller.solids.ratings import Ratings
 from model.constants import ATMOSPHERE
-from model.plant import Feeder, Plant
+from model.plant import Plant
 from model.reduced.layout import line_charge
 
 SOFT = 0.1  # of the rated air
@@ -33,7 +33,6 @@ PROVED = 0.9  # of the rated flow
 SURGE = 4.4
 SURGE_PRESSURE = 0.9  # of the separator's gauge limit, at which the open vent must pass the surge
 CAUTIOUS = 0.25  # of the air wanted: where a loaded restart begins if the vent is in doubt
-TURNING = 0.02  # of full speed
 CLEAR = 0.004  # what a consistometer reads in clear water
 CLEAR_AT_REST = 0.01  # the same from one reading, with room for a zero error
 OVERRUN = 1.3  # pipe lengths that the coarsest solids must travel, in case some are coarser
@@ -49,12 +48,14 @@ SINKING = Definition(
     "solids_sinking",
     "high",
     phrase("Solids are sinking"),
-    phrase("The pipe may hold solids, and no air goes into it."),
+    phrase("The pipe may hold solids, and its air is commanded off or has failed."),
     phrase("They are falling back, and may plug the pipe."),
     phrase("Remove the cause and reset any trip. Flush then brings the air back."),
     off_delay=10.0,
     shelvable=False,
 )
+NO_AIR = Limit(SINKING.id, phrase("The pipe may hold solids, and no air goes into it."))
+AIR_OFF = Limit(SINKING.id, SINKING.cause)
 
 
 class SolidsLift(Part):
@@ -66,7 +67,7 @@ class SolidsLift(Part):
         self._base = base
         self._startup = Startup(site, ratings)
         self._ramp = AirRamp(ratings, site.plant, self._startup.soft_valve)
-        self._flush = FlushMeter(ratings, site.plant.feeder, site.signals)
+        self._flush = FlushMeter(ratings, site.signals)
         self._air = AirProof(ratings)
 
     def setpoints(self) -> Mapping[str, Setpoint]:
@@ -98,8 +99,9 @@ class SolidsLift(Part):
                 "flush",
                 phrase("Flush the pipe"),
                 phrase("The last solids at the top of the riser"),
-                _is_flushed,
+                lambda scan: not scan.loaded,
                 timeout=6 * ratings.transit + hoisting,
+                is_skipped=_cannot_be_flushed,
             )
         elif sequence == "shutdown":
             yield common.air_off(timeout=4 * ratings.air_ramp)
@@ -114,7 +116,10 @@ class SolidsLift(Part):
         self._air.observe(scan)
         scan.separator_open = scan.step == "restore_air" and bool(self._site.plant.separator)
         self._ramp.observe(scan, has_no_air=self._air.is_certain)
-        if scan.loaded and scan.airless and not scan.waiting:
+        # Air that cannot be stopped still lifts, but one meter alone is no proof of that.
+        is_lifting = scan.is_contradicted("air_valve") and scan.is_seen_on("air_valve")
+        is_lifting = is_lifting and (scan.flow or 0.0) > self._ratings.low_flow
+        if scan.loaded and scan.airless and not (scan.waiting or is_lifting):
             scan.conditions.add(SINKING.id)
 
     def regulate(self, scan: ScanState, outputs: Outputs) -> None:
@@ -145,14 +150,18 @@ class SolidsLift(Part):
             outputs["air_valve"] = min(outputs["air_valve"], self._startup.soft_valve)
 
     def describe(self, scan: ScanState, snapshot: Snapshot) -> None:
-        if any(alarm["id"] == SINKING.id and alarm["active"] for alarm in snapshot["alarms"]):
-            Limit(SINKING.id, SINKING.cause).show(snapshot)
+        is_sinking = any(a["id"] == SINKING.id and a["active"] for a in snapshot["alarms"])
+        if is_sinking and not scan.is_seen_on("air_valve"):
+            (NO_AIR if snapshot["output_states"]["air_valve"]["shown_by"] else AIR_OFF).show(
+                snapshot
+            )
 
     def save(self) -> dict[str, Any]:
-        return {"flushed": self._flush.travelled, "accustomed_air": self._ramp.accustomed}
+        flush, air = self._flush, self._ramp.accustomed
+        return {"flushed": flush.travelled, "loaded": flush.loaded, "accustomed_air": air}
 
     def restore(self, saved: Mapping[str, Any], scan: ScanState) -> None:
-        self._flush.restore(saved.get("flushed"), scan)
+        self._flush.restore(saved.get("flushed"), saved.get("loaded", False), scan)
         # Release 0.1 did not save it. A loaded lift has had at least its standby air.
         usual = STANDBY_AIR * self._ratings.air / self._ratings.full_air * scan.circulating
         self._ramp.accustomed = _OPENING.validate_python(saved.get("accustomed_air", usual))
@@ -165,9 +174,9 @@ class SolidsLift(Part):
         return standby if scan.circulating else min(valve, standby)
 
 
-def _is_flushed(scan: ScanState) -> bool:
-    """Or cannot be, being at rest. Air that the protection has cut will come back."""
-    return not scan.loaded or not (scan.circulating or scan.applied["air_valve"])
+def _cannot_be_flushed(scan: ScanState) -> bool:
+    """Being at rest. Air that the protection has cut will come back."""
+    return scan.loaded and not (scan.circulating or scan.applied["air_valve"])
 
 
 class Startup:
@@ -297,40 +306,37 @@ class AirRamp:
 class FlushMeter:
     """Follows the last and coarsest particle fed, and writes the scan state's `loaded`."""
 
-    def __init__(self, ratings: Ratings, feeder: Feeder | None, signals: Collection[str]) -> None:
+    def __init__(self, ratings: Ratings, signals: Collection[str]) -> None:
         lift = ratings.lift
         self._area, self._settling = float(lift.area[0]), float(lift.settling[-1])
         self._length = float(lift.length.sum())
-        self._full_speed = feeder.max_speed if feeder else math.inf
         self._consistometers = [name for name in _CONSISTOMETERS if name in signals]
         self.travelled: float | None = CERTAIN  # pipe lengths; None until the readings tell
-        self._loaded = False
+        self.loaded = False
 
     def observe(self, scan: ScanState) -> None:
-        turning = scan.values.get("feeder_speed", 0.0) > TURNING * self._full_speed
-        is_fed = (
-            scan.applied.get("feeder_command") or scan.drawing or (turning and scan.circulating)
-        )
+        is_fed = scan.applied.get("feeder_command") or scan.is_seen_on("feeder_command")
+        is_fed = is_fed or scan.drawing
         is_unknown = scan.unseen or self.travelled is None
         if is_fed or (is_unknown and scan.applied["air_valve"]):
-            self.travelled, self._loaded = 0.0, True
-        elif self.travelled is None or (scan.unseen and not self._loaded):
+            self.travelled, self.loaded = 0.0, True
+        elif self.travelled is None or (scan.unseen and not self.loaded):
             self._judge_at_rest(scan)
-        elif self._loaded:
+        elif self.loaded:
             speed = (scan.flow or 0.0) / self._area - self._settling
             self.travelled = max(self.travelled + speed * scan.dt / self._length, 0.0)
             seen = any(scan.values.get(name, 0.0) > CLEAR for name in _CONSISTOMETERS)
-            self._loaded = self.travelled < (CERTAIN if seen else OVERRUN)
-        scan.loaded = self._loaded or scan.waiting
+            self.loaded = bool(self.travelled < (CERTAIN if seen else OVERRUN))
+        scan.loaded = self.loaded or scan.waiting
 
-    def restore(self, travelled: object, scan: ScanState) -> None:
+    def restore(self, travelled: object, loaded: object, scan: ScanState) -> None:
         """With no record, the pipe is loaded until it is shown to be clear."""
         self.travelled = travelled if isinstance(travelled, float) and travelled >= 0 else None
-        scan.loaded = self._loaded = (self.travelled or 0.0) < OVERRUN
+        scan.loaded = self.loaded = loaded is not False or (self.travelled or 0.0) < OVERRUN
 
     def _judge_at_rest(self, scan: ScanState) -> None:
         """A pipe that was found without air is clear once every consistometer says so."""
         readings = [scan.values.get(name) for name in self._consistometers]
         is_clear = all(value is not None and value < CLEAR_AT_REST for value in readings)
-        self._loaded = scan.waiting or not is_clear
-        self.travelled = None if self._loaded else CERTAIN
+        self.loaded = scan.waiting or not is_clear
+        self.travelled = None if self.loaded else CERTAIN

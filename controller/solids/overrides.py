@@ -49,6 +49,7 @@ SLUG_BALANCE = Limit(
 )
 # Of the air. These limit no production, so they have no sentence.
 FLOW_LOOP, DESIGN_AIR = Limit("flow_loop", ""), Limit("design_air", "")
+RUNAWAY = Limit("runaway", "")
 MOST_AIR, SEPARATOR_LEVEL = Limit("most_air", ""), Limit("separator_level", "")
 
 

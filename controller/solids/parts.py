@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from controller.instruments.air_line import AirLine
 from controller.instruments.bands import NormalBands, Spans
 from controller.part import Part
 from controller.records.jobs import Jobs
@@ -46,7 +47,7 @@ def solids_parts(site: Site, jobs: Jobs) -> Iterator[Part]:
     if site.plant.injection:
         yield InjectionTap(site.plant.injection)
     yield FlowVote(site, ratings, loops.discharge_valve if loops else None)
-    yield base
+    yield from (AirLine(site), base)
     yield Optimiser(site, ratings, base, jobs, commanded_feed)
     yield from (SolidsLift(site, ratings, base), LiftGuard(site, ratings))
     if meter:
@@ -55,7 +56,7 @@ def solids_parts(site: Site, jobs: Jobs) -> Iterator[Part]:
         yield LargestSize(site.plant, ratings)
     yield NormalBands(site.plant, duty_spans(site.plant, ratings))
     if loops:
-        yield from (loops, SeparatorGuard(site))
+        yield from (loops, SeparatorGuard(site, loops.monitor))
 
 
 def duty_spans(plant: Plant, ratings: Ratings) -> Spans:

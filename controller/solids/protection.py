@@ -57,6 +57,14 @@ BLIND = blind_alarm(
 )
 
 
+def feeder_speed(scan: ScanState) -> float:
+    """As a share of the full speed. One that seems to turn faster than commanded does so."""
+    commanded = scan.applied.get("feeder_command", 0.0)
+    if not scan.is_contradicted("feeder_command"):
+        return commanded
+    return max(commanded, scan.positions.get("feeder_command", 0.0))
+
+
 class LiftGuard(Part):
     def __init__(self, site: Site, ratings: Ratings) -> None:
         self._site, self._ratings = site, ratings
@@ -74,7 +82,7 @@ class LiftGuard(Part):
     def _dense(self, scan: ScanState) -> bool:
         """At the consistometer, or at the mouth, where none is but the feeder's speed tells."""
         ratings, lift = self._ratings, self._ratings.lift
-        feed = scan.applied.get("feeder_command", 0.0) * ratings.full_feed / lift.solids_density
+        feed = feeder_speed(scan) * ratings.full_feed / lift.solids_density
         carrying = (scan.flow or ratings.flow) - 0.5 * lift.area[0] * (lift.settling @ lift.share)
         return scan.values.get("concentration_lower", 0.0) > DENSE or feed > DENSE * carrying > 0
 
@@ -166,7 +174,8 @@ class FlowVote(Part):
         pressure, opening = values.get("separator_pressure"), scan.positions.get("discharge_valve")
         through_valve = None
         # An empty vessel blows air through the valve, whose equation then means nothing.
-        if self._valve and pressure is not None and opening is not None and (level or 0.0) > 0.1:
+        is_usable = (level or 0.0) > 0.1 and not scan.is_contradicted("discharge_valve")
+        if self._valve and pressure is not None and opening is not None and is_usable:
             capacity = discharge_capacity(self._plant, pressure, level or 0.0)
             through_valve = self._valve.opening(opening) * capacity
         slower = 1.0 if level is None else self._slower(level, scan.dt)

@@ -34,7 +34,7 @@ def test_a_failed_blower_and_then_the_rising_water(tmp_path):
     bench = running(tmp_path, "tank", ('"50 m^2"', '"5 m^2"'))
     bench.plant.inject(WeakAirSource(1.0))
     bench.run_until(lambda: "sump_high" in bench.raised, 400)
-    assert bench.raised == ["no_air", "sump_high"]
+    assert bench.raised == ["no_response:air_valve:air_flow", "sump_high"]
     assert outlasts_the_loss_of(bench, "sump_high", "sump_level")
 
 
@@ -73,7 +73,8 @@ def test_separator_loops_that_are_left_off_their_setpoints(tmp_path):
     bench.set("separator_level", 1.3)
     bench.set("separator_pressure", 148e3)
     bench.run(100)
-    assert {"separator_level_off", "separator_pressure_off"} <= set(bench.raised)
+    off = {"separator_level_off:discharge_valve", "separator_pressure_off:vent_valve"}
+    assert off <= set(bench.raised)
 
 
 @pytest.mark.parametrize(

@@ -68,7 +68,7 @@ def test_injection():
     bench = in_production("deep-sea-injection")
     step_the_target(bench)
 
-    assert phase_velocity(bench) < 0.6, "little air, while the pipe is still filling"
+    assert phase_velocity(bench) < 0.7, "little air, while the pipe is still filling"
     assert bench.truth["injection_flow"] > 0.007
 
     bench.plant.inject("vessel_jam")

@@ -153,6 +153,9 @@ class BlowerControl(AirSourceControl):
             least = KICK_LINE * self._surge_flow(scan)
             snapshot["signals"]["blower_flow"]["normal"] = [least, 1.2 * self._rated_flow()]
 
+    def learned(self) -> Mapping[str, object]:
+        return self._bypass.learned
+
     def save(self) -> dict[str, Any]:
         return self._bypass.save()
 

@@ -36,7 +36,7 @@ class AirSourceControl(Part):
 
     def valve_by_meter(self, scan: ScanState) -> float | None:
         """What `valve_for` makes of the flow that is measured."""
-        metered = scan.values.get("air_flow")
+        metered = scan.trusted("air_flow")
         return None if metered is None else self.valve_for(scan, max(metered, 0.0))
 
     def owns(self, scan: ScanState) -> Collection[str]:
@@ -55,6 +55,9 @@ class AirSourceControl(Part):
     def describe(self, scan: ScanState, snapshot: Snapshot) -> None:
         flow, pressure = scan.values.get("air_flow"), scan.values.get("air_pressure")
         add_power(snapshot, self.temperature, flow, pressure)
+
+    def learned(self) -> Mapping[str, object]:
+        return self._loop.valve.learned
 
     def save(self) -> dict[str, Any]:
         return self._loop.valve.save()

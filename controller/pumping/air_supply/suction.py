@@ -67,7 +67,8 @@ class SuctionControl(Part):
         self.pressure = self._suction.update(values.get("suction_pressure", expected), scan.dt)
         delivery = values.get("air_pressure")
         if delivery is None:
-            delivery = self._curve.air_pressure(demand.level or self._curve.rest_level, demand.air)
+            level = demand.level or self._curve.rest_level
+            delivery = self._curve.air_pressure(level, demand.air, self.separator)
         self.delivery = self._delivery.update(delivery, scan.dt)
 
     def regulate(self, scan: ScanState, outputs: Outputs) -> None:

@@ -88,7 +88,7 @@ class VacuumEjector(Part):
         working = self._working_air(air, outlet)
         if working >= head.max_flow:
             return np.inf, -outlet
-        power = air_power(self._temperature, air, self._curve.air_pressure(level, air))
+        power = air_power(self._temperature, air, self._curve.air_pressure(level, air, outlet))
         power += air_power(self._temperature, working, head.ejector.working_pressure)
         return max(demand.model_flow - curve.capacity, 0.0), power
 

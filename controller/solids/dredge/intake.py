@@ -1,8 +1,9 @@
 """What a dredge's mouth draws, by the flowmeter and the density meter alone."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
+from controller.instruments.outputs import Feedback
 from controller.part import Part
 from controller.records.scan import ScanState
 from controller.regulation.filters import Lag
@@ -23,8 +24,10 @@ class IntakeMeter(Part):
     writes = ("drawing",)
 
     def __init__(self, site: Site, ratings: Ratings) -> None:
-        self._lift = ratings.lift
+        self._lift, self._has_winch = ratings.lift, "mouth_winch" in site.outputs
+        self._zeroed = site.plant.liquid, site.signals.get("discharge_density")
         self._meters = [name for name in DENSITY_METERS if name in site.signals]
+        self.signal = self._meters[0]
         self._flow, self._share = Lag(SMOOTHING), Lag(SMOOTHING)
         self._least_flow, self._zero = ratings.low_flow, Lag(ZERO_TIME)
         self.flow: float | None = None  # quicker than the vote's
@@ -35,6 +38,15 @@ class IntakeMeter(Part):
     def sees_solids(self) -> bool:
         return (self.share or 0.0) > TRACE
 
+    def feedback(self) -> Iterator[Feedback]:
+        if self._has_winch:
+            yield Feedback("mouth_winch", self.signal, "solids", self._traces)
+
+    def _traces(self, scan: ScanState) -> float | None:
+        """Only a pipe that flows carries what the mouth draws to the meter."""
+        is_flowing = scan.circulating and (self.flow or 0.0) > self._least_flow / 2
+        return self.share / (2 * TRACE) if is_flowing and self.share is not None else None
+
     def compensate(self, scan: ScanState) -> Mapping[str, float]:
         """An error of 1 % in the density would be one of 10 % in the tonnes."""
         if (density := scan.values.get("discharge_density")) is None:
@@ -44,6 +56,9 @@ class IntakeMeter(Part):
         if is_clear and (self.flow or 0.0) > self._least_flow and abs(excess) < MOST_ZERO:
             self._zero.update(excess, scan.dt)
         return {"discharge_density": density - (self._zero.value or 0.0)}
+
+    def learned(self) -> Mapping[str, object]:
+        return {"density_zero": self._zeroed}
 
     def save(self) -> dict[str, Any]:
         return {"density_zero": self._zero.value}

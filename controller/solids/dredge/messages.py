@@ -21,12 +21,12 @@ CHOKING = Definition(
     shelvable=False,
 )
 DUG_OUT = Definition(
-    "bed_out_of_reach",
+    "bed_out_of_reach:mouth_winch",
     "medium",
     phrase("Bed out of reach"),
-    phrase("The winch is at the end of its travel, and too few solids come."),
+    phrase("The winch is commanded to the end of its travel, and too few solids come."),
     phrase("Production is falling."),
-    phrase("Flush, move the dredge or lengthen the pipe, and start again."),
+    phrase("See that the winch has moved. Flush, move the dredge, and start again."),
     "mouth_winch",
     on_delay=120.0,
     off_delay=60.0,
@@ -43,6 +43,12 @@ STILL_DRAWING = Definition(
 )
 BLIND = blind_alarm(
     "mouth_blind", phrase("Density measurement lost"), phrase("Nothing shows what the mouth draws.")
+)
+UNSURE = trip_alarm(
+    "mouth_unsure",
+    phrase("Intake does not respond"),
+    phrase("The flow is low, but the density has not changed. The mouth may be digging in."),
+    phrase("Check the density meter and the winch, then reset."),
 )
 LEFT_CLEAR = trip_alarm(
     "mouth_left_clear",

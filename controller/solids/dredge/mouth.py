@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from pydantic import Field, TypeAdapter
 
 from controller.alarms import Definition
+from controller.instruments.verdicts import NO_RESPONSE, Check, Response, naming
 from controller.modes.takeover import MOVING
 from controller.part import Part
 from controller.records.scan import Outputs, ScanState
@@ -19,7 +20,7 @@ from controller.solids.base import BaseControl
 from controller.solids.dredge import messages
 from controller.solids.dredge.depth import DepthLoop
 from controller.solids.dredge.intake import TRACE, IntakeMeter
-from controller.solids.law import DENSE
+from controller.solids.law import DENSE, feed_by_flow, slow_flow
 from controller.solids.protection import FEEDING
 from controller.solids.ratings import Ratings
 
@@ -31,6 +32,8 @@ ADVISE_AT, ADVISE_UNTIL = 0.15, 0.05  # of the wanted intake
 UNTOUCHED = 0.4  # of it: with so much missing and no trace of solids, the bed is not reached
 CAVE_IN = 40.0, 0.1, 0.25  # for `SuddenFall`: a bank takes about a minute to fall
 SUSPECT = 0.5  # of a cave-in's fall of the flow: the mouth is lowered no further
+DEEP_CUT = 0.6  # of the feed that the flow allows: with less, the mouth is raised
+LEAST_SHARE = 0.02  # of solids: a change of the density that is no noise
 CEASED = 0.7  # of the same: a rise of the flow by so much says that the intake has stopped
 _Size = Annotated[float, Field(ge=0, lt=1e4)]
 _Gain = Annotated[_Size, Field(gt=0)]
@@ -43,7 +46,7 @@ class Mouth(Part):
     def __init__(self, site: Site, ratings: Ratings, meter: IntakeMeter, base: BaseControl) -> None:
         assert site.plant.winch is not None
         self._winch, self._ratings = site.plant.winch, ratings
-        self._meter, self._base = meter, base
+        self._meter, self._base, self._slow = meter, base, slow_flow(ratings.transit)
         lift = ratings.lift
         passage = 0.7 * float(lift.area @ lift.length) / ratings.flow  # air fills the rest
         self._response = 1.5 * (passage + DAMPING + 2 * site.control.scan_period)
@@ -54,6 +57,11 @@ class Mouth(Part):
         self._advice = messages.HOLD
         self._unproved = 0.0  # seconds for which solids must still come, before it may be lowered
         self._left_at = 0.0
+        alarm = naming(NO_RESPONSE, meter.signal, WINCH)
+        self._answer = Response(alarm, LEAST_SHARE, 0.0, self._response / 2, (meter.signal,))
+
+    def checks(self) -> Iterable[Check]:
+        return (self._answer,)
 
     def alarms(self) -> Iterable[Definition]:
         return messages.DUG_OUT, messages.STILL_DRAWING
@@ -63,6 +71,7 @@ class Mouth(Part):
         yield Rule(messages.CHOKING, "recover", self._chokes, CHOKE_DELAY, CHOKE_RELEASE, FEEDING)
         trip = partial(Rule, response="safe", delay=BLIND_DELAY, modes=("running",))
         yield trip(messages.BLIND, holds=lambda _: meter.share is None)
+        yield trip(messages.UNSURE, holds=lambda _: self._answer.stands, delay=0.0)
         yield trip(messages.LEFT_CLEAR, holds=self._is_left_clear)
 
     def owns(self, scan: ScanState) -> Collection[str]:
@@ -80,11 +89,15 @@ class Mouth(Part):
             self._left_at = scan.applied.get(WINCH, 0.0)
         if scan.mode not in FEEDING:
             self._loop.working_depth = None  # the dredge may be moved
-        if not is_running and scan.circulating and meter.sees_solids:
+        is_drawing = not is_running and scan.circulating and meter.sees_solids
+        if is_drawing and WINCH not in scan.applied:  # otherwise the winch's record tells
             scan.conditions.add(messages.STILL_DRAWING.id)
         # Solids slow the flow as they enter, long before they reach the density meter.
         flow = meter.flow if scan.circulating else None
         self._fall = self._flow.update(flow, self._base.design.flow, scan.dt)
+        # A flow so low has the mouth raised, and that must thin the slurry.
+        depth = scan.applied.get(WINCH) if is_running and meter.sees_solids else None
+        self._answer.follow(depth, meter.share, scan.dt, is_due=self._by_flow() < 0)
         self._error = self._missing()
         mean = self._mean_error.update(self._error, scan.dt)
         if abs(mean) > ADVISE_AT:
@@ -114,7 +127,7 @@ class Mouth(Part):
             move = loop.search(depth, scan.dt)
         else:
             move = loop.follow(self._error, depth, scan.dt)
-        if (self._unproved or depth >= winch.travel) and move >= 0:
+        if (self._unproved or self._by_flow() < 0 or depth >= winch.travel) and move >= 0:
             loop.pause(scan.dt)
             move = min(move, 0.0)
         outputs[WINCH] = towards(depth, depth + move, winch.speed * scan.dt) / winch.travel
@@ -157,7 +170,13 @@ class Mouth(Part):
             return 0.0
         missing = base.feed.value * (1 + (self._loop.idle.value or 0.0))
         missing -= base.trim.fill * meter.solids
-        return min(missing / max(base.design.feed, self._trace), 3 * (1 - self._fall / SUSPECT))
+        by_fall = 3 * (1 - self._fall / SUSPECT)
+        return min(missing / max(base.design.feed, self._trace), self._by_flow(), by_fall)
+
+    def _by_flow(self) -> float:
+        """A density meter that is stuck would have the mouth dig on, so the flow has a say too."""
+        flow = (self._meter.flow or 0.0) / self._base.design.flow
+        return feed_by_flow(flow, self._slow) - DEEP_CUT
 
     def _is_clear(self) -> bool:
         return self._error > UNTOUCHED and not self._meter.sees_solids

@@ -13,6 +13,7 @@ from pydantic import BaseModel, StrictBool
 
 from controller.alarms import Definition
 from controller.alarms.catalogue import about
+from controller.instruments.verdicts import Check, naming
 from controller.part import Part
 from controller.records.jobs import Jobs
 from controller.records.phrases import phrase
@@ -38,7 +39,6 @@ _log = logging.getLogger(__name__)
 class _Saved(BaseModel):
     enabled: StrictBool = True
     shed: StrictBool = False
-    contradicted: list[str] | None = None  # None: release 0.2 kept them in the estimate alone
 
 
 class Optimiser(Part):
@@ -48,7 +48,7 @@ class Optimiser(Part):
         commanded_feed: Gives the kg/s that should now enter the pipe, or None if unknown.
     """
 
-    writes = ("estimates", "distrusted")
+    writes = ("estimates",)
     reads = ("flow", "inflow", "valve_inflow")
 
     def __init__(
@@ -64,7 +64,7 @@ class Optimiser(Part):
         # What base control measures, over what is estimated to be true.
         self._air_reading, self._flow_reading = Lag(FILL_TIME), Lag(FILL_TIME)
         self._enabled, self._probation = True, 0.0  # s for which it stays shed
-        self._contradicted: frozenset[str] = frozenset()  # these outlast a shedding
+        self._checks = {n: Check(naming(alarms.CONTRADICTED, n), (n,)) for n in site.signals}
         self._forget()
         with self._watched():  # compile now, rather than in a scan
             estimate = self._estimator.rehearse()
@@ -74,9 +74,11 @@ class Optimiser(Part):
     def alarms(self) -> Iterable[Definition]:
         yield from (alarms.SHED, alarms.AIR_LOST, alarms.NO_FEED, alarms.GATHERING)
         yield alarms.BLOCKAGE_AHEAD
-        yield from (about(alarms.CONTRADICTED, signal) for signal in self._site.signals)
         drives = (name for name in ("air_valve", "feeder_command") if name in self._site.outputs)
         yield from (about(alarms.NOT_FOLLOWING, name) for name in drives)
+
+    def checks(self) -> Iterable[Check]:
+        return self._checks.values()
 
     def commands(self, scan: ScanState) -> Mapping[str, Callable[..., None]]:
         return {"optimiser": partial(self._switch, scan), "weighed": partial(self._weighed, scan)}
@@ -88,7 +90,6 @@ class Optimiser(Part):
                 self._work(scan)
         self._publish(scan)
         scan.conditions |= self._report.conditions
-        scan.conditions.update(f"{alarms.CONTRADICTED.id}:{name}" for name in self._contradicted)
         if self._probation:
             scan.conditions.add(alarms.SHED.id)
 
@@ -101,12 +102,11 @@ class Optimiser(Part):
         estimate = self._estimator.estimate
         return partial(forecast, self._ratings, estimate, solids_target) if estimate else None
 
+    def learned(self) -> Mapping[str, object]:
+        return {"estimator": self._site.plant}
+
     def save(self) -> dict[str, Any]:
-        own = _Saved(
-            enabled=self._enabled,
-            shed=bool(self._probation),
-            contradicted=sorted(self._contradicted),
-        )
+        own = _Saved(enabled=self._enabled, shed=bool(self._probation))
         saved: dict[str, Any] = {"optimiser": own.model_dump(), "estimator": None}
         with self._watched():
             saved["estimator"] = self._estimator.save()
@@ -116,7 +116,6 @@ class Optimiser(Part):
     def restore(self, saved: Mapping[str, Any], scan: ScanState) -> None:
         own = _Saved.model_validate(saved.get("optimiser", {}))
         self._enabled, self._probation = own.enabled, self._full_probation * own.shed
-        self._contradicted = frozenset(self._site.signals.keys() & set(own.contradicted or ()))
         self._forget()
         with suppress(ValueError):  # a weighing of those hours is then refused, with the reason
             self._estimator.log = DeliveryLog(saved.get("delivered", ()))
@@ -142,12 +141,15 @@ class Optimiser(Part):
             self._base.drop_advice()
 
     def _forget(self) -> None:
-        self._estimator.forget(self._contradicted)
+        self._found = frozenset(name for name, check in self._checks.items() if check.stands)
+        self._estimator.forget(self._found)
         self._planner.forget()
         self._air_reading.value = self._flow_reading.value = 1.0
         self._report = views.Report()
 
     def _work(self, scan: ScanState) -> None:
+        if not all(self._checks[name].stands for name in self._found):
+            self._forget()  # an engineer has mended it, so its error is no longer known
         is_new = self._estimator.observe(scan, is_shown=not self._probation)
         if (estimate := self._estimator.estimate) is None:
             self._planner.forget()
@@ -171,9 +173,13 @@ class Optimiser(Part):
             json.dumps([report.estimates, report.profile, report.capacity], allow_nan=False)
         if self._probation:
             return
-        if estimate and plan:
+        self._report = report
+        if estimate and plan and not _is_disobeyed(scan):
             self._base.advise(self._trim_for(estimate, plan), estimate.staying)
-        self._report, self._contradicted = report, self._estimator.contradicted
+        if estimate:
+            self._found = self._estimator.contradicted
+            for name, check in self._checks.items():
+                check.weigh(name in self._found, scan.dt)
 
     def _trim_for(self, estimate: StateEstimate, plan: Plan) -> Trim:
         """What base control would do alone stands, if it lies between the bare plan and the ample.
@@ -194,7 +200,7 @@ class Optimiser(Part):
         )
 
     def _publish(self, scan: ScanState) -> None:
-        scan.estimates, scan.distrusted = self._report.values, self._contradicted
+        scan.estimates = self._report.values
 
     def _switch(self, scan: ScanState, enabled: bool) -> None:
         if not isinstance(enabled, bool):
@@ -217,4 +223,9 @@ class Optimiser(Part):
 
 def _is_held(scan: ScanState, estimate: StateEstimate) -> bool:
     """Whether the air and the feed are out of base control's hands."""
-    return scan.tracking or is_in_manual(scan) or alarms.feeder_runs_away(estimate)
+    is_by_others = scan.tracking or is_in_manual(scan)
+    return is_by_others or _is_disobeyed(scan) or alarms.feeder_runs_away(estimate)
+
+
+def _is_disobeyed(scan: ScanState) -> bool:
+    return scan.is_contradicted("air_valve") or scan.is_contradicted("feeder_command")

@@ -22,7 +22,7 @@ from controller.solids.optimiser import alarms
 from controller.solids.optimiser.estimation import priors
 from controller.solids.optimiser.estimation.estimate import StateEstimate
 from controller.solids.optimiser.planning import Plan
-from controller.solids.overrides import FLOW, TARGET
+from controller.solids.overrides import FLOW, RUNNING_BACK, TARGET
 from controller.solids.ratings import Ratings
 from model.plant import Plant
 from model.reduced.hydraulics import SLUG_END, SLUG_ONSET
@@ -40,6 +40,8 @@ RISER_ERROR = 0.02
 RIPPLE, SWING_RIPPLE, SURGE_RIPPLE = 0.01, 0.3, 0.2  # alone, for each unit of swing, and unsettled
 AS_LUMPS = 2.5  # times the mean rise of settling velocity, if it all comes from the coarsest solids
 _MASSES = [name for name in INFERRED if ESTIMATES.get(name) in ("kg", "kg/s")]
+UNSETTLED = 0.25  # of the air still on its way up the riser: its surges then outweigh the rest
+_UPSET = FLOW.id, FLOW_FAILING.id, RUNNING_BACK.id
 SOON = 900.0  # s. Another controller has loops of its own, so a later blockage is only advice
 SHORT = 0.92  # of the target: a steady feed's estimate stays above this
 _SHOWN = [name for name in ESTIMATES if name != "largest_size"]  # which has a part of its own
@@ -70,6 +72,7 @@ class Report:
     capacity: CapacityView | None = None
     limit: Limit | None = None  # in place of base control's
     conditions: set[str] = field(default_factory=set)  # alarm ids
+    is_unsettled: bool = False
     air: float | None = None  # this and the next: at the air line's head
     air_pressure: float | None = None
 
@@ -87,6 +90,7 @@ def report_of(
         estimates=_estimates(site.plant, ratings, estimate),
         profile=_profile(site.plant, ratings, estimate),
         conditions=set(alarms.found_in(estimate, bool(scan.applied.get("feeder_command")))),
+        is_unsettled=estimate.unsettled > UNSETTLED,
         air=estimate["air_supplied"],
         air_pressure=estimate["head_pressure"],
     )
@@ -107,6 +111,12 @@ def describe(site: Site, report: Report, scan: ScanState, snapshot: Snapshot) ->
     unknown, estimates = EstimateView(value=None, sigma=None), snapshot["estimates"]
     for name in _SHOWN:
         estimates.setdefault(name, report.estimates.get(name, unknown).copy())
+    # In an upset the plant moves faster than the model, and the filter's spread does not show it.
+    is_upset = scan.mode == "recovering" or snapshot["plan"]["limit_id"] in _UPSET
+    is_upset = is_upset or any(map(scan.is_contradicted, scan.records))
+    for name in _MASSES if is_upset or report.is_unsettled else ():
+        if estimates[name]["value"] is not None:
+            estimates[name]["quality"] = "uncertain"
     snapshot["profile"] = report.profile and report.profile.copy()
     snapshot["plan"]["capacity"] = chart = report.capacity and report.capacity.copy()
     limit, fed = snapshot["plan"]["limit_id"], report.values.get("solids_fed", math.inf)
@@ -115,7 +125,7 @@ def describe(site: Site, report: Report, scan: ScanState, snapshot: Snapshot) ->
     elif site.feeder and limit == TARGET.id and fed < SHORT * scan.setpoints["solids_target"]:
         FEED_SHORT.show(snapshot)
     # A margin to spare says little while the flow is slow, and nothing once it is failing.
-    if chart and (scan.mode != "running" or limit == FLOW_FAILING.id):
+    if chart and (scan.mode != "running" or scan.airless or limit == FLOW_FAILING.id):
         estimates["margin"], chart["point"] = unknown, None
     elif limit == FLOW.id and estimates["margin"]["value"] is not None:
         estimates["margin"]["quality"] = "uncertain"

@@ -1,6 +1,6 @@
 // The plant, drawn from its parts, with a live tag for each signal and output that the site maps.
 
-import { worstOf } from "../core/alarms.js";
+import { isAbout, worstOf } from "../core/alarms.js";
 import { h } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { app } from "../core/store.js";
@@ -37,7 +37,7 @@ function leader({ x, y, side, top }) {
 
 function tagBox(id, style) {
   const item = tag(id);
-  const alarm = worstOf(app.state.alarms.filter(({ signal }) => signal === item.name));
+  const alarm = worstOf(app.state.alarms.filter(isAbout(item.name)));
   return h("button.tag", { key: id, "data-tag": id, title: item.label, class: [item.quality, alarm?.priority], style, onclick: () => openFaceplate(id) },
     h("span.name", item.label), reading(item), flags(item), gauge(item));
 }

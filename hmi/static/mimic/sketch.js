@@ -36,10 +36,11 @@ export class Sketch {
     this.symbols.push(h("text", { x, y, class: align }, words));
   }
 
-  /** A shape that is light while its output works and dark while it is off. */
+  /** A shape that is light while its output works and dark while it is off. Its instruments outrank its command. */
   machine(output, x, y, d, angle = 0) {
-    const state = app.state.outputs[output] > 0.005 ? "on" : "off";
-    this.symbols.push(h("path.machine", { class: state, d, transform: `translate(${x} ${y}) rotate(${angle})` }));
+    const { is_on: isOn, state } = app.state.output_states[output] ?? {};
+    const works = isOn || (state !== "contradicted" || isOn == null) && app.state.outputs[output] > 0.005;
+    this.symbols.push(h("path.machine", { class: `${works ? "on" : "off"} ${state ?? ""}`, d, transform: `translate(${x} ${y}) rotate(${angle})` }));
   }
 
   valve(output, x, y, side, stem = "up") {

@@ -7,7 +7,7 @@ import { app, isLive } from "../core/store.js";
 import { exists, tag, tagCalled } from "../core/tags.js";
 import { duration } from "../core/time.js";
 import { amount } from "../core/units.js";
-import { modeName, optimiserState } from "../core/words.js";
+import { guidance, modeNow, optimiserState } from "../core/words.js";
 import { doubt, priorityMark, reading } from "../widgets/elements.js";
 
 /** Each remark stays whole when the line breaks. */
@@ -16,14 +16,14 @@ const listed = (remarks) => h("span.remarks.live", remarks.filter(Boolean).map((
 const answer = (question, main, detail, tone) => h("section.panel.answer", { class: tone }, h("h2", question), h("div.main", main), h("p", detail));
 
 function safety() {
-  const { mode, trip, manual, optimiser, shelved, out_of_service: outOfService, assessment: { level, verdict, reason }, plan } = app.state;
+  const { trip, manual, optimiser, shelved, out_of_service: outOfService, assessment: { level, verdict, reason }, plan } = app.state;
   const question = t("Is it safe?");
   if (!isLive()) return answer(question, t("Unknown"), t("No live data"), "bad");
-  const because = reason?.title === verdict && !trip ? modeName(mode) : reason ? `${trip ? `${t("First cause")}: ` : ""}${alarmTitle(reason)}` : t(plan.limit);
+  const because = reason?.title === verdict && !trip ? modeNow(app.state) : reason ? `${trip ? `${t("First cause")}: ` : ""}${alarmTitle(reason)}` : t(plan.limit);
   if (level) return answer(question, [priorityMark(level), t(verdict)], because, level);
   const byHand = manual.map((name) => tag(`outputs.${name}`).label).join(", ");
   const count = (label, { length }) => length && `${label}: ${length}`;
-  const remarks = [modeName(mode), byHand && `${t("Manual")}: ${byHand}`, optimiser === "off" && `${t("Optimiser")}: ${optimiserState(optimiser)}`,
+  const remarks = [modeNow(app.state), byHand && `${t("Manual")}: ${byHand}`, optimiser === "off" && `${t("Optimiser")}: ${optimiserState(optimiser)}`,
     count(t("Shelved"), shelved), count(t("Out of service"), outOfService)];
   return answer(question, t(verdict), listed(remarks));
 }
@@ -31,7 +31,7 @@ function safety() {
 function production() {
   const { measured, setpoint } = app.plant.production;
   const target = setpoint && `${t("Target")} ${amount(tag(setpoint).value, tag(setpoint))}`;
-  const power = exists("estimates.air_power") && tag("estimates.air_power");
+  const power = exists("estimates.air_power") && !tag("estimates.air_power").never_known && tag("estimates.air_power");
   // Solids take most of an hour to rise, and until they arrive the feed explains the low figure.
   const fed = tagCalled("solids_fed");
   const second = fed?.value > 1.25 * tagCalled("solids_delivered")?.value ? fed : power;
@@ -53,7 +53,7 @@ function advice() {
   const say = (words, about) => answer(t("What should I do?"), h("span.sentence", words), about);
   if (!isLive()) return say(t("Check the controller, and watch the plant by its own instruments."));
   const { advice: words, advice_for: alarm } = app.state.assessment;
-  return say(t(words), alarm && alarmTitle(alarm));
+  return say(guidance(words), alarm && alarmTitle(alarm));
 }
 
 export const answers = () => h("div.answers", safety(), production(), limit(), advice());

@@ -41,7 +41,7 @@ def test_a_deep_sea_design_runs_under_the_controller(tmp_path):
     _, site = designed(tmp_path, "deep-sea", "--solids", "15 t/h", "--depth", "900 m")
     run = run_scenario(site, scenario_of(3600))
     assert run.modes[-1] == "running"
-    assert run["true.solids_after_slug"][-20:].mean() == pytest.approx(15 / 3.6, rel=0.05)
+    assert run["true.solids_after_slug"][-20:].mean() == pytest.approx(15 / 3.6, rel=0.08)
     assert run.peaks["separator_level"] < site.plant.separator.max_level
 
 

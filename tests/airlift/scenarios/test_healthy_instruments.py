@@ -23,11 +23,12 @@ def gap(start, seconds):
 
 def test_a_hopper_that_bridges_gives_one_alarm_and_the_target_is_regained(deep_sea):
     overfull = {"at": 8100, "upset": "overfull_feeder"}, {"at": 8400, "upset": "none"}
-    run = run_scenario(deep_sea, scenario_of(14400, *gap(7200, 900), *overfull))
+    run = run_scenario(deep_sea, scenario_of(16500, *gap(7200, 900), *overfull))
     assert [alarm for _, alarm in run.alarms()] == ["no_feed"]
     (cleared,) = (at for at, event in run.events if event.new == "cleared")
     assert cleared < 8100 + 300
-    assert summarise(run).final_solids_flow == pytest.approx(28 / 3.6, rel=0.04)
+    assert run["true.solids_fed"][run["time"] > 9300] == pytest.approx(28 / 3.6, rel=0.04)
+    assert summarise(run).final_solids_flow > 0.9 * 28 / 3.6, "two transits after the gap"
     assert run.last["plan"]["limit_id"] == "target"
 
 

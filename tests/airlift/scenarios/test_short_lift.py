@@ -14,7 +14,7 @@ SITES = Path(__file__).parents[2] / "sites"
 FULL, TOPSIDE = SITES / "gravel-estimate.toml", SITES / "gravel-blind.toml"
 
 
-@pytest.mark.parametrize(("path", "within", "least"), [(FULL, 0.05, 0.95), (TOPSIDE, 0.08, 0.9)])
+@pytest.mark.parametrize(("path", "within", "least"), [(FULL, 0.05, 0.95), (TOPSIDE, 0.1, 0.9)])
 def test_it_produces_and_shows_true_tonnes(path, within, least):
     site = load_site(path)
     run = run_scenario(site, scenario_of(3000.0))

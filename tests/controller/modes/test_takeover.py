@@ -78,14 +78,12 @@ def test_outputs_that_could_not_be_read_back_come_from_the_checkpoint(production
     assert core.snapshot()["outputs"] == production.outputs
 
 
-@pytest.mark.parametrize(
-    "damage", [{"version": 2}, {"mode": "safe"}, {"outputs": {}}, {"alarms": {}}]
-)
-def test_a_damaged_checkpoint_is_refused_and_leaves_no_trace(production, damage):
+@pytest.mark.parametrize("damage", [{"version": 2}, {"version": None}])
+def test_a_checkpoint_of_no_known_version_is_refused_and_leaves_no_trace(production, damage):
     core = Controller(production.site)
     setpoints = core.snapshot()["setpoints"]
     leftovers = {"setpoints": {"solids_target": 1.0}, "trip": ["low_flow", "Low", 0.0]}
-    saved = production.checkpoint | (leftovers if "alarms" in damage else {}) | damage
+    saved = production.checkpoint | leftovers | damage
     with pytest.raises(AirliftError, match="damaged"):
         core.restore(saved, production.outputs)
     snapshot = core.snapshot()
@@ -94,7 +92,7 @@ def test_a_damaged_checkpoint_is_refused_and_leaves_no_trace(production, damage)
 
 
 @pytest.mark.parametrize("name", ["deep-sea", "mine-blower"])
-def test_nonsense_anywhere_in_a_checkpoint_is_refused_or_harmless(production, name):
+def test_nonsense_anywhere_in_a_checkpoint_is_dropped_or_harmless(production, name):
     if name == "deep-sea":
         core, readings = production.taken_over(), production.readings[0]
     else:
@@ -112,6 +110,7 @@ def test_nonsense_anywhere_in_a_checkpoint_is_refused_or_harmless(production, na
             except AirliftError:
                 refused += 1
             assert all(0 <= value <= 1 for value in core.scan(0.0, readings).values())
+            refused += any(event.subject == "checkpoint" for event in core.take_events())
     assert refused > 100
 
 

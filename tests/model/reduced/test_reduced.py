@@ -39,6 +39,6 @@ def test_its_fold_is_near_the_full_models(deep_sea, lift):
 def test_it_knows_that_more_air_does_not_always_help(lift):
     envelope = envelope_of(lift, np.zeros(SIZE), 60.0, OUTLET)
     duty = envelope.duty(target=100.0, margin=0.02)
-    assert duty.at_capacity
+    assert duty.feed < 100.0
     assert duty.air < 45.0
     assert envelope.capacity_at(60.0) < duty.feed

@@ -25,7 +25,7 @@ def bench():
     """Its feeder is overfull, so that the advice matters."""
     bench = Bench(load_site(GRAVEL))
     bench.plant.inject(FeederFill(1.25))
-    bench.start().run(900)
+    bench.start().run(1200)
     return bench
 
 

@@ -28,7 +28,7 @@ def test_for_the_plant_of_the_site_file_the_ample_plan_is_the_base_design(rating
 
 def test_an_uneven_feed_is_planned_thinner(ratings, estimate):
     even, uneven = (
-        make_plan(ratings, replace(estimate, swing=swing), 11.0, is_held=False).ample
+        make_plan(ratings, replace(estimate, swing=swing), 7.0, is_held=False).ample
         for swing in (0.02, 0.4)
     )
     assert uneven.flow > even.flow
