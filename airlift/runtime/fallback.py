@@ -28,13 +28,15 @@ _NOT_SHOWN = phrase("Part of the plant's state cannot be shown, because of an er
 _WATCH = phrase("Watch the readings and the alarms.")
 
 
-def without_resume(
-    site: Site, checkpoint: Mapping[str, Any], held: Mapping[str, float]
-) -> dict[str, Any]:
+def is_on(site: Site, held: Mapping[str, float]) -> bool:
+    return held.get(site.main_output, 0.0) > SHUT
+
+
+def without_resume(checkpoint: Mapping[str, Any], found_on: bool = False) -> dict[str, Any]:
     """A checkpoint from which a plant is taken as it is found, and never starts by itself."""
     state = {**checkpoint, "handed_over": True, "will_resume": False}
     would_run = checkpoint.get("mode") in AUTOMATIC or checkpoint.get("will_resume")
-    if would_run and held.get(site.main_output, 0.0) <= SHUT:
+    if would_run and not found_on:
         state |= {"mode": "stopped", "step": None, "interrupted": True}
     return state
 
@@ -97,12 +99,12 @@ class Fallback:
         """Empty if the controller that failed left none."""
         if not self._saved:
             return {}
-        state = without_resume(self.site, self._saved, self._held | self.safe_outputs())
+        held = self._held | self.safe_outputs()
+        state = without_resume(self._saved, is_on(self.site, held))
         if self._emergency:
             stop = catalogue.EMERGENCY_STOP
             trip = state.get("trip") or [stop.id, stop.title, self._time]
-            cut = self._held | self.safe_outputs()
-            state |= {"mode": "emergency", "step": None, "trip": trip, "outputs": cut}
+            state |= {"mode": "emergency", "step": None, "trip": trip, "outputs": held}
         return state | ({"parts": {}} if self._is_suspect else {})
 
     def restore(self, checkpoint: Mapping[str, Any] | None, outputs: Mapping[str, float]) -> None:

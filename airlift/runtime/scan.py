@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from airlift.runtime.calls import RecordedController
 from airlift.runtime.checkpoints import CheckpointFile, StoredCheckpoint
-from airlift.runtime.fallback import Fallback, plain_snapshot, without_resume
+from airlift.runtime.fallback import Fallback, is_on, plain_snapshot, without_resume
 from airlift.runtime.journal import Journal
 from airlift.runtime.pace import Pace, Tick
 from airlift.runtime.takeover import Takeover
@@ -253,9 +253,8 @@ class Scanner:
         self.journal.add(Event("system", "second_writer", text))
         if not self._stands_back and (state := self.controller.core.checkpoint()):
             held = self.link.read_back()  # the other one may have left under an emergency stop
-            self.controller.call(
-                "restore", checkpoint=without_resume(self.site, state, held), outputs=held
-            )
+            state = without_resume(state, is_on(self.site, held))
+            self.controller.call("restore", checkpoint=state, outputs=held)
 
     def _conditions(self) -> dict[str, bool]:
         history = self.historian.status()

@@ -7,9 +7,8 @@ from typing import Any
 from airlift.runtime import checkpoints as stored
 from airlift.runtime.calls import RecordedController
 from airlift.runtime.checkpoints import CheckpointFile, StoredCheckpoint
-from airlift.runtime.fallback import without_resume
+from airlift.runtime.fallback import is_on, without_resume
 from controller import Site
-from controller.modes.takeover import SHUT
 from controller.records.phrases import phrase
 from controller.site.wiring import is_heartbeat
 from drivers.field import FieldLink
@@ -48,8 +47,8 @@ class Takeover:
             state = saved.controller
             if clock < saved.clock - _CLOCK_SLACK:  # so it may be of any age
                 state = state | {"handed_over": True}
-            if self._may_be_stale(saved) and held.get(self._site.main_output, 0.0) <= SHUT:
-                state = without_resume(self._site, state, held)
+            if self._may_be_stale(saved) and not is_on(self._site, held):
+                state = without_resume(state)
                 self.doubt = _STALE if state.get("interrupted") else None
             self.checkpoint = state
             self.time = saved.time + max(clock - saved.clock, self._site.control.scan_period)
