@@ -1,7 +1,6 @@
 """Whether each point has a whole address on its device, and has it to itself."""
 
 from collections.abc import Callable, Iterator, Mapping
-from itertools import combinations
 from typing import Any
 
 from controller.site.problems import Key, Problem, spell_key, suggest
@@ -76,13 +75,12 @@ _PLACE_PROBLEMS: dict[Family, Callable[[Point, Any], Iterator[Problem]]] = {
 def sharing_problems(
     devices: Mapping[str, Device], points: Mapping[Key, Point]
 ) -> Iterator[Problem]:
-    for (first_name, first), (name, device) in combinations(devices.items(), 2):
-        if first.link == device.link:
-            for key in _LINE_KEYS:
-                if getattr(first, key, None) != getattr(device, key, None):
-                    yield Problem(
-                        ("devices", name, key), f"differs from '{first_name}' on the same link"
-                    )
+    firsts: dict[str, str] = {}
+    for name, device in devices.items():
+        first = firsts.setdefault(device.link, name)
+        for key in _LINE_KEYS:
+            if getattr(devices[first], key, None) != getattr(device, key, None):
+                yield Problem(("devices", name, key), f"differs from '{first}' on the same link")
 
     taken: dict[tuple[object, ...], list[tuple[Key, Point]]] = {}
     for path, point in points.items():

@@ -70,7 +70,7 @@ def _name_problem(
     absent = [
         known
         for known in standard
-        if known not in (*mapped, *_ADDED_LATER) and f"{known}_" not in name
+        if known not in mapped and known not in _ADDED_LATER and f"{known}_" not in name
     ]
     if meant := get_close_matches(name.lower(), absent, n=1, cutoff=0.88):
         cause = "this is too close to a standard name to be the site's own"
