@@ -27,7 +27,7 @@ FormatFlags = Annotated[
         "--format",
         metavar="KEY=VALUE",
         help="How to read an ambiguous log: sheet, encoding, decimal, dates, timezone, repeats, "
-        "good, hold.",
+        "good, hold, overlap, epoch, pattern.",
     ),
 ]
 
@@ -58,6 +58,7 @@ def open_log(
         raise AirliftError(explain(error, LogSection)[0].describe("--format")) from None
     with progress_bar("Reading the log") as progress:
         log = read_log(path, wanted_columns(site, extra or {}), options, progress)
+    typer.echo("\n".join(log.summary), err=True)
     for note in log.notes:
         typer.echo(f"Note: {note}", err=True)
     return log

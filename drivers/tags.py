@@ -15,7 +15,7 @@ from controller.site.wiring.points import INTEGER_LIMITS, NE43_FAILED, NE43_MEAS
 from drivers.device import Sample
 
 _BROKEN_LOOP = 3.0  # mA
-_LARGEST_MEASURED = 1e29  # devices write 1e30, 9.9e37 or the largest float for a failure
+LARGEST_MEASURED = 1e29  # devices write 1e30, 9.9e37 or the largest float for a failure
 _LARGEST_EXPONENT = 10  # of a scale factor, by SunSpec
 _SIMULATED_EXPONENTS = range(-4, _LARGEST_EXPONENT + 1)
 
@@ -77,7 +77,7 @@ class Tag:
         """`data_type` is the device's own, for a node that the site file gives none."""
         if not isinstance(self.point, Signal):
             return False
-        is_huge = abs(raw) > _LARGEST_MEASURED and not self._trusts_extremes
+        is_huge = abs(raw) > LARGEST_MEASURED and not self._trusts_extremes
         return is_huge or float(raw) in self._failure_codes(self.point.data_type or data_type)
 
     def raw(self, value: float, factor: float = 1.0) -> float:

@@ -7,11 +7,11 @@ from contextlib import closing
 from dataclasses import dataclass
 from itertools import islice
 
+from controller.site.numerals import read_number
 from drivers.logs.column_units import stated_units
 from drivers.logs.dates import split_stamp
-from drivers.logs.errors import LogError
 from drivers.logs.headings import Clock, Header
-from drivers.logs.table import Cell, Row
+from drivers.logs.table import Cell, LogError, Row, spelt
 from drivers.logs.wanted import Wanted
 
 _SUMMARY = re.compile(
@@ -19,6 +19,8 @@ _SUMMARY = re.compile(
 )
 _REMARKS = ("# ", "#group", "#datatype", "#default", "$RT_COUNT$")  # also InfluxDB's and WinCC's
 _HAS_DIGIT = re.compile(r"\d").search
+_IS_NUMBER = re.compile(r"\s*[-+]?\d*[.,]?\d+([eE][-+]?\d+)?\s*").fullmatch
+_WHOLE_SECONDS = re.compile(r"\d:\d\d:\d\d(?![.,\d])")
 
 
 @dataclass
@@ -94,12 +96,28 @@ class DataRows:
             yield from (row for row in rows if row[0] > self._last_heading and _filled(row[1]))
 
 
-def time_of(cells: list[Cell], clock: Clock) -> Cell:
-    """The time, joined to its date if that has a column of its own."""
+def time_of(cells: list[Cell], clock: Clock, as_written: bool = False) -> Cell:
+    """The time, joined to its date and other parts if they have columns of their own."""
     time = cells[clock.time.position]
-    if clock.date is None or not isinstance(time, str) or not time or split_stamp(time).day:
+    if as_written and clock.date is not None:
+        return f"{spelt(cells[clock.date])} {spelt(time)}"
+    if as_written or not isinstance(time, str) or (clock.date is None and not clock.parts):
         return time
-    return f"{split_stamp(str(cells[clock.date])).day} {time}"
+    if not time or _IS_NUMBER(time):
+        return time
+    stamp = split_stamp(time := time.strip())
+    for kind, position in clock.parts:
+        part = spelt(cells[position])
+        if kind != "milliseconds":
+            time += "" if stamp.zone else f" {part}"
+        elif part:
+            count = read_number(part.replace(",", "."), ".")
+            if count is None or not 0 <= count < 1000:
+                return f"{time} + {part} ms"  # which is no time, and is reported as it is
+            time = _WHOLE_SECONDS.sub(rf"\g<0>.{int(count):03}", time)
+    if clock.date is None or (stamp.day and stamp.seconds is not None):
+        return time
+    return f"{split_stamp(spelt(cells[clock.date])).day} {time}"
 
 
 def _filled(cells: list[Cell]) -> bool:

@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 
 from controller.site.problems import Refusal, shorten
 from controller.site.units import UNCHANGED, Conversion
-from drivers.logs.errors import LogError
 from drivers.logs.headings import WHEN, Header
 from drivers.logs.matching import LogColumn, readings
-from drivers.logs.table import TAG_PARTS, Row
+from drivers.logs.table import TAG_PARTS, LogError, Row
 from drivers.logs.wanted import Wanted
 
 _LOOKS_LIKE_A_UNIT = re.compile(r"(?i)(?!(avg|smp|min|max|tot|mean)$)[^\s\d.,+-]\S{0,11}").fullmatch
@@ -23,6 +22,11 @@ class ColumnUnit(NamedTuple):
     conversion: Conversion
     assumed: str | None = None  # the unit, when nothing stated it
     overruled: str | None = None  # the log's own unit, when the user gives another
+    stated: str | None = None
+
+    @property
+    def name(self) -> str | None:
+        return self.stated or self.assumed
 
 
 def stated_units(
@@ -74,8 +78,8 @@ def column_unit(name: str, column: LogColumn, below: str | None, wanted: Wanted)
         own = above or below
         with suppress(Refusal):
             if own and not np.allclose(wanted.conversion(own), found[0], atol=0):
-                return ColumnUnit(found[0], overruled=own)
-        return ColumnUnit(found[0])
+                return ColumnUnit(found[0], overruled=own, stated=stated[0])
+        return ColumnUnit(found[0], stated=stated[0])
     if column.mapped and (hint := hinted_unit(column.heading, wanted)):
         with suppress(Refusal):  # a pressure that says neither abs nor gauge
             if not np.allclose(wanted.conversion(hint), wanted.from_wired, atol=0):

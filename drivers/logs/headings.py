@@ -7,7 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from controller.site.problems import closest, shorten
-from drivers.logs.errors import LogError, UnclosedQuote
+from controller.site.units import UNCHANGED, Conversion, conversion
 from drivers.logs.matching import (
     LogColumn,
     Matches,
@@ -18,10 +18,11 @@ from drivers.logs.matching import (
     readings,
     stem_of,
 )
-from drivers.logs.table import Cell, LogTable, Row, spelt, tidy
+from drivers.logs.table import Cell, LogError, LogTable, Row, UnclosedQuote, spelt
 from drivers.logs.wanted import Wanted
 
 _ROWS_SEARCHED = 100
+_HAS_LETTER = re.compile(r"[^\W\d]").search
 NO_COLUMN = "none"  # as in --column quality=none
 
 _TIMES = """time timestamp datetime dateandtime dateheure fechahora времяидата датавремя датаивремя
@@ -31,7 +32,26 @@ _TAGS = """tagname tagid tagpath tagindex varname variable name series metric en
     pointname pipoint datasource item itemid nodeid signal sensor channel parameter field
     measurement tags valuename valueid тег параметр"""
 _VALUES = "varvalue realvalue val state wert valeur valor значение значення"
-WHEN = {"time": Wanted("s", tuple(_TIMES.split())), "date": Wanted(None, ("datum", "дата"))}
+_MOST_COLUMNS = 16_384  # as in a spreadsheet
+# Columns that complete a time, in the order in which they follow it.
+_TIME_PARTS = {
+    "milliseconds": ("millitm", "ms", "msec", "millis", "millisecond", "milliseconds"),
+    "half": ("ampm", "meridiem"),
+    "zone": ("timezone", "tz", "tzcd", "utcoffset", "gmtoffset", "zeitzone"),
+}
+
+
+def _unit_of_time(unit: str) -> Conversion:
+    """A zone may stand in a unit's place, as in "Time UTC+2"."""
+    return (
+        UNCHANGED if re.fullmatch(r"(?i)(utc|gmt)[-+−\d: ]*|local", unit) else conversion(unit, "s")
+    )
+
+
+WHEN = {
+    "time": Wanted("s", tuple(_TIMES.split()), convert=_unit_of_time),
+    "date": Wanted(None, ("datum", "дата")),
+}
 # The columns of a long log, which has a row for each value.
 LONG = {
     "tag": Wanted(None, tuple(_TAGS.split())),
@@ -46,6 +66,12 @@ class Clock(NamedTuple):
 
     time: LogColumn
     date: int | None = None  # the position of a column of dates
+    parts: tuple[tuple[str, int], ...] = ()  # and the kinds and positions of _TIME_PARTS
+
+    @property
+    def positions(self) -> list[int]:
+        dated = [] if self.date is None else [self.date]
+        return [*dated, self.time.position, *(at for _, at in self.parts)]
 
 
 class Header(NamedTuple):
@@ -60,9 +86,13 @@ class Header(NamedTuple):
         """The headings of the other columns, by position."""
         labels = [each for columns in (self.labels or {}).values() for each in columns]
         taken = {each.position for each in (*self.columns.values(), *labels)}
-        for time, date in self.clocks.values():
-            taken |= {time.position} if date is None else {time.position, date}
-        return {at: text for at, text in _headings(self.cells).items() if at not in taken}
+        taken |= {at for clock in self.clocks.values() for at in clock.positions}
+        texts = enumerate(map(spelt, self.cells))
+        return {at: text for at, text in texts if text and at not in taken}
+
+    def titles(self) -> list[str]:
+        """The rows above the headings."""
+        return [" ".join(map(spelt, cells)) for line, cells in top(self.table) if line < self.line]
 
     def first_cells(self, position: int) -> list[str]:
         rows = (cells for line, cells in top(self.table, self.line) if line > self.line)
@@ -74,7 +104,7 @@ def find_header(
 ) -> Header:
     """The row, of any separator or sheet, that names the most of what is wanted."""
     found = [
-        (_matches(_headings(cells), wanted, mapping), table, line, cells)
+        (_matches(_headings(cells, mapping), wanted, mapping), table, line, cells)
         for table in tables
         for line, cells in top(table)
     ]
@@ -101,7 +131,9 @@ def find_header(
     labels = {role: matches.pop(role, []) for role in ("tag", "unit")} if is_long else None
     when = {role: matches.pop(role, []) for role in WHEN}
     columns = {name: _only(name, each, wanted.get(name), line) for name, each in matches.items()}
-    clocks = {name: _clock(each, when, _headings(cells), line) for name, each in columns.items()}
+    clocks = {
+        name: _clock(each, when, _headings(cells, mapping), line) for name, each in columns.items()
+    }
     timed = {name: clock for name, clock in clocks.items() if clock}
     for name in sorted(clocks.keys() - timed.keys()) if timed else ():
         cause = f"the column '{shorten(columns[name].heading)}' has no column of times"
@@ -132,16 +164,24 @@ def _how_to_name(headings: list[str]) -> str:
 def top(table: LogTable, after: int = 0) -> Iterator[Row]:
     with closing(table.rows()) as rows:
         try:
-            yield from (row for row in islice(rows, after + _ROWS_SEARCHED) if any(row[1]))
+            for line, cells in islice(rows, after + _ROWS_SEARCHED):
+                if len(cells) > _MOST_COLUMNS:
+                    cause = f"the row has more than {_MOST_COLUMNS:,} cells"
+                    raise LogError(cause, "Export fewer columns.", line)
+                if any(cells):
+                    yield line, cells
         except UnclosedQuote:
             return  # likely a wrong separator; with the right one, reading meets it again
 
 
-def _headings(cells: list[Cell]) -> dict[int, str]:
+def _headings(cells: list[Cell], mapping: Mapping[str, str]) -> dict[int, str]:
+    """A number is a heading only if the user names it, as a recorder's channel."""
+    named = {told.partition(" [")[0] for told in mapping.values()}
     return {
-        position: tidy(cell)
+        position: text
         for position, cell in enumerate(cells)
-        if isinstance(cell, str) and len(cell) < 300 and re.search(r"[^\W\d]", cell)
+        if len(str(cell)) < 300
+        and ((text := spelt(cell)) in named or (isinstance(cell, str) and _HAS_LETTER(text)))
     }
 
 
@@ -188,9 +228,15 @@ def _clock(column: LogColumn, when: Matches, headings: dict[int, str], line: int
         others = [each for each in times if folded(each.heading) != "timestring"]
         when = when | {"time": others or times}
     time, date = (_nearest(role, when[role], column, headings, line) for role in WHEN)
-    if time and date:
-        return Clock(time, date.position)
-    return Clock(only) if (only := time or date) else None
+    if not (main := time or date):
+        return None
+    parts = [
+        (kind, at)
+        for kind, names in _TIME_PARTS.items()
+        for at in [at for at, heading in headings.items() if folded(heading) in names][:1]
+        if at not in (main.position, column.position)
+    ]
+    return Clock(main, date.position if time and date else None, tuple(parts))
 
 
 def _nearest(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from controller.site.problems import shorten
@@ -13,6 +14,7 @@ _UNIT_APART = (
     r"(.+?)\s*\((.*)\)",
     r"(.+?)(?:,| / | in )\s*(.+)",
 )
+_SERIAL_NUMBER = re.compile(r"(?i)(?<=\S) ?\([^()]*(S/N|serial)[^()]*\)$")  # as HOBO loggers add
 _VALUE_SUFFIX = re.compile(r"(?i)(?<=.)[ ._]valuey?$")  # as in WinCC's "FT101 ValueY"
 
 
@@ -68,6 +70,7 @@ def column_at(
 
 def readings(heading: str) -> Iterator[tuple[str, str | None, bool]]:
     """Ways to take a heading as a name and a unit, and whether the unit is surely meant as one."""
+    heading = _SERIAL_NUMBER.sub("", heading)
     matches = (re.fullmatch(pattern, heading) for pattern in _UNIT_APART)
     yield from ((match[1], match[2].strip(), True) for match in matches if match)
     yield heading, None, True
@@ -81,6 +84,7 @@ def stem_of(heading: str) -> str:
     return folded(_VALUE_SUFFIX.sub("", next(readings(heading))[0]))
 
 
+@lru_cache(maxsize=4096)
 def folded(text: str) -> str:
     return re.sub(r"[\W_]", "", text.casefold())
 

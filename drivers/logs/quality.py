@@ -7,58 +7,80 @@ from controller.site.log import LogSection
 from controller.site.numerals import read_number
 from controller.site.problems import shorten
 from drivers.logs.body import DataRows
-from drivers.logs.errors import LogError
 from drivers.logs.headings import NO_COLUMN, Header, companions, unnumbered
 from drivers.logs.matching import folded, listed
-from drivers.logs.table import Cell, spelt
+from drivers.logs.table import Cell, LogError, spelt
 
 _MOST_CODES = 1000  # of one column; any further ones are bad
 # Headings: of a flag that is set on good values, of one that is set on bad values, and of codes.
 _SET_IF_GOOD = ("validity", "valid", "isvalid", "good", "isgood", "gültigkeit", "достоверность")
 _SET_IF_BAD = ("questionable", "isquestionable", "bad", "isbad", "invalid")
 _CODED = """quality qualitycode qualityflag qualitystatus opcquality dataquality dataintegrity qual
-    qc flag status statuscode statusflag valuestatus qualität qualité calidad
-    качество якість статус"""
+    qc qf qflag qualifier qualifiers flag flags status sts stat statuscode statusflag valuestatus
+    qualität güte qualité calidad качество якість статус"""
+# Only after a value's own name. Alone, these are about the plant.
+_FAULTS = ("fault", "failure", "fail", "error", "err")
+_OF_ONE_VALUE = ("q", "state", "st", "cd", *_FAULTS)
 QUALITY_HEADINGS = (*_SET_IF_GOOD, *_SET_IF_BAD, *_CODED.split())
 _GOOD = re.compile(r"\W*(?:status|ihopc)?(?:good|ok\b|valid\b|normal\b|gut\b|хорош|добр)").match
 _BAD = re.compile(
     r"bad|uncertain|doubt|questionable|suspect|invalid|error|fail|fault|stale|time ?out|offline"
     r"|not connected|no data|schlecht|плох|поган"
 ).search
+_FRACTION = re.compile(r"[-+]?\d*[.,]\d*[1-9]\d*").fullmatch
 _YES, _NO = ("1", "-1", "true", "yes", "wahr"), ("0", "false", "no", "falsch")
+_FACTORYTALK_BAD = {"e", "u", "s", "d"}  # error, uninitialised, stale, disabled; blank is good
 _OPC_GOOD = {128, *range(192, 220)}  # Siemens and PROFIBUS use 128 as well
 _UA_NOT_GOOD = 1 << 30  # and above; written as a signed number, a bad status is negative
-_SAY_WHICH = "List the good ones, as in --format good=0,1, or give --column quality=none."
+_SAY_WHICH = (
+    "List the good ones, as in --format good=0,1 or good=blank, or give --column quality=none."
+)
 
 Judge = Callable[[list[Cell], bool], bool]
 
 
 class Qualities:
-    """Raises LogError if a long log has codes that could mean good or bad."""
+    """Raises LogError if all that is said of a value is codes that could mean good or bad."""
 
     def __init__(self, header: Header, body: DataRows, options: LogSection) -> None:
         others = header.unclaimed()
         self._about = _find(header, others, options.columns.get("quality"))
         self.headings = {
-            at: others[at] for own, shared in self._about.values() for at in own + shared
+            at: others.get(at, f"column {at + 1}")
+            for own, shared in self._about.values()
+            for at in own + shared
         }
         self._codes: dict[int, set[str]] = {at: set() for at in self.headings}
         for _, cells in body.rows() if self._codes else ():
             for at, seen in self._codes.items():
                 if len(seen) < _MOST_CODES:
                     seen.add(spelt(cells[at]))
-        self._good: dict[int, set[str]] = {}
-        self._doubts = []
+        for at in [at for at, codes in self._codes.items() if any(map(_FRACTION, codes))]:
+            del self._codes[at], self.headings[at]  # a measurement, such as a loop's error
+        # Like columns are read together: a dead signal's 0 is bad where its neighbour has 192.
+        kinds = {at: _kind(heading) for at, heading in self.headings.items()}
+        pooled: dict[str, set[str]] = {}
         for at, codes in self._codes.items():
-            good = _good_codes(folded(self.headings[at]), codes, options.good)
-            if good is None:
-                self._doubts.append(
-                    f"'{shorten(self.headings[at])}' has {listed(sorted(codes), 8)}"
-                )
+            pooled.setdefault(kinds[at], set()).update(codes)
+        self._good: dict[int, set[str]] = {}
+        self._doubts: dict[int, str] = {}
+        for at, codes in self._codes.items():
+            if (good := _good_codes(kinds[at], pooled[kinds[at]], options.good)) is None:
+                found = listed(sorted(codes), 8)
+                self._doubts[at] = f"'{shorten(self.headings[at])}' has {found}"
             else:
-                self._good[at] = good
-        if self._doubts and header.labels and not self._good:
-            raise LogError(f"it is not known which codes are good: {self._doubts[0]}", _SAY_WHICH)
+                self._good[at] = good & codes
+        for own, shared in self._about.values():
+            doubts = [self._doubts[at] for at in own + shared if at in self._doubts]
+            if doubts and not self._good.keys() & {*own, *shared}:
+                raise LogError(f"it is not known which codes are good: {doubts[0]}", _SAY_WHICH)
+
+    @property
+    def understood(self) -> Collection[int]:
+        return self._good.keys()
+
+    def positions(self, name: str) -> list[int]:
+        return [at for each in self._about[name] for at in each if at in self._good]
 
     def judge(self, name: str) -> Judge | None:
         """Tells from a row, and whether the value's cell is blank, if the value is marked bad."""
@@ -71,7 +93,9 @@ class Qualities:
         return is_bad if every else None
 
     def notes(self) -> list[str]:
-        notes = [f"The codes were not used: {doubt}. {_SAY_WHICH}" for doubt in self._doubts]
+        notes = [
+            f"The codes were not used: {doubt}. {_SAY_WHICH}" for doubt in self._doubts.values()
+        ]
         read_as: dict[str, dict[str, None]] = {}  # each reading, with its headings once each
         for at, good in self._good.items():
             kinds = {"good": good, "bad": self._codes[at] - good}
@@ -93,7 +117,7 @@ def _find(
     words += ("state",) if header.labels and not told else ()
     bare = [at for at, text in others.items() if unnumbered(text) in words or folded(text) in words]
     own = {
-        name: companions(column, others, (*words, "q", "state") if words and not told else words)
+        name: companions(column, others, (*words, *_OF_ONE_VALUE) if words and not told else words)
         for name, column in header.columns.items()
     }
     if told not in (None, NO_COLUMN) and not (bare or any(own.values())):
@@ -103,12 +127,31 @@ def _find(
         bare += [at for at in others if at not in named and _holds_qualities(header, at)]
     names = [unnumbered(others[at]) for at in bare]
     shared = [at for at, name in zip(bare, names, strict=True) if names.count(name) == 1]
-    for name, column in header.columns.items():  # a heading that repeats follows its own value
-        at = column.position + 1
+    # A heading that repeats follows its own value, unless the row begins with one and ends without.
+    repeated = [at for at in bare if at not in shared]
+    no_values = {-1, *(at for clock in header.clocks.values() for at in clock.positions)}
+    leads = repeated and repeated[0] - 1 in no_values and repeated[-1] + 1 < len(header.cells)
+    for name, column in header.columns.items():
+        way = -1 if leads else 1
+        at = column.position + way
         while at in bare:
             own[name] += [] if at in shared else [at]
-            at += 1
+            at += way
+        is_free = at in others or header.cells[at : at + 1] == [""]
+        if not (told or own[name] or header.labels) and is_free and _holds_qualities(header, at):
+            own[name].append(at)
     return {name: (positions, shared) for name, positions in own.items()}
+
+
+def _kind(heading: str) -> str:
+    """The word in a heading that makes it one of qualities."""
+    name = folded(heading).rstrip("0123456789")
+    words = (*QUALITY_HEADINGS, *_FAULTS)
+    return max(
+        (word for word in words if name.startswith(word) or name.endswith(word)),
+        key=len,
+        default=name,
+    )
 
 
 def _holds_qualities(header: Header, position: int) -> bool:
@@ -121,12 +164,14 @@ def _holds_qualities(header: Header, position: int) -> bool:
 
 def _good_codes(heading: str, codes: Collection[str], told: str | None) -> set[str] | None:
     """Those of a column's codes that mean good; None if that cannot be told."""
-    good = _good_among(heading.rstrip("0123456789"), set(map(_plain, codes)) - {""}, told)
+    good = _good_among(heading, set(map(_plain, codes)) - {""}, "" in codes, told)
     return None if good is None else {code for code in codes if not code or _plain(code) in good}
 
 
-def _good_among(heading: str, codes: set[str], told: str | None) -> set[str] | None:
-    if heading.endswith(_SET_IF_BAD) and codes <= {*_YES, *_NO}:
+def _good_among(
+    heading: str, codes: set[str], has_blanks: bool, told: str | None
+) -> set[str] | None:
+    if heading.endswith((*_SET_IF_BAD, *_FAULTS)) and codes <= {*_YES, *_NO}:
         return set(_NO)
     if told is not None:
         return {_plain(code.strip()) for code in told.split(",")}
@@ -136,10 +181,16 @@ def _good_among(heading: str, codes: set[str], told: str | None) -> set[str] | N
     values = set(numbers.values())
     is_opc_da = values & _OPC_GOOD or (values and "opcquality" in heading)
     if is_opc_da and max(values) < 1 << 16:  # good is the top bit of the low byte
-        return {code for code, number in numbers.items() if number > 0 and number & 0x80}
+        return {
+            code
+            for code, number in numbers.items()
+            if 128 <= number < 256 or (number > 0 and number & 0xFF in _OPC_GOOD)
+        }
     if heading.endswith(_SET_IF_GOOD) or ("true" in codes and "qual" in heading):
         return set(_YES)
-    if all(map(_BAD, codes)):
+    if all(map(_BAD, codes)) or (
+        codes <= _FACTORYTALK_BAD and heading in ("sts", "status") and has_blanks
+    ):
         return set()
     if any(not 0 <= number < _UA_NOT_GOOD for number in values):  # OPC UA, or PI's status
         return {code for code, number in numbers.items() if 0 <= number < _UA_NOT_GOOD}

@@ -2,28 +2,34 @@
 
 import math
 import sqlite3
-from collections.abc import Callable, Iterator, Mapping
+import statistics
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack
+from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 from controller.site.log import LogSection
 from controller.site.problems import shorten, suggest
 from drivers.logs.alignment import align, is_staggered
 from drivers.logs.body import DataRows, time_of
 from drivers.logs.column_units import assumptions, column_unit, confirm_assumption
-from drivers.logs.errors import LogError
+from drivers.logs.dates import SAY_PATTERN
 from drivers.logs.headings import ROLES, Clock, Header, find_header
 from drivers.logs.matching import folded, listed
 from drivers.logs.quality import Judge, Qualities
 from drivers.logs.sources import open_tables
 from drivers.logs.spool import ABSENT, Log
-from drivers.logs.table import Cell
+from drivers.logs.table import Cell, LogError, spelt
 from drivers.logs.tags import OUTAGES, Tags, mixed_sources
-from drivers.logs.times import TimeReader
+from drivers.logs.times import DAY, HOUR, TimeReader, is_dated
 from drivers.logs.values import Numbers, ValueReader, decimal_mark
 from drivers.logs.wanted import Wanted
+
+_MOST_LISTED = 200  # columns or tags that were not used
 
 
 def read_log(
@@ -42,6 +48,7 @@ def read_log(
             log = on_failure.enter_context(Log(list(reading.columns), reading.body.timed))
             reading.fill(log, progress)
             reading.review(log)
+            log.summary = reading.summary(log)
             on_failure.pop_all()
             return log
     except LogError as error:
@@ -100,13 +107,19 @@ class _Reading:
         self._own_times = tags is not None or len(clocks) > 1
 
     def _time_reader(self, clock: Clock) -> TimeReader:
-        return TimeReader(
-            lambda: ((line, time_of(row, clock)) for line, row in self.body.rows()),
-            clock.time,
-            self.body.units.get(clock.time.position),
-            self._numbers(),
-            self._options,
-        )
+        def cells() -> Iterator[tuple[int, str, Cell]]:
+            for line, row in self.body.rows():
+                yield line, self._tags.of(row) if self._tags else "", self._time_of(row, clock)
+
+        # The time's own heading and unit come first.
+        positions = dict.fromkeys((clock.time.position, *clock.positions[:1]))
+        texts = ((spelt(self._header.cells[at]), self.body.units.get(at, "")) for at in positions)
+        labels = [text for pair in texts for text in pair] + [clock.time.told_unit or ""]
+        titles = self._header.titles()
+        return TimeReader(cells, clock, labels, titles, self._numbers(), self._options)
+
+    def _time_of(self, cells: list[Cell], clock: Clock) -> Cell:
+        return time_of(cells, clock, as_written=self._options.pattern is not None)
 
     def _sources(self) -> dict[str, dict[Clock | None, list[_Source]]]:
         """By the tag of the rows that hold them, which is "" in a wide log, and by their times."""
@@ -130,13 +143,16 @@ class _Reading:
             tag = self._tags.of(cells) if self._tags else ""
             for clock, sources in by_tag.get(tag, {}).items():
                 values = {each.slot: self._value(each, cells, line) for each in sources}
-                time = self._times[clock](time_of(cells, clock), line, tag) if clock else count
+                time = (
+                    self._times[clock](self._time_of(cells, clock), line, tag) if clock else count
+                )
                 if time is not None:
-                    yield time, line, values
+                    if not math.isnan(time):
+                        yield time, line, values
                 elif clock and any(map(math.isfinite, values.values())):  # or else a footer
-                    written = shorten(str(time_of(cells, clock)))
+                    written = shorten(str(self._time_of(cells, clock)))
                     cause = f"'{written}' is not a time, or is not written like the other times"
-                    raise LogError(cause, "Write it as 2026-03-14 10:00:00, or as seconds.", line)
+                    raise LogError(cause, SAY_PATTERN, line)
             if count % 2000 == 1999:
                 progress(self._header.table.share_read())
 
@@ -162,6 +178,7 @@ class _Reading:
         if not row:
             raise LogError("there are no rows of data below the headings", line=self._header.line)
         log.append(row)
+        log.notes += dict.fromkeys(note for each in self._times.values() for note in each.notes())
         for readers in (self._values.values(), self._times.values()):
             log.notes += (note for each in readers for note in each.numbers.notes())
         if not ordered:
@@ -185,6 +202,8 @@ class _Reading:
                     f"{name}: cells without a number count as bad readings: {reader.unreadable}, "
                     f"such as '{reader.example[1]}' on line {reader.example[0]}."
                 )
+            if reader.codes:
+                log.notes.append(f"{name}: {listed(sorted(reader.codes))} counts as a bad reading.")
         if all(math.isnan(value) for _, values in log for value in values.values()):
             cause = "the signals' columns hold no numbers of good quality"
             raise LogError(cause, " ".join(log.notes), self._header.line)
@@ -192,7 +211,6 @@ class _Reading:
         for name, column in self.columns.items():
             confirm_assumption(name, column, self._units[name], self._wanted[name], samples[name])
         log.notes += assumptions(self._units)
-        log.notes += dict.fromkeys(note for each in self._times.values() for note in each.notes())
         if self.body.skipped.count:
             log.notes.append(f"Rows that are not data were skipped: {self.body.skipped}.")
         if self.body.short.count:
@@ -200,7 +218,66 @@ class _Reading:
                 f"Rows have fewer cells than there are headings: {self.body.short}. "
                 "The missing cells are taken to be the last ones."
             )
-        log.notes += self._tags.notes() if self._tags else mixed_sources(self.body, self._unused)
-        tagged = self._tags.positions if self._tags else []
-        if unused := [text for at, text in self._unused.items() if at not in tagged]:
-            log.notes.append(f"Columns not used: {listed(unused, 8)}.")
+        log.notes += [] if self._tags else mixed_sources(self.body, self._unused)
+
+    def summary(self, log: Log) -> list[str]:
+        """The times, and what became of each column."""
+        header, tags = self._header, self._tags
+
+        def named(positions: Iterable[int]) -> str:
+            return listed([spelt(header.cells[at]) or f"column {at + 1}" for at in positions])
+
+        used = [f"time: {named(clock.positions)}" for clock in self._times]
+        if tags:
+            labels = [each.position for each in (header.labels or {})["unit"]]
+            roles = {"tag": tags.positions, "value": [header.columns["value"].position]}
+            used += [
+                f"{role}: {named(at)}" for role, at in (roles | {"unit": labels}).items() if at
+            ]
+        for name, column in self.columns.items():
+            unit = self._units[name].name
+            qualities = self._qualities.positions("value" if tags else name)
+            used.append(
+                f"{name}: '{shorten(column.heading)}'"
+                + (f", in {unit}" if unit else "")
+                + (f", with the quality in {named(qualities)}" if qualities else "")
+            )
+        taken = {*(tags.positions if tags else ()), *self._qualities.understood}
+        left = [text for at, text in header.unclaimed().items() if at not in taken]
+        lines = [_span(log), *(f"  {line}" for line in used)]
+        lines.append(f"Columns not used: {listed(left, _MOST_LISTED) or 'none'}.")
+        if tags:
+            lines.append(f"Tags not used: {listed(tags.unused(), _MOST_LISTED) or 'none'}.")
+        return lines
+
+
+def _span(log: Log) -> str:
+    rows = f"Read {len(log)} row{'s' * (len(log) != 1)}"
+    if not log.timed:
+        return f"{rows}, with no times."
+    first, last, usual, longest = math.nan, math.nan, [], 0.0
+    for block in log.blocks():
+        first = block[0, 0] if math.isnan(first) else first
+        steps = np.diff(block[:, 0], prepend=last)[math.isnan(last) :]
+        last = block[-1, 0]
+        if len(steps):
+            usual.append(np.quantile(steps, 0.5, method="lower"))
+            longest = max(longest, steps.max())
+    line = f"{rows}, from {_spelt_time(first)} to {_spelt_time(last)}"
+    if not usual:
+        return f"{line}."
+    step = statistics.median_low(usual)
+    gap = f", and at most {_spelt_step(longest)}" if longest > 1.5 * step else ""
+    return f"{line}. The step is {_spelt_step(step)}{gap}."
+
+
+def _spelt_time(seconds: float) -> str:
+    if not is_dated(seconds):
+        return f"{seconds:.10g} s"
+    return f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%d %H:%M:%S} UTC"
+
+
+def _spelt_step(seconds: float) -> str:
+    units = ((DAY, "d"), (HOUR, "h"), (60.0, "min"))
+    size, unit = next((each for each in units if round(seconds) >= each[0]), (1.0, "s"))
+    return f"{seconds / size:.3g} {unit}"

@@ -13,7 +13,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.logs.errors import LogError
+from drivers.logs.table import LogError
 
 Block = NDArray[np.float64]  # rows of: time, line, then a value for each name
 
@@ -28,6 +28,7 @@ class Log:
         self.names = tuple(names)
         self.timed = timed  # if not, the rows' numbers stand for their times
         self.notes: list[str] = []  # whatever was assumed, skipped or merged
+        self.summary: list[str] = []  # its times, and each column that was used or left out
         self.interval: float | None = None  # s; of the fastest signal, if each has its own times
         self._width = len(self.names) + 2
         self._file = tempfile.TemporaryFile()  # noqa: SIM115

@@ -5,10 +5,9 @@ from collections.abc import Mapping
 
 from controller.site.problems import closest, shorten
 from drivers.logs.body import DataRows
-from drivers.logs.errors import LogError
 from drivers.logs.headings import LONG, Header
 from drivers.logs.matching import LogColumn, column_at, folded, listed, match_names
-from drivers.logs.table import TAG_PARTS, Cell, spelt
+from drivers.logs.table import TAG_PARTS, Cell, LogError, spelt
 from drivers.logs.wanted import Wanted
 
 _MOST_TAGS = 100_000
@@ -70,10 +69,9 @@ class Tags:
             raise LogError(cause, "Split the file where the unit changes.")
         return units[0] if units else None
 
-    def notes(self) -> list[str]:
+    def unused(self) -> list[str]:
         used = {column.heading for column in self.columns.values()}
-        unused = [tag for tag in self._all if tag not in used]
-        return [f"Tags not used: {listed(unused, 8)}."] if unused else []
+        return [tag for tag in self._all if tag not in used]
 
     def _survey(self, body: DataRows, unit_positions: list[int]) -> dict[str, set[str]]:
         units: dict[str, set[str]] = {}

@@ -8,13 +8,15 @@ from contextlib import suppress
 from controller.site.numerals import DecimalMark, read_number
 from controller.site.problems import Refusal, shorten
 from controller.site.units import Conversion
-from drivers.logs.errors import LogError
 from drivers.logs.spool import ABSENT
-from drivers.logs.table import Cell, Percentage
+from drivers.logs.table import Cell, LogError, Percentage
 from drivers.logs.wanted import Wanted
+from drivers.tags import LARGEST_MEASURED
 
 _STATES = {"true": 1.0, "on": 1.0, "false": 0.0, "off": 0.0}
 _BLANKS = ("", "null", "undefined")  # Grafana writes the words where a series has no sample
+# What loggers write where they have no reading.
+_NO_DATA = {-999, -999.9, -999.99, -6999, -7999, -9999, -9999.9, -99999, -999999, -32768, -3276.8}
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # East Asian forms of ASCII
 _WITH_UNIT = re.compile(r"([-+−\d.,\s]+)([^-+−\d.,\s].*)")
 _SAY_WHICH = "Say which marks decimals: --format decimal=. or --format decimal=,"
@@ -75,6 +77,7 @@ class ValueReader:
         self.numbers, self._mark, self._wanted = numbers, numbers.mark, wanted
         self._convert = to_si.to_si
         self.unreadable = 0
+        self.codes: set[str] = set()  # for no data, that it has met
         self.example: tuple[int, str] | None = None
 
     def __call__(self, cell: Cell, line: int) -> float:
@@ -90,6 +93,10 @@ class ValueReader:
         return self._to_si(number)
 
     def _to_si(self, number: float) -> float:
+        if number in _NO_DATA or abs(number) > LARGEST_MEASURED:
+            if math.isfinite(number) and len(self.codes) < len(_NO_DATA):
+                self.codes.add(f"{number:g}")
+            return math.nan
         value = self._convert(number)
         return math.nan if value == ABSENT else value
 

@@ -11,8 +11,7 @@ from typing import Any
 import openpyxl
 
 from controller.site.problems import shorten, suggest
-from drivers.logs.errors import LogError
-from drivers.logs.table import Cell, LogTable, Percentage, Row
+from drivers.logs.table import Cell, LogError, LogTable, Percentage, Row
 
 _MOST_UNPACKED = 1_000_000_000
 _MOST_HELD = 100_000_000  # of the parts that openpyxl keeps in memory: all but the sheets

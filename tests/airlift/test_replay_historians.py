@@ -39,6 +39,7 @@ def values(rows, heading):
 def test_winccs_time_ms_is_not_milliseconds():
     said, _ = replay("wincc-one-tag.csv", "--column 'air_flow=VarValue [Nm3/h]'")
     assert "Replayed 30 min, from 2026-03-14 10:00:00Z." in said
+    assert "from 2026-03-14 10:00:00 UTC to 2026-03-14 10:30:00 UTC. The step is 1 min." in said
 
 
 def test_the_values_of_several_tags_are_refused_as_one_signal():

@@ -173,9 +173,10 @@ def test_scada_is_off_by_default(deep_sea):
 
 def test_the_manuals_examples_load(tmp_path):
     manual = (DEEP_SEA.parents[2] / "docs" / "field.md").read_text()
-    first, security, own, scada = re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)
+    first, security, own, factor, scada = re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)
     signal, output = (line for line in own.splitlines() if "label" in line)
     text = first.replace("[signals]", f"{security}[signals]\n{signal}")
+    text = text.replace("[outputs]", f"{factor.removeprefix('[signals]')}[outputs]")
     site = wired(tmp_path, f"{text}{output}\n{scada}")
     assert site.devices["drive"].user == "airlift"
-    assert (len(site.signals), len(site.outputs), site.scada.user) == (3, 3, "scada")
+    assert (len(site.signals), len(site.outputs), site.scada.user) == (5, 3, "scada")

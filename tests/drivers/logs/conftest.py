@@ -13,13 +13,17 @@ def path(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def read(path, deep_sea):
-    def read(content, site=deep_sea, **options):
+    usual = wanted_columns(deep_sea, {})
+
+    def read(content, site=None, **options):
         if isinstance(content, openpyxl.Workbook):
             content.save(path)
         else:
             path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        with read_log(path, wanted_columns(site, {}), LogSection(**options)) as log:
+        wanted = wanted_columns(site, {}) if site else usual
+        with read_log(path, wanted, LogSection(**options)) as log:
             read.notes = " ".join(log.notes)
+            read.summary = "\n".join(log.summary)
             return list(log)
 
     return read

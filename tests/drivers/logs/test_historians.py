@@ -110,7 +110,7 @@ def assert_samples(rows):
 def test_every_historians_export_gives_the_same_log(read, system, by_tag):
     samples = sorted(SAMPLES, key=lambda each: each[1]) if by_tag else SAMPLES
     assert_samples(read(export(system, samples), columns=TAGS))
-    assert "Tags not used:" in read.notes
+    assert re.search("Tags not used: .*TT9", read.summary)
 
 
 @pytest.mark.parametrize("system", EXPORTS)
@@ -218,6 +218,12 @@ def test_each_tag_passes_midnight_by_itself(read):
         ("air_flow [kg/s],air_flow.Valid,separator_level", "1,1,2", "1,0,2", 2),
         ("air_flow,Quality,separator_level,Quality", "1,Good,2,Good", "1,Bad,2,Good", 2),
         ("air_flow,Status,separator_level,Status.1", "1,Good,2,Good", "1,Bad,2,Good", 2),
+        ("Status,air_flow,Status,separator_level", "Good,1,Good,2", "Bad,1,Good,2", 2),
+        ("air_flow,Sts_00,separator_level,Sts_01", "1, ,2, ", "0,E,2, ", 2),
+        ("air_flow,air_flow Fault,separator_level", "1,0,2", "1,1,2", 2),
+        ("air_flow,air_flow Error,separator_level", "1,0.5,2", "-9999,0.25,2", 2),
+        ("air_flow,,separator_level,Mode,Shift", "1,Good,2,a,b", "1,Bad,2,a,b", 2),
+        ("air_flow,separator_level,Quality", "1,2,192", "1,2,500", NAN),
     ],
 )
 def test_a_wide_logs_qualities_apply_to_their_own_values(read, headings, good, bad, level):
@@ -226,10 +232,15 @@ def test_a_wide_logs_qualities_apply_to_their_own_values(read, headings, good, b
     assert column(rows, "separator_level") == [2, level, 2]
 
 
-def test_a_wide_logs_unclear_status_is_pointed_out_and_can_be_settled(read):
+def test_a_dead_signals_only_code_is_read_as_its_neighbours_are(read):
+    rows = read("time,air_flow,Quality,separator_level,Quality\n0,1,0,2,192\n1,1,0,2,192")
+    assert (column(rows), column(rows, "separator_level")) == ([NAN, NAN], [2, 2])
+
+
+def test_a_wide_logs_unclear_status_is_refused_and_can_be_settled(read):
     log = "time,air_flow,Status\n0,1,0\n1,2,1"
-    assert column(read(log)) == [1, 2]
-    assert "The codes were not used: 'Status' has '0', '1'" in read.notes
+    with pytest.raises(LogError, match=r"'Status' has '0', '1'.*good=0,1.*quality=none"):
+        read(log)
     assert column(read(log, good="0")) == [1, NAN]
     assert column(read("time,air_flow,Status\n0,1,Fault", columns={"quality": "none"})) == [1]
 

@@ -103,7 +103,7 @@ def test_the_usual_spellings_of_a_date(read, spelling):
     ("log", "options", "expected"),
     [
         (timed("46095,625", "46095,62501157"), {}, [START, START + 1]),
-        (timed("46095,5", "46095,6"), {}, [46095.5, 46095.6]),
+        (timed("46095,5", "46095,6", heading="time [s]"), {}, [46095.5, 46095.6]),
         (timed(0, 2, heading="Time (min)"), {}, [0, 120]),
         (timed(0, 2, heading="t_min"), {"columns": {"time": "t_min"}}, [0, 120]),
         (timed("46095,625", heading="Time [d]"), {}, [START]),
@@ -147,10 +147,9 @@ def test_a_cell_without_a_number_is_unknown(read, cell):
         ("time,air_flow\nTS,furlongs\n1,2", "'furlongs' is not a unit of a mass flow"),
         ("time,air_flow\n,blips\n1,2", "'blips' is not a known unit"),
         (timed("00:01.5"), "not a time"),
-        (timed("1e30"), "not a time"),
+        (timed("1e30"), "no usual count"),
         (timed(1, 2, heading="Time [m]"), "'m' is not a unit of time"),
         (timed("Sat Mar 14 16:00:00 CET 2026"), "in 'CET', .*--format timezone="),
-        (timed("2026-03-14 17:00", heading="Time (UTC+2)"), r"in 'UTC\+2'"),
         ("time;air_flow\n1;3,850\n2;3,900", "line 2: '3,850' may have decimals or thousands"),
         ("time;air_flow\n1;3,85\n2;3.9", "line 3: '3.9' does not mark its decimals"),
         ("time,air_flow\n1,3,85", "line 2: the row has 3 cells"),
@@ -208,8 +207,8 @@ def test_what_is_assumed_of_the_times_is_noted(read):
     assert "read as UTC" in read.notes
     read(timed("08:00", "21:00"))
     assert "within 12 h" in read.notes
-    read(timed("26/03/14 15:00"))
-    assert "'26/03/14' was read as 2014-03-26" in read.notes
+    read(timed("26.03.14 15:00"))
+    assert "'26.03.14' was read as 2014-03-26" in read.notes
     read(timed(f"{START:.0f}000"))
     assert "milliseconds since 1970" in read.notes
     read(timed("2026-03-14 15:00Z"))
@@ -343,8 +342,6 @@ def test_a_long_unordered_log_is_sorted_and_reports_progress(path, deep_sea):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        (timed("26-03-14 15:00"), "'26-03-14' was read as 2014-03-26"),
-        (timed("26/03/14 23:59", "26/03/15 00:00"), "dates=ymd"),
         ("time;air_flow [kg/h]\n1;3,85\n2;3.900", "'3.900' on line 3 was read as thousands"),
         ("time;air_flow [kg/h]\n1;3.85\n2;3,900 kg/h", "'3,900' on line 3 was read as thousands"),
         ("time;air_flow\n1.000;3,85\n2.000;3,9", "'1.000' on line 2 was read as thousands"),
