@@ -55,7 +55,7 @@ class Forwarder(threading.Thread):
     def __init__(
         self,
         server: InfluxSection,
-        site: Site | str,
+        site: Site,
         recorder: Recorder,
         connect: Callable[[], AbstractContextManager[sqlite3.Connection]],
         rejects: Path,
@@ -68,8 +68,8 @@ class Forwarder(threading.Thread):
         self._influx = Influx(server)
         self._target = spool.target_of(server)
         self._url = server.url
-        self._site = site if isinstance(site, str) else site.name
-        self._published = {} if isinstance(site, str) else published(site)
+        self._site = site.name
+        self._published = published(site)
         self._pace = LinkPace()
         self._sorter = Sorter(self._site)
         self._between_requests = threading.Event()

@@ -15,7 +15,7 @@ from drivers.history.delivery import LinkPace, Sorter
 from drivers.history.influx import Influx, InfluxError, LinesRefused, NoAnswer
 from drivers.history.lines import scan_lines
 from tests.support.history import forwarding, record, recorded, scan
-from tests.support.influx import answering
+from tests.support.influx import answering, second_of
 from tests.support.programs import free_port
 from tests.support.waiting import wait_for
 
@@ -202,3 +202,18 @@ def test_a_look_up_that_hangs_is_an_alarm_and_holds_up_no_exit(tmp_path, monkeyp
             assert "does not answer" in wait_for(lambda: historian.status().forward_error)
     finally:
         released.set()
+
+
+def test_the_units_are_sent(tmp_path):
+    sent = []
+    recorded(tmp_path, [scan(0)])
+    with (
+        answering(lambda lines: (sent.extend(lines) or 204, "")) as (url, _),
+        Historian(forwarding(url), tmp_path),
+    ):
+        units = wait_for(lambda: [line.rpartition(" ")[0] for line in sent if second_of(line)])
+    assert sorted(units) == [
+        'airlift_units,group=outputs,name=air_valve,site=Rig unit="1",label="Air valve"',
+        'airlift_units,group=signals,name=air_flow,site=Rig unit="kg/s",label="Air flow"',
+        'airlift_units,group=signals,name=slurry_flow,site=Rig unit="m^3/s",label="Slurry flow"',
+    ]
