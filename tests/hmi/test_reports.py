@@ -1,9 +1,11 @@
 """The shift report's arithmetic on a real history file, against totals worked by hand."""
 
 import itertools
+from contextlib import closing
 
 import pytest
 
+from airlift.runtime.backend import LiveBackend
 from controller.records.events import Event
 from drivers.history import Historian, Scan
 from drivers.history.reading import latest_events
@@ -12,6 +14,8 @@ from hmi import reports
 from hmi.reports import Period, alarm_statistics, shift_report, weighing_event
 from tests.support.bench import example
 from tests.support.history import EPOCH, record, site_with
+from tests.support.production import leave_checkpoint
+from tests.support.rig import Rig, scans
 
 HOUR = 3600.0
 SHIFT = Period(EPOCH, EPOCH + 4 * HOUR)
@@ -25,7 +29,7 @@ class History:
 
     def __init__(self, folder, hourly=(), events=()):
         hourly = {"status.producing": [1.0] * 4} | dict(hourly)
-        scans = [
+        made = [
             Scan(EPOCH + at, at, 0, "running", {n: v[at // 3600] for n, v in hourly.items()}, {})
             for at in range(0, 4 * 3600, 10)
             if hourly["status.producing"][at // 3600] is not None
@@ -33,7 +37,7 @@ class History:
         with Historian(site_with(control={"scan_period": "10 s"}), folder) as historian:
             for at, event in events:
                 historian.journal(EPOCH + at, event)
-            record(historian, scans)
+            record(historian, made)
         self.path = historian.path
 
     async def totals(self, *arguments):
@@ -130,3 +134,22 @@ async def test_a_plant_with_no_lift_reports_the_mean_of_its_product(tmp_path):
     history = History(tmp_path, {"signals.oil_flow": [10.0, 20.0, None, 0.0]})
     history.site = example("plunger-well")
     assert (await shift_report(history, SHIFT))["product_mean"] == pytest.approx(10)
+
+
+@pytest.mark.long
+async def test_a_weighing_across_a_restart_is_in_the_report_after_another(tmp_path):
+    leave_checkpoint(tmp_path)
+    rig = Rig(tmp_path)
+    async with rig.plc:
+        async with rig.controlled() as scanner:
+            await scans(scanner, 5500)  # the solids take an hour to rise
+            scanner.save()
+        async with rig.controlled() as scanner:
+            await scans(scanner, 400)
+            hours = Period(scanner.clock - 700, scanner.clock - 100)
+            scanner.command("ann", "weighed", {"mass": 5200.0, "duration": 600.0, "ago": 100.0})
+        async with rig.controlled() as scanner:
+            with closing(LiveBackend(scanner, None)) as backend:
+                report = await shift_report(backend, hours)
+    assert report["solids"] == pytest.approx(5200)
+    assert report["solids_estimated"] == pytest.approx(600 * 28 / 3.6, rel=0.2)

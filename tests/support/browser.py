@@ -15,14 +15,18 @@ PATIENCE = 60_000  # ms, on a loaded machine
 
 _LAYOUT_FAULTS = """() => {
   const all = (selector) => [...document.querySelectorAll(selector)];
-  const clipped = all("main, .panel, button, .tag .name, nav a")
+  const clipped = all("main, .panel, button, .tag .name, nav a, .answer .main")
     .filter((element) => element.scrollWidth > element.clientWidth + 1);
   const drawn = all(".mimic .tag, .mimic > svg text");
   const boxes = drawn.map((element) => element.getBoundingClientRect());
   const meet = (a, b) => Math.min(a.right, b.right) > Math.max(a.left, b.left) + 1
     && Math.min(a.bottom, b.bottom) > Math.max(a.top, b.top) + 1;
   const covered = drawn.filter((_, i) => boxes.slice(0, i).some((box) => meet(box, boxes[i])));
-  return [...clipped, ...covered].map((element) => element.textContent.slice(0, 60));
+  const spilt = all(".tag .reading, .tag .badge").filter((element) => {
+    const [inner, outer] = [element, element.closest(".tag")].map((e) => e.getBoundingClientRect());
+    return inner.left < outer.left || inner.right > outer.right || inner.bottom > outer.bottom;
+  });
+  return [...clipped, ...covered, ...spilt].map((element) => element.textContent.slice(0, 60));
 }"""
 
 expect.set_options(timeout=PATIENCE)

@@ -82,7 +82,8 @@ class AtRest(Recorder):
     """A real controller that has scanned once, with one reading and no plant."""
 
     def __init__(self, example="deep-sea"):
-        super().__init__(load_site(EXAMPLES[example]))
+        """`example` is an example's name, or a site file."""
+        super().__init__(load_site(EXAMPLES.get(example, example)))
         self.core = Controller(self.site)
         self.core.scan(0.0, {"separator_pressure": 150e3})
 

@@ -97,13 +97,15 @@ async function weigh(fields) {
   const end = app.state.clock - fields.ago;
   const start = end - fields.duration;
   const rate = `${amount(fields.mass, "mass")} / ${duration(fields.duration)} = ${amount(fields.mass / fields.duration, "solids_flow")}`;
-  const before = request(query("api/report", { start, end })).then(({ solids }) => solids, () => null);
   const accepted = await command("weighed", fields, `${t("Accepted")}: ${rate}`);
-  const values = { period: `${dayAndTime(start)} – ${dayAndTime(end)}`, weighed: amount(fields.mass, "mass"), estimated: amount(await before, "mass") };
-  const told = accepted
-    ? t("Reports for {period} now show {weighed} instead of {estimated}. Later estimates are corrected too.", values)
-    : t("Reports for {period} show {estimated}.", values);
-  change(lastWeighing, { told: (await before) != null && told });
+  change(lastWeighing, { told: null });
+  request(query("api/report", { start, end })).then(({ solids, solids_estimated: estimated }) => {
+    const period = `${dayAndTime(start)} – ${dayAndTime(end)}`;
+    const told = accepted
+      ? t("Reports for {period} now show {weighed} instead of {estimated}. Later estimates are corrected too.", { period, weighed: amount(fields.mass, "mass"), estimated: amount(estimated, "mass") })
+      : t("Reports for {period} show {estimated}.", { period, estimated: amount(solids, "mass") });
+    change(lastWeighing, { told: solids != null && told });
+  }, () => {}); // a history that cannot be read has its own alarm
   return accepted;
 }
 

@@ -110,7 +110,7 @@ function sheet({ totals, alarms, events }, isCurrent) {
     ],
     totals.gaps.length > 0 && [
       h("h3", t("Controller down")),
-      h("div.gaps", table([t("From"), t("To"), t("For how long")], totals.gaps.map((gap) => [...span(gap), duration(gap.end - gap.start)]))),
+      h("div.gaps", table([t("From"), t("To"), t("Duration")], totals.gaps.map((gap) => [...span(gap), duration(gap.end - gap.start)]))),
     ],
     h("h3", t("Notes")),
     totals.notes_left_out > 0 && h("p.problem", t("Only the newest {count} entries were read. Choose a shorter period to see the rest.", { count: totals.notes.length })),

@@ -21,7 +21,8 @@ export function recentTrend(ids, place) {
   const { data, error } = histories.get(key)(span, () => request(query("api/trend", { name: ids, start: end - span, end, points: 120 })));
   const unit = unitOf(tag(ids[0]));
   return plot(`recent-${place}-${ids[0]}`, `${t("Recent trend")}: ${tag(ids[0]).label}`, (width, height) => {
-    const curves = ids.map((id) => data?.series[id].mean.map(unit.fromSi) ?? []);
+    // A target far beyond the plant's reach would flatten the measurement.
+    const curves = ids.map((id) => data?.series[id].mean.map((value) => unit.fromSi(value > tag(id).reachable ? null : value)) ?? []);
     const known = curves.flat().filter((value) => value != null);
     if (error || known.length === 0) return text(".middle", width / 2, height / 2, error ?? (data ? t("No data") : t("Loading…")));
     const x = scale(data.time[0], data.time.at(-1), 48, width);

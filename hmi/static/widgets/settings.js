@@ -20,7 +20,7 @@ export function languageChoice() {
 function unitChoice([quantity, { label, units }]) {
   const choose = (name) => prefer({ units: { ...preferences.units, [quantity]: name } });
   // By default a site's own signals keep the units of its file.
-  const options = [["", t("Default")], ...units.map(({ name }) => [name, t(name)])];
+  const options = [["", `${t("Default")} (${t(units[0].name)})`], ...units.map(({ name }) => [name, t(name)])];
   return label && choice(t(label), options, preferences.units[quantity] ?? "", choose);
 }
 
