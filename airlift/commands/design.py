@@ -32,6 +32,37 @@ class AirSourceChoice(StrEnum):
     JET = "jet"
 
 
+def plain_lift(
+    flow: Annotated[str, quantity_flag("--flow", "Of water, as '25 m3/h'.")],
+    lift: Annotated[str, quantity_flag("--lift", "Of the outlet above the water.")],
+    submergence: Annotated[str, quantity_flag("--submergence", "Of the mixer below the water.")],
+    bore: Annotated[
+        str | None, quantity_flag("--bore", "Left out: the one that needs the least air.")
+    ] = None,
+    output: Output = Path("lift-design.toml"),
+    as_json: flags.JsonFlag = False,
+    as_csv: flags.CsvFlag = False,
+    plot: flags.PlotFlag = None,
+) -> None:
+    """A plain airlift for water: its bore, air, blower pressure and efficiency."""
+    from airlift.engineering.design_report import add_lift_summary, save_design
+    from model.design.lift import LiftDuty, design_lift
+
+    flags.refuse_to_overwrite(output)
+    duty = LiftDuty(
+        flow=quantity("--flow", flow, "m^3/s"),
+        lift=quantity("--lift", lift, "m"),
+        submergence=quantity("--submergence", submergence, "m"),
+        bore=quantity("--bore", bore, "m") if bore else None,
+    )
+    design = design_lift(duty)
+    tables = {"setpoints": {"sump_level": design.plant.supply.length + duty.submergence}}
+    name = f"Airlift of {3600 * duty.flow:.4g} m3/h over {duty.lift:.4g} m"
+    report, answers = save_design(design, name, "tank", tables, output)
+    add_lift_summary(report, answers, duty.flow)
+    _show(report, answers, as_json, as_csv, plot)
+
+
 def deep_sea(
     solids: Annotated[str, quantity_flag("--solids", "To be lifted, as '28 t/h'.")],
     depth: Annotated[str, quantity_flag("--depth", "Of the seabed.")],
@@ -161,6 +192,7 @@ def _show(
 
 def register(app: typer.Typer) -> None:
     group = typer.Typer(help="Design a plant for a duty, as a site file.", no_args_is_help=True)
+    group.command("lift")(plain_lift)
     group.command("deep-sea")(deep_sea)
     group.command()(mine)
     group.command()(injection)

@@ -26,6 +26,7 @@ _SI = {
     "t/h": "kg/s",
     "t": "kg",
     "kPa abs": "Pa",
+    "kPa gauge": "Pa",
     "kPa": "delta Pa",
     "kW": "W",
 }

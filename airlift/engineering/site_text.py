@@ -42,7 +42,8 @@ def site_text(
     """`tables` are further ones, in SI. The wiring is that of `example`."""
     described = _settings(plant)
     if air := plant.air:
-        source = "blower" if air.blower else "ejector" if air.ejector else "compressor"
+        is_blower = described["air"].pop("plain_blower", None) is not None or air.blower
+        source = "blower" if is_blower else "ejector" if air.ejector else "compressor"
         described["air"] = {"source": source} | described["air"]
     if plant.separator:
         described["separator"] = {"kind": "pressurised"} | described["separator"]

@@ -1,17 +1,22 @@
 import json
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from airlift.engineering.running import Running
 from airlift.scenarios.loop import run_scenario
 from airlift.scenarios.scenario import scenario_of
 from controller import load_site
-from model import solids_capacity
+from model import solids_capacity, solve_steady
 from tests.support.bench import edited_example
 from tests.support.cli import invoke
 
 DEEP_SEA = ("deep-sea", "--solids", "28 t/h", "--depth", "6000 m", "--submergence", "1900 m")
 MINE = ("mine", "--flow", "60 m3/h", "--submergence", "8 m", "--lift", "3 m", "--extra-head", "2 m")
+
+
+LIFT = ("lift", "--flow", "30 m3/h", "--lift", "3 m", "--submergence", "3 m")
 
 
 def designed(folder, *arguments):
@@ -112,3 +117,51 @@ def test_injection_ports_go_to_the_feet_of_the_slowest_steps(tmp_path):
 def test_ports_that_cannot_be_placed_are_refused(tmp_path, arguments, cause):
     succeeded, said = invoke("design", "injection", *arguments, "-o", tmp_path / "placed.toml")
     assert (succeeded, cause in said, [*tmp_path.iterdir()]) == (False, True, [])
+
+
+def test_a_plain_lift_delivers_its_flow_under_the_controller(tmp_path):
+    succeeded, said = invoke("design", *LIFT, "-o", tmp_path / "site.toml", "--json")
+    assert succeeded, said
+    found, site = json.loads(said), load_site(tmp_path / "site.toml")
+    design, plant, flow = found["design"], site.plant, 30 / 3600
+    assert found["point"]["liquid_flow"] == pytest.approx(flow, rel=0.01)
+    assert design["air_flow_low"] < design["air_flow"] < design["air_flow_high"]
+    assert 0.2 < design["efficiency_low"] < design["efficiency"] < design["efficiency_high"] < 0.6
+    three_metres = 101325 + 3 * 9790
+    assert design["air_pressure"] == pytest.approx(three_metres, rel=0.01)
+    assert three_metres < design["rated_pressure"] < three_metres + 10e3
+    assert plant.air.plain_blower
+    assert found["air_source"]["liquid_flow_low"] == pytest.approx(1.25 * flow, rel=0.01)
+    for factor in (0.7, 1.4):
+        other = replace(
+            plant, riser=(replace(plant.riser[0], diameter=factor * design["diameter"]),)
+        )
+        assert solve_steady(other, design["air_flow"]).liquid_flow < flow
+    run = run_scenario(site, scenario_of(1800))
+    delivered = run["true.total_discharged"]
+    assert run.alarms() == []
+    assert (delivered[-1] - delivered[-61]) / np.ptp(run["time"][-61:]) == pytest.approx(flow, 0.03)
+
+
+def test_a_deep_plain_lift_keeps_its_given_bore_and_gets_a_compressor(tmp_path):
+    duty = ("--flow", "10 m3/h", "--lift", "20 m", "--submergence", "40 m", "--bore", "3 in")
+    point, site = designed(tmp_path, "lift", *duty)
+    assert site.plant.riser[0].diameter == pytest.approx(0.0762)
+    assert site.plant.air.plain_blower is None
+    assert point["liquid_flow"] == pytest.approx(10 / 3600, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("changed", "cause"),
+    [
+        (("--lift", "30 m"), "Sink the mixer deeper"),
+        (("--bore", "30 mm"), "A bore of 30 mm cannot"),
+        (("--flow", "0 L/s"), "The flow must be above zero"),
+        (("--submergence", "3"), "--submergence"),
+    ],
+)
+def test_an_impossible_plain_lift_is_refused(tmp_path, changed, cause):
+    succeeded, said = invoke("design", *LIFT, *changed, "-o", tmp_path / "site.toml")
+    assert not succeeded
+    assert cause in said
+    assert not (tmp_path / "site.toml").exists()
