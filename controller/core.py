@@ -9,15 +9,19 @@ from controller.alarms import AlarmManager, Definition, catalogue
 from controller.assembly import parts_for
 from controller.automation.process import worded_for
 from controller.commands import MODE_COMMANDS, Commands
+from controller.instruments.alarm_limits import AlarmLimits
+from controller.instruments.bypasses import Bypasses
 from controller.instruments.outputs import OutputRecords, feedback_of
 from controller.instruments.panel import Instruments
 from controller.instruments.verdicts import Verdicts
 from controller.modes import takeover
 from controller.modes.authority import ControlAuthority
 from controller.modes.checkpoint import DAMAGED, Checkpoint, read_checkpoint
+from controller.modes.loop_check import LoopCheck
 from controller.modes.machine import ModeMachine
 from controller.modes.panel import PanelInputs
 from controller.modes.read_back import OutputMonitor
+from controller.modes.setters import explain
 from controller.modes.step import SequenceName, in_order
 from controller.modes.supervisor import Supervisor
 from controller.parts import PART_FAILED, Parts, digest
@@ -44,7 +48,7 @@ class Controller:
 
     def __init__(self, site: Site, jobs: Jobs | None = None) -> None:
         self.site = site
-        parts = parts_for(site, jobs or InlineJobs())
+        parts = [*parts_for(site, jobs or InlineJobs()), AlarmLimits(site)]
         self._events: deque[Event] = deque(maxlen=MOST_EVENTS)
         self._setpoints = {k: v for part in parts for k, v in part.setpoints().items()}
         idle = at_rest(site)
@@ -82,6 +86,10 @@ class Controller:
         self._authority = ControlAuthority(
             site, scan, machine, self._supervisor, self._monitor, panel
         )
+        self._bypasses = Bypasses(site, scan, self._events.append)
+        self._loop_check = LoopCheck(
+            site, scan, self._records, self._authority.barred, self._events.append
+        )
         self._alarms = AlarmManager(
             worded_for(site, alarm)
             for alarm in [
@@ -89,11 +97,13 @@ class Controller:
                 *(DAMAGED, PART_FAILED),
                 *self._authority.alarms(),
                 *self._verdicts.alarms(),
+                *self._bypasses.alarms(),
                 *(rule.alarm for rule in protection.rules if not rule.silent),
                 *(alarm for part in parts for alarm in part.alarms()),
             ]
         )
         added = {k: v for part in parts for k, v in part.commands(scan).items()}
+        added |= self._bypasses.commands() | self._loop_check.commands()
         added["return_to_service"] = self._return_to_service
         self._commands = Commands(
             scan,
@@ -132,13 +142,13 @@ class Controller:
         if not scan.waiting and not self._machine.advance():
             self._supervisor.time_out()
         authority.hold()
-        outputs = scan.applied | self._parts.regulate() | scan.manual
+        outputs = scan.applied | self._parts.regulate() | scan.manual | self._loop_check.outputs()
         for name, value in outputs.items():
             outputs[name] = min(max(0.0, value), 1.0) if value == value else scan.applied[name]
         if tracked is None:
             self._monitor.limit(outputs)
             outputs = self._supervisor.protect(outputs)
-            if authority.feed and not authority.may_feed():
+            if authority.feed and authority.feed != scan.stroking and not authority.may_feed():
                 outputs[authority.feed] = 0.0
         else:
             self._supervisor.watch()
@@ -198,6 +208,12 @@ class Controller:
         for name, limits in self._setpoints.items():
             if limits.reachable is not None:
                 snapshot["setpoints"][name]["reachable"] = limits.reachable
+        snapshot["bypasses"], snapshot["loop_check"] = (
+            self._bypasses.views(),
+            self._loop_check.view(),
+        )
+        with self._parts.contained("setters"):
+            explain(self.site, scan, self._protection, snapshot)
         self._parts.describe(snapshot)
         snapshot["assessment"] = NOT_ASSESSED.copy()
         with self._parts.contained("assessment"):
@@ -270,6 +286,7 @@ class Controller:
             "handed_over": self._authority.is_overdue,
             "verdicts": self._verdicts.save(),
             "signals": self._instruments.save(),
+            "bypasses": self._bypasses.save(),
             "timers": dict(self._protection.timers),
             "outcomes": self._machine.outcomes(),
             "units": {name: one.scale.unit for name, one in self._setpoints.items() if one.scale},
@@ -309,7 +326,7 @@ class Controller:
         is_same_plant = saved.built_from.get("verdicts", self._plant_hash) == self._plant_hash
         lost += self._verdicts.restore(saved.verdicts, is_same_plant)
         self._verdicts.publish(scan)
-        lost += self._instruments.restore(saved.signals)
+        lost += self._instruments.restore(saved.signals) + self._bypasses.restore(saved.bypasses)
         self._authority.take_over(found if saved.outputs else None, held)
         self._authority.hold()
         return lost + self._parts.restore(saved.parts, saved.built_from)
@@ -328,6 +345,7 @@ class Controller:
 
     def _read(self, readings: Mapping[str, Reading | float | None]) -> None:
         scan, signals = self._scan, self.site.signals
+        self._bypasses.update()
         self._panel.watch(scan, readings)
         if stopped := self._panel.stopped:
             readings = {n: readings.get(n) for n in signals if signals[n].device not in stopped}

@@ -27,10 +27,14 @@ class Definition:
     # For the alarm list and the trends, in the signal's SI unit. The part tests the condition.
     low: float | None = None
     high: float | None = None
+    reads: tuple[str, ...] = ()  # signals besides `signal` whose bypass switches its rule off
 
     def with_limits(self, low: float | None = None, high: float | None = None) -> Self:
         """The same alarm, shown as raised when its signal is below `low` or above `high`."""
         return replace(self, low=low, high=high)
+
+    def reading(self, *signals: str) -> Self:
+        return replace(self, reads=signals)
 
     def with_action(self, action: str) -> Self:
         return replace(self, action=action)

@@ -94,7 +94,7 @@ class AlarmManager:
             raise CommandRefused(phrase("Shelving needs a duration of up to 12 hours."))
         if alarm in self._out_of_service:
             raise CommandRefused(phrase("This alarm is out of service."))
-        shelf = Shelf(self._time + duration, _checked(reason))
+        shelf = Shelf(self._time + duration, checked_reason(reason))
         self.acknowledge(alarm)
         self._shelves[alarm] = shelf
         self._journal(alarm, "shelved")
@@ -108,7 +108,7 @@ class AlarmManager:
         """Silence an alarm for maintenance, with no time limit. It replaces a shelf."""
         if not self._known(alarm).shelvable:
             raise CommandRefused(phrase("This alarm cannot be taken out of service."))
-        self._out_of_service[alarm] = _checked(reason)
+        self._out_of_service[alarm] = checked_reason(reason)
         self.acknowledge(alarm)
         self._shelves.pop(alarm, None)
         self._journal(alarm, "out_of_service")
@@ -269,7 +269,7 @@ class AlarmManager:
         )
 
 
-def _checked(reason: object) -> str:
+def checked_reason(reason: object) -> str:
     if not (isinstance(reason, str) and 0 < len(reason.strip()) <= LONGEST_REASON):
         raise CommandRefused(phrase("Give a reason of up to 200 characters."))
     return reason.strip()

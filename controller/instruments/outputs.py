@@ -107,6 +107,7 @@ class _Witness(Response):
     def __init__(self, feedback: Feedback, response: float) -> None:
         output, signal, self._name, self._read = feedback
         self.signal, self._kind = signal, _KINDS[feedback.kind]
+        self.is_graded = self._name in ("position", "speed", "air")
         self._is_a_flow = self._name in ("air", "slurry")
         response += self._kind.lag
         alarm = naming(NOT_FOLLOWING, output, signal)
@@ -207,6 +208,11 @@ class OutputRecords:
             if found:
                 scan.positions[name] = found[0]
         scan.records = {name: self._record(scan, name, commanded[name]) for name in commanded}
+
+    def travel_shown(self, output: str) -> float | None:
+        """By the first of its instruments that shows more than on or off."""
+        graded = (one.shown for one in self._witnesses[output] if one.is_graded)
+        return next((shown for shown in graded if shown is not None), None)
 
     def views(self, scan: ScanState, commanded: Mapping[str, float]) -> dict[str, OutputView]:
         """Against the latest commands, which may be newer than the readings."""

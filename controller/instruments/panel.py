@@ -12,6 +12,7 @@ from controller.records.snapshot import SignalView
 from controller.site import Site
 
 CONTRADICTED = phrase("Contradicted by the other instruments")
+BYPASSED = phrase("Bypassed")
 TOGETHER = 2  # signals that must have frozen, before their device is taken to have stopped
 STILL = 20.0  # s for which none of its others has changed
 
@@ -30,7 +31,7 @@ class Instruments:
         frozen = []
         for name, check in self._checks.items():
             check.update(readings.get(name), scan.dt, at_rest)
-            if check.frozen_at is not None:
+            if check.frozen_at is not None and name not in scan.bypassed:
                 frozen.append(self._devices[name])
         self.frozen_devices = {
             device for device in frozen if frozen.count(device) >= TOGETHER and self._still(device)
@@ -39,6 +40,8 @@ class Instruments:
         for name, check in self._checks.items():
             if self._devices[name] in self.frozen_devices:
                 check.freeze()
+            elif name in scan.bypassed:
+                continue
             elif check.usable is not None:
                 values[name] = check.usable
             elif self._devices[name] not in silent:
@@ -48,11 +51,12 @@ class Instruments:
     def views(self, scan: ScanState) -> dict[str, SignalView]:
         views = {}
         for name, check in self._checks.items():
-            contradicted = name in scan.distrusted and check.quality == "good"
+            doubt = CONTRADICTED if name in scan.distrusted and check.quality == "good" else None
+            doubt = BYPASSED if name in scan.bypassed else doubt
             views[name] = SignalView(
                 value=check.value,
-                quality="uncertain" if contradicted else check.quality,
-                reason=CONTRADICTED if contradicted else check.reason,
+                quality="uncertain" if doubt and check.quality == "good" else check.quality,
+                reason=doubt or check.reason,
                 normal=None,
             )
         return views

@@ -58,6 +58,7 @@ class Checkpoint(BaseModel):
     outcomes: list[Any] = []  # of the steps before `step`
     verdicts: dict[str, Any] = {}
     signals: dict[str, Any] = {}  # what each signal's own check has learned and found
+    bypasses: dict[str, Any] = {}
     units: dict[str, str] = {}  # of the setpoints that are not in SI
     built_from: dict[str, str] = {}  # by key of `parts`: a hash of the site file's tables
 

@@ -7,6 +7,7 @@ from controller.modes.checkpoint import Checkpoint
 from controller.modes.step import SequenceName, Step
 from controller.modes.table import AUTOMATIC, Trigger, target_of
 from controller.records.events import Event
+from controller.records.phrases import phrase
 from controller.records.scan import Outputs, ScanState
 from controller.records.snapshot import Mode, Outcome, SequenceView
 
@@ -49,6 +50,9 @@ class ModeMachine:
         self.will_resume = False
         if mode != scan.mode:
             self._journal(Event("mode", "mode", old=scan.mode, new=mode))
+        for name in self.manual:
+            text = phrase("Returned to automatic by the change of mode")
+            self._journal(Event("system", name, text, old="manual", new="auto"))
         self._enter(mode)
         self._announce_step()
 

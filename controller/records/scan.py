@@ -26,9 +26,11 @@ class ScanState:
     unseen: bool = False  # others may have run the plant since the last scan
     away: float = 0.0  # seconds before this scan that `dt` leaves out
     halted: frozenset[str] = frozenset()  # outputs whose PLC is in STOP
+    stroking: str | None = None  # the output that a loop check moves
     separator_open: bool = False  # it is vented and draining, so its loops stand idle
 
     values: dict[str, float] = field(default_factory=dict)  # usable readings only
+    bypassed: frozenset[str] = frozenset()  # signals that an engineer has left out of those
     distrusted: frozenset[str] = frozenset()  # usable, but contradicted by other instruments
     flow: float | None = None  # slurry through the lift, by a vote of all that measures it
     inflow: float | None = None  # into the separator, by its discharge meter and level
@@ -51,6 +53,9 @@ class ScanState:
 
     def is_contradicted(self, output: str) -> bool:
         return output in self.records and self.records[output]["state"] == "contradicted"
+
+    def has_lost(self, signal: str) -> bool:
+        return signal not in self.values and signal not in self.bypassed
 
     def trusted(self, signal: str) -> float | None:
         return None if signal in self.distrusted else self.values.get(signal)

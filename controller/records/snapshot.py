@@ -29,11 +29,42 @@ Confirmation = Literal["confirmed", "unconfirmed", "contradicted"]
 Outcome = Literal["done", "commanded", "skipped"]  # commanded: no instrument showed it done
 
 
+class Setter(TypedDict):
+    """What sets an output now."""
+
+    kind: Literal[
+        "loop", "bound", "step", "mode", "operator", "outside", "check", "interlock", "safe_state"
+    ]
+    id: str  # of the bound, the step, the mode or the alarm; otherwise empty
+    text: str
+
+
 class OutputView(TypedDict):
     commanded: float
     state: Confirmation
     is_on: bool | None  # runs or is open, by its instruments; None if none can tell
     shown_by: list[str]  # those instruments
+    set_by: NotRequired[Setter]
+    overridden: NotRequired[bool]  # it is in manual, but something else sets it
+
+
+class BypassView(TypedDict):
+    name: str
+    reason: str
+    remaining: float
+
+
+class StrokeResult(TypedDict):
+    stroke_time: float | None  # for the whole travel; None if it did not move
+    dead_band: float | None  # the least reversal, of those tried, that moved it
+
+
+class StrokeView(TypedDict):
+    output: str | None  # being stroked now
+    remaining: float | None  # None during a measurement
+    refusal: str | None  # why none can be stroked now
+    testable: list[str]  # outputs whose feedback can measure them
+    results: dict[str, StrokeResult]
 
 
 class EstimateView(TypedDict):
@@ -124,6 +155,8 @@ class Snapshot(AlarmLists):
     profile: ProfileView | None
     plan: PlanView
     optimiser: Literal["on", "off", "shed"] | None  # None: this plant has none
+    bypasses: NotRequired[list[BypassView]]
+    loop_check: NotRequired[StrokeView]
     runback: NotRequired[bool]  # the feed is coming back from one
     assessment: NotRequired[Assessment]  # added last, from all the rest
 

@@ -33,8 +33,11 @@ class Rule:
     silent: bool = False  # it acts in normal work, and so raises no alarm
 
     def test(self, scan: ScanState, fired: bool) -> bool | None:
+        if scan.bypassed and not scan.bypassed.isdisjoint((self.alarm.signal, *self.alarm.reads)):
+            return False
         outlasts_modes = fired and not self.mode_bound and self.response != "recover"
-        if self.modes is not None and scan.mode not in self.modes and not outlasts_modes:
+        mode = "starting" if scan.stroking else scan.mode  # a stroke is protected as a start is
+        if self.modes is not None and mode not in self.modes and not outlasts_modes:
             return False
         return (self.lingers if fired and self.lingers else self.holds)(scan)
 
@@ -81,6 +84,10 @@ class Protection:
     def first(self, *responses: Response) -> Rule | None:
         """The rule with one of these responses that has been in force longest."""
         return next((rule for rule in self.fired.values() if rule.response in responses), None)
+
+    def forcing(self, output: str) -> Rule | None:
+        in_force = (rule for rule in self.rules if rule.alarm.id in self.fired)
+        return next((rule for rule in in_force if output in rule.forces), None)
 
     def forced(self) -> Outputs:
         """Where rules disagree on an output, the one that is listed first wins."""

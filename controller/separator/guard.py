@@ -72,7 +72,7 @@ class SeparatorGuard(Part):
 
 
 def _unknown(scan: ScanState) -> bool:
-    return "separator_pressure" not in scan.values or "separator_level" not in scan.values
+    return scan.has_lost("separator_pressure") or scan.has_lost("separator_level")
 
 
 def _blind(scan: ScanState) -> bool:

@@ -119,13 +119,20 @@ class SeparatorLoops(Part):
             self.pressure_setpoint.value = self._level_setpoint.value = None
             self._vent, self._discharge = Pi(self._vent_valve), Pi(self.discharge_valve)
             self._level_error.value = self._capacity.value = None
-        elif pressure is not None and level is not None:
+        else:
+            # A loop that has lost its gauge holds, and the other takes that value to be at its aim.
+            has_pressure, has_level = pressure is not None, level is not None
+            pressure = scan.setpoints["separator_pressure"] if pressure is None else pressure
+            level = scan.setpoints["separator_level"] if level is None else level
             pressure = self._pressure.update(pressure, scan.dt)
             level = self._level.update(level, scan.dt)
-            self._learn(scan, pressure, level)
+            if has_pressure and has_level:
+                self._learn(scan, pressure, level)
             setpoints = self.pressure_setpoint.value, self._level_setpoint.value
-            outputs["vent_valve"] = self._hold_pressure(scan, pressure, level)
-            outputs["discharge_valve"] = self._hold_level(scan, pressure, level)
+            if has_pressure:
+                outputs["vent_valve"] = self._hold_pressure(scan, pressure, level)
+            if has_level:
+                outputs["discharge_valve"] = self._hold_level(scan, pressure, level)
             if setpoints != (self.pressure_setpoint.value, self._level_setpoint.value):
                 self._knocker.disturbed()
         if self._makeup_is_filling(scan):

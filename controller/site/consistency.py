@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from controller.site import deep_sea, fit, plausibility, wiring
+from controller.site.alarm_limits import limit_problems
 from controller.site.automation.checks import automation_problems
 from controller.site.diagram import diagram_problems
 from controller.site.problems import MOST_EXPLAINED, Problem
@@ -23,6 +24,7 @@ CHECKS: tuple[Callable[..., Iterable[Problem]], ...] = (
     deep_sea.air_pump_fits,
     wiring.wiring_problems,
     *cautions.CHECKS,
+    limit_problems,
     automation_problems,
     diagram_problems,
 )

@@ -15,7 +15,7 @@ from controller.part import Part
 from controller.records.phrases import phrase
 from controller.records.scan import ScanState
 from controller.records.signals import FEEDS
-from controller.records.snapshot import Limit, Snapshot
+from controller.records.snapshot import Limit, Setter, Snapshot
 from controller.regulation.filters import Lag, towards
 from controller.regulation.flow_loop import FlowLoop
 from controller.regulation.valve import Valve
@@ -91,6 +91,7 @@ class BaseControl(Part):
         self.trim = Trim()
         self.design = Duty(ratings.air, ratings.flow, 0.0)
         self.air = self.valve = 0.0  # kg/s as measured, and the travel that is wanted
+        self._air_bound = overrides.DESIGN_AIR
         self.feed, self._applied = Bound(overrides.TARGET, 0.0), 0.0
 
     @property
@@ -158,6 +159,7 @@ class BaseControl(Part):
                 Bound(overrides.SEPARATOR_LEVEL, self.air if is_high else math.inf),
             ),
         )
+        self._air_bound = air.reason
         share = (air.value if _controls_the_air(scan) else self.air) / ratings.full_air
         seen = None if metered is None else metered / ratings.full_air
         self.valve = min(self._air_loop.travel_for(scan, share, seen), 1.0)
@@ -169,6 +171,10 @@ class BaseControl(Part):
             return
         design, limit, cutback = self.design, self.feed.reason, self._cutback
         snapshot["runback"] = cutback.reason is overrides.RUNNING_BACK and cutback.share < 1
+        for name, bound in ("air_valve", self._air_bound), ("feeder_command", limit):
+            view = snapshot["output_states"].get(name)
+            if view and "set_by" in view and view["set_by"]["kind"] == "loop":
+                view["set_by"] = Setter(kind="bound", id=bound.id, text=bound.sentence)
         if is_in_manual(scan):
             limit = BY_HAND
         elif any(map(scan.is_contradicted, ("air_valve", *FEEDS))):

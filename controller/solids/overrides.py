@@ -47,10 +47,12 @@ SLUG_BALANCE = Limit(
     phrase("Solids gather in the slug zone. The air is raised and the feed is lowered."),
     _WATCH,
 )
-# Of the air. These limit no production, so they have no sentence.
-FLOW_LOOP, DESIGN_AIR = Limit("flow_loop", ""), Limit("design_air", "")
-RUNAWAY = Limit("runaway", "")
-MOST_AIR, SEPARATOR_LEVEL = Limit("most_air", ""), Limit("separator_level", "")
+# Of the air
+FLOW_LOOP = Limit("flow_loop", phrase("The air holds the slurry flow."))
+DESIGN_AIR = Limit("design_air", phrase("The air is at the least that the target needs."))
+RUNAWAY = Limit("runaway", phrase("The air is full, since the feeder turns too fast."))
+MOST_AIR = Limit("most_air", phrase("The air is at the most that helps."))
+SEPARATOR_LEVEL = Limit("separator_level", phrase("The air waits for the separator to drain."))
 
 
 class Bound(NamedTuple):

@@ -74,7 +74,9 @@ class LiftGuard(Part):
         yield Rule(low_flow, "recover", self._slow, DELAY, RELEASE, FEEDING)
         dense = DENSE_SLURRY.with_limits(high=DENSE)
         yield Rule(dense, "recover", self._dense, DELAY, RELEASE, FEEDING, self._still_dense)
-        yield Rule(BLIND, "safe", self._blind, BLIND_DELAY, modes=(*FEEDING, "safe"))
+        signals = self._site.signals.keys()
+        sole = (name for name in signals if not flow_is_measured(self._site, signals - {name}))
+        yield Rule(BLIND.reading(*sole), "safe", self._blind, BLIND_DELAY, modes=(*FEEDING, "safe"))
 
     def _slow(self, scan: ScanState) -> bool | None:
         return None if scan.flow is None else scan.flow < self._ratings.low_flow

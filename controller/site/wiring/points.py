@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, StrictFloat, field_validator, model
 
 from controller.records.signals import SIGNALS, Kind
 from controller.site import quantities as q
+from controller.site.automation.values import Amount, Modes, Words
 from controller.site.concentration import CONSISTOMETERS, Densities, concentration_conversion
 from controller.site.problems import Refusal
 from controller.site.section import Section
@@ -172,6 +173,33 @@ class Point(Section):
         return Kind(self.label or label, unit)
 
 
+class AlarmLimit(Section):
+    """A signal's `low`, `high` and so on. An amount alone stands for a table with only `at`."""
+
+    at: Amount = Field(description="The value beyond which the alarm is raised.")
+    dead_band: Amount | None = Field(
+        None, description="How far back it must come. Left out: 1 % of the range, or of `at`."
+    )
+    delay: Annotated[float, Field(ge=0), q.in_unit("s")] = Field(
+        0.0, description="For how long it must be beyond first."
+    )
+    priority: Literal["high", "medium", "low"] | None = Field(
+        None, description="Left out: high for the outer limits, else medium."
+    )
+    modes: Modes | None = Field(None, description="When it is armed. Left out: always.")
+    advice: Words | None = Field(None, description="What the alarm tells the operator to do.")
+
+
+LIMITS = ("low_low", "low", "high", "high_high")
+_Limit = Annotated[
+    AlarmLimit,
+    BeforeValidator(
+        lambda given: given if isinstance(given, dict | AlarmLimit) else {"at": given},
+        json_schema_input_type=AlarmLimit | str | float,
+    ),
+]
+
+
 class Signal(Point):
     """A value that the controller reads."""
 
@@ -185,6 +213,10 @@ class Signal(Point):
     multiplier: str | None = Field(None, description="A signal by which raw is multiplied.")
     frozen_check: bool = Field(True, description="Whether a value that stops changing is bad.")
     frozen_after: q.Duration = Field(30.0, description="The least time before that check acts.")
+    low_low: _Limit | None = Field(None, description="An alarm limit, below `low`.")
+    low: _Limit | None = Field(None, description="An alarm limit: an amount, or a table.")
+    high: _Limit | None = Field(None, description="An alarm limit: an amount, or a table.")
+    high_high: _Limit | None = Field(None, description="An alarm limit, above `high`.")
 
     @model_validator(mode="after")
     def _has_a_current_scale(self) -> Self:

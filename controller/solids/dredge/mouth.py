@@ -70,7 +70,7 @@ class Mouth(Part):
         meter = self._meter
         yield Rule(messages.CHOKING, "recover", self._chokes, CHOKE_DELAY, CHOKE_RELEASE, FEEDING)
         trip = partial(Rule, response="safe", delay=BLIND_DELAY, modes=("running",))
-        yield trip(messages.BLIND, holds=lambda _: meter.share is None)
+        yield trip(messages.BLIND.reading(meter.signal), holds=lambda _: meter.share is None)
         yield trip(messages.UNSURE, holds=lambda _: self._answer.stands, delay=0.0)
         yield trip(messages.LEFT_CLEAR, holds=self._is_left_clear)
 
