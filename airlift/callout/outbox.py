@@ -14,11 +14,12 @@ from controller.records.alarm_views import Priority
 from controller.records.events import Event
 from controller.records.phrases import phrase
 from controller.site.callout import ReportSpan
-from drivers.files import replace_durably, set_aside
+from drivers.files import read_bounded, replace_durably, set_aside
 
 VERSION: Final = 1
 FILE_NAME = "outbox.json"
 DISK_PATIENCE = 5.0  # seconds: a disk that has stalled must not silence the calls
+LARGEST_FILE = 2**27  # bytes
 _SAVE_AGAIN = 30.0  # seconds after a failure
 
 Change = Literal["raised", "acknowledged", "cleared", "shelved", "out_of_service", "suppressed"]
@@ -98,14 +99,15 @@ class Outbox:
         self._path, self._journal = folder / FILE_NAME, journal
         self._unsaved, self._saved = asyncio.Event(), asyncio.Event()
         self._saved.set()
+        self._is_unread = False
 
     async def load(self) -> None:
         """Put what an earlier run left into the accounts. An unusable file is kept aside."""
         try:
             stored = await asyncio.wait_for(in_thread(self._read), DISK_PATIENCE)
-        except (OSError, ValueError) as error:
-            cause = error if isinstance(error, ValueError) else error.strerror or "No answer"
-            self._report(phrase("The outbox could not be read"), str(cause))
+        except (OSError, ValidationError) as error:
+            self._is_unread = True
+            self._report(phrase("The outbox could not be read"), _cause_of(error))
             return
         if stored:
             self.schedules = stored.schedules
@@ -140,22 +142,20 @@ class Outbox:
     async def _save(self) -> None:
         stored = _Stored(version=VERSION, accounts=self.accounts, schedules=self.schedules)
         text = stored.model_dump_json()
-        await in_thread(lambda: replace_durably(self._path, text))
+        await in_thread(lambda: self._write(text))
+
+    def _write(self, text: str) -> None:
+        if self._is_unread and self._path.exists():
+            set_aside(self._path)
+        self._is_unread = False
+        replace_durably(self._path, text)
 
     def _read(self) -> _Stored | None:
         try:
-            return _Stored.model_validate_json(self._path.read_bytes())
+            data = read_bounded(self._path, LARGEST_FILE)
         except FileNotFoundError:
             return None
-        except OSError:
-            set_aside(self._path)
-            raise
-        except ValidationError as error:
-            is_newer = any(
-                e["loc"] == ("version",) and e["type"] != "missing" for e in error.errors()
-            )
-            cause = "Another release wrote it." if is_newer else "It is damaged."
-            raise ValueError(f"{cause} It is kept as {set_aside(self._path).name}.") from None
+        return _Stored.model_validate_json(data.decode("utf-8-sig", errors="replace"))
 
     def _adopt(self, stored: list[Account]) -> None:
         """Tables may have been moved, renamed, or given a corrected URL."""
@@ -180,3 +180,10 @@ class Outbox:
 
     def _report(self, text: str, cause: str | None) -> None:
         self._journal(Event("callout", FILE_NAME, text, new=cause))
+
+
+def _cause_of(error: OSError | ValidationError) -> str:
+    if isinstance(error, OSError):
+        return error.strerror or "The disk does not answer."
+    is_newer = any(e["loc"] == ("version",) and e["type"] != "missing" for e in error.errors())
+    return "Another release wrote it." if is_newer else "It is damaged."

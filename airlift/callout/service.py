@@ -43,14 +43,12 @@ class Callout:
     def __init__(self, scanner: Scanner) -> None:
         self._scanner, self._site = scanner, scanner.site
         site, journal = scanner.site, scanner.journal.add
-        tags = describe_tags(site, scanner.controller.core.snapshot())
-        labels = {tag.partition(".")[2]: tags[tag]["label"] for tag in reversed(tags)}
         self._outbox = outbox = Outbox(scanner.historian.path.parent, journal)
         self._recipients: list[tuple[CalloutSection, Recipient]] = []
         for number, table in enumerate(site.callout, 1):
             channel = CalloutChannel(f"[[callout]] {number}", table)
             outcomes = Outcomes(table.name or f"{channel.service} {number}", journal)
-            wording = Wording(site, table, labels, channel.part_size)
+            wording = self._wording(table, channel)
             recipient = Recipient(channel, wording, outcomes, outbox, lambda: scanner.clock)
             self._recipients.append((table, recipient))
         self._escalations: list[tuple[Escalation, Recipient]] = []
@@ -115,6 +113,11 @@ class Callout:
             escalation = Escalation(table.priority, table.after, told, settling)
             self._escalations.append((escalation, recipient))
 
+    def _wording(self, table: CalloutSection, channel: CalloutChannel) -> Wording:
+        tags = describe_tags(self._site, self._scanner.controller.core.snapshot())
+        labels = {tag.partition(".")[2]: tags[tag]["label"] for tag in reversed(tags)}
+        return Wording(self._site, table, labels, channel.part_size)
+
     def _start(self, job: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
         task = asyncio.create_task(job, name="call-out")
         task.add_done_callback(self._ended)
@@ -128,6 +131,10 @@ class Callout:
 
     def _observe(self, snapshot: Snapshot) -> None:
         clock = self._scanner.clock
+        if self._site is not self._scanner.site:  # a reload may change labels, but no recipient
+            self._site = self._scanner.site
+            for table, recipient in self._recipients:
+                recipient.wording = self._wording(table, recipient.channel)
         for escalation, recipient in self._escalations:
             for news in escalation.news(snapshot, clock):
                 recipient.tell(news)

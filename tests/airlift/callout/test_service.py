@@ -9,6 +9,7 @@ import pytest
 
 from airlift.callout.channels import CalloutChannel
 from airlift.runtime.backend import LiveBackend
+from airlift.runtime.calls import RecordedController
 from controller.records.events import Event
 from controller.site import SiteError
 from controller.site.callout import CalloutSection
@@ -161,3 +162,15 @@ def test_a_wrong_table_is_explained(tmp_path, keys, words):
     with pytest.raises(SiteError, match=words) as error:
         site_from(tmp_path, f"{reference_text()}\n[[callout]]\n{keys}")
     assert SECRET not in str(error.value)
+
+
+async def test_a_call_has_the_labels_of_a_reloaded_site(tmp_path, hurried):
+    with Webhook().up() as hook:
+        async with calling(tmp_path, callout=[{"url": hook.url}]) as (scanner, _):
+            outputs = scanner.site.outputs
+            renamed = outputs["air_valve"].model_copy(update={"label": "FCV-1"})
+            site = scanner.site.model_copy(update={"outputs": outputs | {"air_valve": renamed}})
+            await scanner.swap(RecordedController(site), lambda _: None)
+            scanner.controller.core.report("readback:air_valve", True)
+            await until(scanner, lambda: hook.received)
+    assert hook.received[0][0].endswith("Output not accepted: FCV-1")
