@@ -29,6 +29,7 @@ _BAD = re.compile(
 ).search
 _FRACTION = re.compile(r"[-+]?\d*[.,]\d*[1-9]\d*").fullmatch
 _YES, _NO = ("1", "-1", "true", "yes", "wahr"), ("0", "false", "no", "falsch")
+_OWN_EXPORT = "quality."  # as `airlift export` begins a heading: 0 good, 1 uncertain, 2 bad
 _FACTORYTALK_BAD = {"e", "u", "s", "d"}  # error, uninitialised, stale, disabled; blank is good
 _OPC_GOOD = {128, *range(192, 220)}  # Siemens and PROFIBUS use 128 as well
 _UA_NOT_GOOD = 1 << 30  # and above; written as a signed number, a bad status is negative
@@ -145,6 +146,8 @@ def _find(
 
 def _kind(heading: str) -> str:
     """The word in a heading that makes it one of qualities."""
+    if heading.startswith(_OWN_EXPORT):
+        return _OWN_EXPORT
     name = folded(heading).rstrip("0123456789")
     words = (*QUALITY_HEADINGS, *_FAULTS)
     return max(
@@ -175,6 +178,8 @@ def _good_among(
         return set(_NO)
     if told is not None:
         return {_plain(code.strip()) for code in told.split(",")}
+    if heading == _OWN_EXPORT and codes <= {"0", "1", "2"}:
+        return {"0"}
     if words := {code for code in codes if _GOOD(code)}:
         return words
     numbers = {code: int(code) for code in codes if re.fullmatch(r"-?[0-9]{1,10}", code)}

@@ -220,6 +220,7 @@ def test_each_tag_passes_midnight_by_itself(read):
         ("air_flow,Status,separator_level,Status.1", "1,Good,2,Good", "1,Bad,2,Good", 2),
         ("Status,air_flow,Status,separator_level", "Good,1,Good,2", "Bad,1,Good,2", 2),
         ("air_flow,Sts_00,separator_level,Sts_01", "1, ,2, ", "0,E,2, ", 2),
+        ("air_flow,quality.air_flow,separator_level", "1,0.0,2", "1,1.0,2", 2),
         ("air_flow,air_flow Fault,separator_level", "1,0,2", "1,1,2", 2),
         ("air_flow,air_flow Error,separator_level", "1,0.5,2", "-9999,0.25,2", 2),
         ("air_flow,,separator_level,Mode,Shift", "1,Good,2,a,b", "1,Bad,2,a,b", 2),
