@@ -10,13 +10,14 @@ from multiprocessing import get_context
 from pathlib import Path
 
 from benchmarks import authority, dredge, pumping
-from benchmarks.control import calm, contest, layers, rough, timing
+from benchmarks.control import calm, contest, failures, layers, rough, timing
 
 Part = Callable[[Executor], Iterator[Sequence[str]]]
 PAGE = Path(__file__).parents[2] / "docs" / "benchmarks.md"
 # The week is the longest single run, so it starts first.
 SHARING: dict[str, Part] = {
     "week": rough.week,
+    "healthy": failures.healthy,
     "layers": layers.layers,
     "plants": rough.bars,
     "twins": rough.twins,
@@ -25,7 +26,8 @@ SHARING: dict[str, Part] = {
     "dredges": dredge.dredges,
     "sequences": authority.sequences,
 }
-ALONE: dict[str, Part] = {"timing": timing.scans}  # these need an idle computer
+# These need the computer to themselves.
+ALONE: dict[str, Part] = {"failures": failures.single_failures, "timing": timing.scans}
 ON_REQUEST: dict[str, Part] = {"baselines": contest.contest}
 PARTS = SHARING | ALONE | ON_REQUEST
 
