@@ -19,6 +19,8 @@ from controller.site.automation.amounts import levels_of, width_of
 from controller.site.automation.scales import measurable
 
 LEAST_ANSWER, ENOUGH = 0.03, 0.3  # of a PID loop's band, and of its output's range
+RIDE_THROUGH = 3  # scans of a bad signal for which the output holds
+REMEMBERED = 60.0  # s of a bad signal after which the loop still returns to where it was
 
 
 class DeclaredLoop(Part):
@@ -33,11 +35,13 @@ class DeclaredLoop(Part):
         self._ahead: tuple[str, float] | None = None
         self._law: Pid | OnOff | Linear
         if isinstance(loop, tables.PidLoop):
-            self._law = Pid(loop, band, self._load)
+            self._law = Pid(band, loop.integral_time, loop.output_range, loop.derivative_time)
             if ahead := loop.feed_forward:
                 self._ahead = ahead.signal, width_of("band", scales[ahead.signal], ahead.band)
         else:
             self._law = OnOff(loop, band) if loop.kind == "on-off" else Linear(loop, band)
+        self._left_at: float | None = None  # the output when the signal went bad
+        self._blind_for, self._ride_through = 0.0, RIDE_THROUGH * site.control.scan_period
         self._idle = idle.get(loop.output)
         self._hysteresis = band if loop.kind == "on-off" else 0.0
         self._safe = safe.get(loop.output)
@@ -104,16 +108,22 @@ class DeclaredLoop(Part):
         return (self._loop.output,)
 
     def regulate(self, scan: ScanState, outputs: Outputs) -> None:
-        loop, active = self._loop, self._active(scan)
-        value = value_of(self._site, scan, loop.measured)
-        if value is None or not active:
-            self._law.rest()
-            if self._safe is not None and (not active or loop.on_bad_signal == "safe"):
-                outputs[loop.output] = self._safe
-            elif self._idle is not None and not active:
-                outputs[loop.output] = self._idle
+        loop, value = self._loop, value_of(self._site, scan, self._loop.measured)
+        applied = scan.applied[loop.output]
+        if not self._active(scan):
+            self._rest()
+            if (place := self._idle if self._safe is None else self._safe) is not None:
+                outputs[loop.output] = place
             return
-        outputs[loop.output] = self._law.update(scan, value, scan.setpoints[self._name])
+        if value is None:
+            outputs[loop.output] = self._without_signal(scan, applied)
+            return
+        if self._left_at is not None and applied == self._safe:
+            applied = self._left_at
+        self._left_at, self._blind_for = None, 0.0
+        if isinstance(self._law, Pid) and (load := self._load(scan)) is not None:
+            self._law.feed_forward(load)
+        outputs[loop.output] = self._law.update(applied, value, scan.setpoints[self._name], scan.dt)
         if self._levels.alarm_band is not None:
             low, high = self._normal(scan)
             if not low <= value <= high:
@@ -126,7 +136,24 @@ class DeclaredLoop(Part):
             snapshot["signals"][self._signal]["normal"] = list(self._normal(scan))
 
     def restore(self, saved: Mapping[str, Any], scan: ScanState) -> None:
+        self._rest()
+
+    def _rest(self) -> None:
         self._law.rest()
+        self._left_at, self._blind_for = None, 0.0
+
+    def _without_signal(self, scan: ScanState, applied: float) -> float:
+        if not self._blind_for:
+            self._left_at = applied
+        self._blind_for += scan.dt
+        if (
+            self._blind_for > max(REMEMBERED, self._ride_through)
+            or self._loop.output in scan.manual
+        ):
+            self._law.rest()
+            self._left_at = None
+        is_held = self._loop.on_bad_signal != "safe" or self._blind_for <= self._ride_through
+        return applied if is_held or self._safe is None else self._safe
 
     def _active(self, scan: ScanState) -> bool:
         return scan.mode in self._loop.modes and not (scan.tripped and self._safe is not None)

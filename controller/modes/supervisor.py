@@ -11,7 +11,7 @@ from controller.records.refusal import CommandRefused
 from controller.records.scan import Outputs, ScanState
 from controller.records.snapshot import TripView
 from controller.safety.protection import Protection, Response, Rule
-from controller.safety.safe_state import safe_values, with_air
+from controller.safety.safe_state import safe_outputs, safe_values, with_air
 from controller.site import Site
 
 # Air comes back after a cut, to flush the pipe. If it has to be cut this often, it stays off.
@@ -39,7 +39,7 @@ class Supervisor:
     ) -> None:
         self._safe, self._scan, self._machine = safe_values(site), scan, machine
         self._protection, self._journal = protection, journal
-        self._with_air = with_air(site)
+        self._site, self._with_air = site, with_air(site)
         self.trip: TripView | None = None
         self.air_cuts = 0
 
@@ -96,6 +96,10 @@ class Supervisor:
         if self._scan.mode == "emergency":
             outputs.update(self._with_air)
         return outputs
+
+    def parting(self, outputs: Outputs) -> Outputs:
+        """What to leave the plant with when the controller ends."""
+        return safe_outputs(self._site, outputs)
 
     def restore(self, trip: tuple[str, str, float] | None, fired: Iterable[str], cuts: int) -> None:
         self.trip = TripView(cause=trip[0], title=trip[1], time=trip[2]) if trip else None

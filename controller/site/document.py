@@ -100,6 +100,11 @@ class Site(Section):
         return self.process.main_output if self.process else "air_valve"
 
     @property
+    def drives(self) -> tuple[str, ...]:
+        """The outputs that an emergency stop cuts, whatever their safe state."""
+        return (self.main_output,)
+
+    @property
     def lift(self) -> Plant | None:
         """As `plant`, for code that also serves a site with no lift."""
         return None if self.process else self.plant

@@ -76,7 +76,7 @@ def test_it_does_not_wind_up_at_the_end_of_its_range(tmp_path):
     bench = bench_declaring(tmp_path, PID + 'output_range = ["10 %", "80 %"]')
     assert given(bench, 600, oil=70.0)["fan"] == 0.8
     assert given(bench, oil=69.0)["fan"] == 0.8  # a ripple does not take it off the limit
-    assert given(bench, oil=61.0)["fan"] < 0.5
+    assert given(bench, oil=61.0)["fan"] == pytest.approx(0.75, abs=0.005)
     assert given(bench, 600, oil=50.0)["fan"] == 0.1
 
 
@@ -127,3 +127,39 @@ def test_outside_its_modes_and_after_a_trip_the_output_is_safe(tmp_path, safe, f
     assert bench.start().scan()["fan"] == fan
     bench.core.command("emergency_stop")
     assert bench.scan()["fan"] == fan
+
+
+def steady_at(tmp_path, fan, more=""):
+    """The oil is at its setpoint, and the fan does not affect it."""
+    bench = bench_declaring(tmp_path, PID.replace('"30 s"', '"2 min"') + more)
+    bench.core.command("manual", name="fan", value=fan)
+    given(bench, 3, oil=60.0)
+    bench.core.command("auto", name="fan")
+    assert given(bench, 2)["fan"] == pytest.approx(fan)
+    return bench
+
+
+@pytest.mark.parametrize("more", ["", 'derivative_time = "10 s"'])
+@pytest.mark.parametrize(("fan", "spike"), [(0.9, 70.0), (0.1, 50.0), (0.5, 500.0)])
+def test_a_spike_into_a_limit_leaves_the_output_where_it_was(tmp_path, fan, spike, more):
+    bench = steady_at(tmp_path, fan, more)
+    assert given(bench, oil=spike)["fan"] == (spike > 60)
+    assert given(bench, 20, oil=60.0)["fan"] == pytest.approx(fan, abs=0.01)
+
+
+def test_a_clipped_derivative_kick_does_not_close_the_output(tmp_path):
+    bench = steady_at(tmp_path, 0.9, 'derivative_time = "10 s"')
+    assert min(given(bench, oil=61.0)["fan"] for _ in range(30)) > 0.95
+
+
+def test_a_clipped_load_takes_nothing_back(tmp_path):
+    bench = steady_at(tmp_path, 0.8, 'feed_forward = { signal = "line", band = "2 bar" }')
+    assert given(bench, 100, line=7.0)["fan"] == 1
+    assert given(bench, line=5.0)["fan"] == pytest.approx(0.8)
+
+
+@pytest.mark.parametrize(("seconds", "during", "after"), [(1, 0.6, 0.6), (30, 0, 0.6), (90, 0, 0)])
+def test_a_brief_bad_signal_keeps_the_position(tmp_path, seconds, during, after):
+    bench = steady_at(tmp_path, 0.6)
+    assert given(bench, seconds, oil=None)["fan"] == pytest.approx(during)
+    assert given(bench, oil=60.0)["fan"] == pytest.approx(after, abs=1e-6)
