@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 import time
 import zlib
 from collections.abc import Mapping
@@ -21,6 +22,9 @@ FILE_NAME = "checkpoint.json"
 PERIOD = 5.0  # seconds between saves while nothing happens
 MOST_BYTES = 20_000_000
 _PATIENCE = 10.0  # seconds for the last save to finish
+_UNREADABLE = (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError)
+_SPLIT = ("parts", "alarms")  # keys whose entries each have a checksum of their own
+_DAMAGED = math.nan  # which the controller accepts for no key
 
 
 class StoredCheckpoint(NamedTuple):
@@ -41,6 +45,7 @@ def encode(checkpoint: StoredCheckpoint) -> str:
             "crc32": _checksum(state),
             "state": state,
             "heartbeats": checkpoint.heartbeats,
+            "crc32_by_key": _checksums(state),
         }
     )
 
@@ -56,9 +61,32 @@ def decode(data: bytes) -> StoredCheckpoint:
         if saved["crc32"] == _checksum(state) and all(map(math.isfinite, times)):
             beats = {name: float(beat) for name, beat in saved.get("heartbeats", {}).items()}
             return StoredCheckpoint(state["site"], *times, {**state["controller"]}, beats)
-    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
+    except _UNREADABLE:
         pass
     raise AirliftError("It is damaged.")
+
+
+def salvage(data: bytes, site: str) -> StoredCheckpoint | None:
+    """What can be trusted of a file that `decode` refuses: each sound key, or at least a trip."""
+    with suppress(*_UNREADABLE):
+        saved = json.loads(data)
+        state, expected = saved["state"], saved["crc32_by_key"]
+        found = _checksums(state)
+        damaged = {key for key in expected if found.get(key) != expected[key]}
+        if saved["version"] == VERSION and state["site"] == site and "" not in damaged:
+            controller = state["controller"]
+            for key in damaged:
+                outer, _, inner = key.partition(".")
+                if inner and isinstance(controller.get(outer), dict):
+                    controller[outer][inner] = _DAMAGED
+                else:
+                    controller[outer] = _DAMAGED
+            if controller["version"] == 1:
+                return StoredCheckpoint(site, state["clock"], state["time"], controller, {}, True)
+    if re.search(rb'"mode": "emergency"|"trip": \[', data):
+        mode = "emergency" if b'"emergency' in data else "stopped"
+        return StoredCheckpoint(site, time.time(), 0.0, {"version": 1, "mode": mode}, {}, True)
+    return None
 
 
 class CheckpointFile:
@@ -73,7 +101,7 @@ class CheckpointFile:
 
     def load(self, site: str) -> StoredCheckpoint | None:
         try:
-            saved = decode(read_bounded(self._path, MOST_BYTES))
+            saved = decode(data := read_bounded(self._path, MOST_BYTES))
             if saved.site == site:
                 is_read_only = not os.access(self._path.parent, os.W_OK)
                 return saved._replace(maybe_stale=is_read_only or draft_of(self._path).is_file())
@@ -84,6 +112,7 @@ class CheckpointFile:
             self.reject(f"{error.strerror}.")
         except AirliftError as error:
             self.reject(str(error))
+            return salvage(data, site)
         return None
 
     def reject(self, reason: str) -> None:
@@ -91,7 +120,7 @@ class CheckpointFile:
             kept = f" It is kept as {set_aside(self._path).name}."
         except OSError:
             kept = ""
-        self.status.incident(f"The checkpoint {self._path} was not used. {reason}{kept}")
+        self.status.incident(f"The checkpoint {self._path} cannot be used as it is. {reason}{kept}")
 
     def hurry(self) -> None:
         """Something has happened that a restart must not forget."""
@@ -129,6 +158,17 @@ class CheckpointFile:
         self.status.fault(fault)
         with suppress(OSError):  # an empty draft needs no room, and marks the checkpoint as stale
             draft_of(self._path).touch()
+
+
+def _checksums(state: Mapping[str, Any]) -> dict[str, int]:
+    """By key of the controller's checkpoint. The empty key stands for the rest of `state`."""
+    sums = {"": _checksum([state["site"], state["clock"], state["time"]])}
+    for key, value in state["controller"].items():
+        if key in _SPLIT and isinstance(value, dict):
+            sums |= {f"{key}.{name}": _checksum(inner) for name, inner in value.items()}
+        else:
+            sums[key] = _checksum(value)
+    return sums
 
 
 def _checksum(state: object) -> int:

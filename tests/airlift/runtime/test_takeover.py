@@ -44,7 +44,7 @@ async def test_a_command_is_saved_at_once_and_outlives_a_crash(rig, monkeypatch)
 
 @pytest.mark.parametrize("harm", ["cut short", "senseless"])
 async def test_a_corrupt_checkpoint_is_an_alarm_and_control_goes_on(rig, harm):
-    leave_checkpoint(rig.folder, mode="dancing")
+    leave_checkpoint(rig.folder, version="dancing")
     path = rig.folder / "checkpoint.json"
     if harm == "cut short":
         path.write_bytes(path.read_bytes()[:100])
@@ -101,3 +101,30 @@ async def test_after_a_hand_over_only_an_operator_restarts_the_feeder(rig):
     assert rig.plant.outputs["feeder_command"] == 0
     air = [each["air_valve"] for each in rig.plant.received]
     assert min(air) > air[0] - BUMP
+
+
+@pytest.mark.parametrize(
+    ("harm", "keeps_setpoint"),
+    [
+        (lambda text: text.replace('"flushed": ', '"flushed": 1'), True),
+        (lambda text: text.replace('"emergency"', '"stopped"', 1), True),
+        (lambda text: text.replace('level": 2.05', 'level": 2.55'), False),
+        (lambda text: text.replace('"clock": ', '"clock": 1'), False),
+        (lambda text: text[: len(text) // 2], False),
+    ],
+    ids=["a part", "the mode", "a setpoint", "the clock", "cut short"],
+)
+async def test_damage_to_the_file_does_not_erase_an_emergency_stop(rig, harm, keeps_setpoint):
+    async with rig.controlled() as scanner:
+        await scans(scanner, 2)
+        scanner.command("ann", "set", {"name": "separator_level", "value": 2.05})
+        scanner.command("ann", "emergency_stop", {})
+        await scans(scanner, 2)
+        scanner.save()
+    path = rig.folder / "checkpoint.json"
+    assert path.write_text(harm(path.read_text()))
+    async with rig.controlled() as scanner:
+        snapshot = await scans(scanner, 3)
+    assert (snapshot["mode"], "start" in snapshot["commands"]) == ("emergency", False)
+    assert "checkpoint" in active_alarms(snapshot)
+    assert snapshot["setpoints"]["separator_level"]["value"] == (2.05 if keeps_setpoint else 2.0)
