@@ -55,9 +55,9 @@ _ZONE = re.compile(
     r"|(?P<vague>\((UTC|GMT)[-+][\d:]+\) ?[A-Z]\w+"
     r"|(?i:(UTC|GMT)[ _]0?[1-9][\d:]*)"  # which has lost its sign
     r"|(?i:(?<![a-z])(local|lokal|ortszeit|местн|місцев)\w*)"
-    r"|(?<![A-Za-z])(?!GMT)([A-Z]{2,3}T|MES?Z|MSK|WIB)(?![A-Za-z]))"
+    r"|(?<![A-Za-z])(?!GMT)([A-Z]{2,3}T|MES?Z|MSK|WIB)(?![A-Za-z]|[-_ ]?\d))"  # not FIT101
     r"|(?P<offset>(?i:UTC|GMT) ?[-+−] ?[\d:.]+|(?<![\w)])[-+−]\d\d:\d\d)"
-    r"|(?P<utc>(?i:UTC|GMT|zulu))"
+    r"|(?P<utc>(?i:(UTC|GMT|zulu)(?=time|date|[^a-z]|$)))"
 )
 _NO_ZONES = ("TEST", "SET", "LAST", "EAST", "UNIT", "ZEIT", "DAT", "SAT", "OCT", "OKT", "SEPT")
 
@@ -152,21 +152,22 @@ def date_order(stamps: Iterable[tuple[int, str]]) -> tuple[str, str | None]:
     """
     orders = ["dmy", "mdy", "ymd"]
     doubtful: list[tuple[int, Stamp]] = []
-    last = Stamp("", None, None)
+    day, last_text = "", ""
     for line, text in stamps:
-        stamp = split_stamp(text)
-        if stamp.day != last.day:
+        if not (day and text.startswith(f"{day} ")) and (stamp := split_stamp(text)).day != day:
             if not (dates := _dates(stamp.day, orders)):
                 continue
             if len(dates) == 3 and re.match(r"\d{4}", stamp.day):
                 return "", None
+            last, day = split_stamp(last_text), stamp.day
             orders = [each for each in dates if _in_step(last, stamp, each)] or list(dates)
             if len(set(dates.values())) > 1 and len(doubtful) < _MOST_DOUBTS:
                 doubtful.append((line, stamp))
-            may_be_a_clock = stamp.seconds is None and _DOTTED_CLOCK.fullmatch(stamp.day)
+            may_be_a_clock = stamp.seconds is None and _DOTTED_CLOCK.fullmatch(day)
             if len(orders) == 1 and not may_be_a_clock:
                 return orders[0], None
-        last = stamp
+        last_text = text
+    last = split_stamp(last_text)
     if last.seconds is None and _DOTTED_CLOCK.fullmatch(last.day) and last.day.endswith(".00"):
         raise LogError(f"'{last.day}' may be a date or a time of day", SAY_PATTERN)
     for line, stamp in doubtful:

@@ -146,6 +146,12 @@ def test_the_hour_that_comes_twice(read, log, overlap, hours):
     assert in_file_order(rows) == [BACK + 3600 * hour for hour in hours]
 
 
+@pytest.mark.parametrize("tag", ["FIT101", "LIT-3", "OutCount"])
+def test_a_tag_in_a_times_heading_is_no_zone(read, tag):
+    log = f"{tag} Time;{tag}\n2026-03-14 16:00;1"
+    assert read(log, columns={"air_flow": f"{tag} [kg/s]"}, **BERLIN)[0][0] == START
+
+
 def test_a_status_letter_and_a_column_of_milliseconds(read):
     log = (LOGS / "factorytalk-status.csv").read_bytes()
     rows = read(log, columns={"discharge_flow": "[PLC]FT101 [m3/h]"})
