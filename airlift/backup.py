@@ -20,6 +20,7 @@ from airlift.runtime.checkpoints import StoredCheckpoint
 from airlift.runtime.fallback import without_resume
 from airlift.runtime.folder import DEMO_MARK, claimed
 from airlift.runtime.starts import release
+from controller.alarms.manager import LONGEST_SHELVING
 from controller.records.events import Event
 from controller.records.phrases import phrase
 from drivers.files import read_bounded
@@ -36,7 +37,7 @@ _MOST_BYTES = {MANIFEST: checkpoints.MOST_BYTES, USERS: storage.MOST_BYTES}
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError)
 
 
-class _Shelf(BaseModel):
+class _ForATime(BaseModel):
     until: float  # Unix time
     reason: str
 
@@ -50,7 +51,8 @@ class Settings(BaseModel):
     outputs: list[str]
     setpoints: dict[str, float]
     units: dict[str, str]  # of the setpoints that are not in SI
-    shelves: dict[str, _Shelf]
+    shelves: dict[str, _ForATime]
+    bypasses: dict[str, _ForATime]
     out_of_service: dict[str, str]  # with the reason
     optimiser: bool | None
 
@@ -58,7 +60,8 @@ class Settings(BaseModel):
         for name, value in self.setpoints.items():
             yield f"setpoint {name} = {value:g} {self.units.get(name, '(SI)')}".rstrip()
         yield from (f"{alarm} is out of service" for alarm in self.out_of_service)
-        yield from (f"{name} is shelved" for name, each in self.shelves.items() if each.until > now)
+        for what, standing in (("shelved", self.shelves), ("bypassed", self.bypasses)):
+            yield from (f"{name} is {what}" for name, each in standing.items() if each.until > now)
         if self.optimiser is False:
             yield "the optimiser is off"
 
@@ -142,7 +145,7 @@ def _checkpoint_in(folder: Path) -> StoredCheckpoint | None:
 
 
 def _settings_of(saved: StoredCheckpoint) -> Settings | None:
-    state = saved.controller
+    state, origin = saved.controller, saved.clock - saved.time
     try:
         alarms = state["alarms"]
         return Settings(
@@ -151,8 +154,12 @@ def _settings_of(saved: StoredCheckpoint) -> Settings | None:
             setpoints=state["setpoints"],
             units=state.get("units", {}),
             shelves={
-                name: _Shelf(until=each["until"] + saved.clock - saved.time, reason=each["reason"])
+                name: _ForATime(until=each["until"] + origin, reason=each["reason"])
                 for name, each in alarms["shelves"].items()
+            },
+            bypasses={
+                name: _ForATime(until=saved.clock + left, reason=reason)
+                for name, (left, reason) in state.get("bypasses", {}).items()
             },
             out_of_service=alarms.get("out_of_service", {}),
             optimiser=state["parts"].get("optimiser", {}).get("enabled"),
@@ -178,6 +185,11 @@ def _merged(
     state["alarms"] = state["alarms"] | {
         "shelves": shelves,
         "out_of_service": settings.out_of_service,
+    }
+    state["bypasses"] = {
+        name: [min(max(bypass.until - present.clock, 0.0), LONGEST_SHELVING), bypass.reason]
+        for name, bypass in settings.bypasses.items()
+        if bypass.until > now
     }
     if settings.optimiser is not None:
         switch = state["parts"].get("optimiser", {}) | {"enabled": settings.optimiser}

@@ -93,7 +93,7 @@ class Journal:
             old = before["setpoints"][subject]["value"]
         elif command in ("manual", "auto"):
             old = before["outputs"].get(subject)
-        elif command in ("shelve", "weighed"):
+        elif command in ("shelve", "bypass", "weighed"):
             old = arguments["duration"]  # these replace no value, and last or cover a time
         new = next((arguments[k] for k in ("value", "reason", "mass") if k in arguments), None)
         if command == "optimiser":

@@ -29,7 +29,7 @@ from controller.site.published import series_of
 from drivers.field import FieldLink
 from drivers.history import Call, Historian, Scan
 
-_MOVE_THE_PLANT = ("start", "stop", "flush", "manual", "auto")
+_MOVE_THE_PLANT = ("start", "stop", "flush", "manual", "auto", "stroke")
 _CLEARANCE = 0.04  # seconds before a scan in which no query is begun
 _STANDS_BACK = phrase("Another controller drives the plant, and this one stands back.")
 _ALONE_AGAIN = phrase("The other controller has gone, and this one has taken over")

@@ -52,6 +52,7 @@ def made(tmp_path, deep_sea):
     core.command("set", name="solids_target", value=4.0)
     core.command("remove_from_service", alarm="scan_late", reason="A slow computer")
     core.command("shelve", alarm="history_forward", duration=3600, reason="Moving")
+    core.command("bypass", name="air_pressure", duration=3600, reason="Calibration")
     core.command("optimiser", enabled=False)
     assert core.snapshot()["mode"] == "running"
     leave(folder, core)
@@ -66,6 +67,7 @@ def assert_has_the_settings(snapshot):
     assert snapshot["setpoints"]["solids_target"]["value"] == 4.0
     assert [each["id"] for each in snapshot["out_of_service"]] == ["scan_late"]
     assert 3000 < snapshot["shelved"][0]["remaining"] <= 3600
+    assert 3000 < snapshot["bypasses"][0]["remaining"] <= 3600
     assert snapshot["optimiser"] == "off"
 
 
@@ -81,7 +83,10 @@ def test_a_new_computer_gets_all_but_the_mode(made, tmp_path, deep_sea, outputs,
     snapshot = restarted(new, deep_sea, outputs)
     assert_has_the_settings(snapshot)
     assert snapshot["mode"] == mode
-    assert {alarm["id"] for alarm in snapshot["alarms"]} <= {"solids_sinking"}
+    assert {alarm["id"] for alarm in snapshot["alarms"]} <= {
+        "solids_sinking",
+        "bypassed:air_pressure",
+    }
 
 
 def test_a_later_emergency_stop_stands_and_what_was_there_is_kept(made, deep_sea):
