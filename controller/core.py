@@ -32,6 +32,7 @@ from controller.records.readings import Reading
 from controller.records.refusal import CommandRefused
 from controller.records.scan import Outputs, ScanState
 from controller.records.snapshot import Forecast, PlanView, SetpointView, Snapshot
+from controller.regulation.transients import restore_transients, save_transients
 from controller.safety.assessment import NOT_ASSESSED, assess, confirm_mode
 from controller.safety.protection import Protection
 from controller.safety.safe_state import at_rest, safe_outputs
@@ -48,7 +49,7 @@ class Controller:
 
     def __init__(self, site: Site, jobs: Jobs | None = None) -> None:
         self.site = site
-        parts = [*parts_for(site, jobs or InlineJobs()), AlarmLimits(site)]
+        self._all_parts = parts = [*parts_for(site, jobs or InlineJobs()), AlarmLimits(site)]
         self._events: deque[Event] = deque(maxlen=MOST_EVENTS)
         self._setpoints = {k: v for part in parts for k, v in part.setpoints().items()}
         idle = at_rest(site)
@@ -221,6 +222,13 @@ class Controller:
             snapshot["assessment"] = assess(snapshot)
         return snapshot
 
+    def transients(self) -> dict[str, float | None]:
+        """The filters' state. As a checkpoint's key `transients`, it makes `restore` seamless.
+
+        It is for a controller that makes the very next scan, and is out of date after that.
+        """
+        return save_transients(self._all_parts)
+
     def alarm_definitions(self) -> list[Definition]:
         """Every alarm that this plant can raise."""
         return self._alarms.definitions()
@@ -306,6 +314,7 @@ class Controller:
         finally:
             lost += self._take_over(saved, outputs)
         self._has_lost_state = bool(lost)
+        restore_transients(self._all_parts, (checkpoint or {}).get("transients", {}))
         for key in lost:
             text = phrase("This part of the checkpoint was lost")
             self._events.append(Event("system", "checkpoint", text, new=key))

@@ -215,7 +215,10 @@ class Scanner:
     def _try(
         self, successor: _Successor, held: Mapping[str, float | None]
     ) -> tuple[Outputs, list[Call]]:
-        new, checkpoint = successor.controller, self.controller.core.checkpoint() or None
+        new, old = successor.controller, self.controller.core
+        checkpoint = old.checkpoint() or None
+        if checkpoint and not isinstance(old, Fallback):
+            checkpoint["transients"] = old.transients()
         new.call("restore", checkpoint=checkpoint, outputs=self.link.read_back())
         self._tell_reports(new)
         result = self._run(new, held)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 class Demand:
     """What the parts of a pumping lift ask of one another, and tell one another."""
 
+    transient = ("air",)
+
     level: float | None = None  # of the water above the supply pipe's mouth
     flow: float = 0.0  # m³/s through the lift
     least: float = 0.0  # a smaller flow is lifted in bursts of this one

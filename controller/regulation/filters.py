@@ -4,6 +4,8 @@ import math
 class Lag:
     """A first-order filter that starts at its first input."""
 
+    transient = ("value",)
+
     def __init__(self, time_constant: float) -> None:
         self._time_constant = time_constant
         self.value: float | None = None

@@ -9,6 +9,8 @@ class Gap:
     """Noise and a sticking valve both swing the error from side to side, and a loop that answers
     only wears its valve. Each swing widens the gap. An error that stays on one side does not."""
 
+    transient = ("width", "_peak", "_last_peak")
+
     def __init__(self, response: float) -> None:
         self._memory = MEMORY * response
         self.width = 0.0

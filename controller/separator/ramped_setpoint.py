@@ -13,6 +13,8 @@ _NOT_SETTLED = ("stopped", "starting", "stopping", "safe", "emergency")
 
 
 class RampedSetpoint:
+    transient = ("value",)
+
     def __init__(
         self, signal: str, valve: str, span: float, band: Callable[[float], float], response: float
     ) -> None:

@@ -27,6 +27,7 @@ class VacuumEjector(Part):
     """Holds the vacuum at which the flow asked for takes the least power in all."""
 
     reads = ("demand.air", "demand.model_flow")
+    transient = ("_setpoint",)
 
     def __init__(self, site: Site, curve: PumpCurves, demand: Demand) -> None:
         plant = site.plant
