@@ -1,5 +1,6 @@
 """The simulated plant that a site file describes."""
 
+from airlift.own_signals import add_own_signals
 from controller import Site
 from controller.site.problems import Refusal
 from controller.site.units import conversion
@@ -28,4 +29,5 @@ def simulated_plant(
             plant.from_si[name] = conversion(site.signals[name].unit, plant.own_units[name]).from_si
         except Refusal as refusal:
             raise AirliftError(f"signals.{name}.unit cannot be simulated: {refusal}") from None
+    add_own_signals(site, plant)
     return plant

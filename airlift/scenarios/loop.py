@@ -67,7 +67,8 @@ def run_scenario(
     period, run = site.control.scan_period, Run()
     real = scenario.hidden.applied_to(site.lift) if site.lift else None
     plant = simulated_plant(site, seed, roughness, real)
-    run.own = {name: site.signals[name] for name in site.signals if name in plant.from_si}
+    shown = {*plant.from_si, *(event.signal for event in scenario.events)}
+    run.own = {name: signal for name, signal in site.signals.items() if name in shown}
     for event in scenario.events:
         check(event, site, plant)
     pilot = pilot or Controller(site)

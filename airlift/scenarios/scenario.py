@@ -21,6 +21,7 @@ from model.simulation.upsets.kinds import upset_from
 
 LONGEST = 31 * 86400.0
 Factor = Annotated[float, Field(ge=0.2, le=5)]
+_NEEDED = {"bypass": ("name", "duration", "reason"), "machine": ("name", "state")}
 
 
 class Hidden(Section):
@@ -39,9 +40,13 @@ class ScenarioEvent(Section):
     at: Annotated[float, Field(ge=0), q.in_unit("s")]
     upset: Any = None  # a name, "none" to mend them all, or a table with a `kind`
     command: str | None = None
+    signal: str | None = None  # one of the site's own, which is set to `value`
     name: str | None = None
     value: Any = None  # a number in SI, or a quantity with its unit
     enabled: bool | None = None  # for the command `optimiser`
+    duration: q.Duration | None = None  # this and the next: for `bypass`
+    reason: str | None = None
+    state: Literal["hand", "off", "auto"] | None = None  # for `machine`
 
     @field_validator("upset")
     @classmethod
@@ -57,8 +62,11 @@ class ScenarioEvent(Section):
 
     @model_validator(mode="after")
     def _is_one_thing(self) -> Self:
-        if (self.upset is None) == (self.command is None):
-            raise Refusal("an event needs either `upset` or `command`")
+        if [self.upset, self.command, self.signal].count(None) != 2:
+            raise Refusal("an event needs either `upset` or `command`, or else `signal`")
+        for key in ("value",) if self.signal else _NEEDED.get(self.command or "", ()):
+            if getattr(self, key) is None:
+                raise Refusal(f"this event needs `{key}`")
         return self
 
 

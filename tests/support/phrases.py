@@ -8,7 +8,7 @@ import sys
 from airlift.examples import EXAMPLES
 from controller import load_site
 from hmi.routes.pages import STATIC
-from model.simulation.upsets.named import named_upsets
+from model.simulation.upsets.named import named_upsets, of_a_stand_in
 
 CATALOGUES = sorted((STATIC / "lang").glob("*.json"))
 _PACKAGES = [STATIC.parents[1] / name for name in ("airlift", "controller", "drivers", "hmi")]
@@ -46,6 +46,8 @@ def _in_examples():
         plant = site.lift or site.process.simulation.kind
         upsets = named_upsets(plant, site.signals, site.outputs)
         yield from (upset.description for upset in upsets.values())
+    for extremes in (None, (0, 1)):
+        yield from (upset.description for upset in of_a_stand_in("own", extremes).values())
 
 
 def _own_words(entry):

@@ -198,6 +198,18 @@ class Stuck:
 
 
 @dataclass(frozen=True, config=_STRICT)
+class Held:
+    """An instrument senses this value, in SI. A signal of the site's own keeps its unit."""
+
+    signal: str
+    value: float
+    kind: Literal["held"] = "held"
+
+    def apply(self, now: Conditions) -> None:
+        now.sensed[self.signal] = lambda *_: self.value
+
+
+@dataclass(frozen=True, config=_STRICT)
 class Drifting:
     """An instrument's zero moves by `rate` in an hour, as a share of what it read at first."""
 
@@ -251,7 +263,7 @@ class Dead:
 
 _OfSolids = Coarser | Lumps | FeederFill | CaveIn | BedYield | Silting | Clogging
 _OfFluids = WeakAirSource | AirLeak | Inflow | WetBleed
-_OfInstruments = Frozen | Stuck | Drifting | Biased | Dead
+_OfInstruments = Frozen | Stuck | Held | Drifting | Biased | Dead
 Upset = _OfSolids | _OfFluids | _OfInstruments | Scaled | Sticking | Stopped
 _UPSET: TypeAdapter[Upset] = TypeAdapter(Annotated[Upset, Field(discriminator="kind")])
 

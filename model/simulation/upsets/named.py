@@ -44,10 +44,25 @@ def named_upsets(
         named[f"low:{name}"] = NamedUpset("Reads 20 % low", kinds.Biased(name, 1 - _BIAS))
         named[f"dead:{name}"] = NamedUpset("Instrument dead", kinds.Dead(name))
     for name in outputs:
-        named[f"sticking:{name}"] = NamedUpset("Actuator sticks", kinds.Sticking(name, 0.08))
-        named[f"seized:{name}"] = NamedUpset("Actuator seized", kinds.Sticking(name))
-        named[f"stopped:{name}"] = NamedUpset("Drive stops or valve shuts", kinds.Stopped(name))
+        named |= of_an_output(name)
     return named
+
+
+def of_an_output(name: str) -> dict[str, NamedUpset]:
+    return {
+        f"sticking:{name}": NamedUpset("Actuator sticks", kinds.Sticking(name, 0.08)),
+        f"seized:{name}": NamedUpset("Actuator seized", kinds.Sticking(name)),
+        f"stopped:{name}": NamedUpset("Drive stops or valve shuts", kinds.Stopped(name)),
+    }
+
+
+def of_a_stand_in(name: str, extremes: tuple[float, float] | None) -> dict[str, NamedUpset]:
+    """A switch has no `extremes`."""
+    settings = [("off", "Goes off", 0.0), ("on", "Comes on", 1.0)]
+    if extremes:
+        settings = [("below", "Falls too low", extremes[0]), ("above", "Rises too high", extremes[1])]
+    named = {f"{way}:{name}": NamedUpset(text, kinds.Held(name, to)) for way, text, to in settings}
+    return named | {f"dead:{name}": NamedUpset("Instrument dead", kinds.Dead(name))}
 
 
 def _of_the_process(plant: Plant) -> Iterator[tuple[str, str, kinds.Upset]]:
