@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from controller import Site
 from controller.records.signals import OUTPUTS, SIGNALS
+from controller.site.alarm_limits import limits_of
 from controller.site.automation.amounts import bounds_of, levels_of
 from controller.site.automation.scales import Scale
 from controller.site.automation.tables import Condition, PidLoop
@@ -62,6 +63,10 @@ def add_own_signals(site: Site, plant: Simulation) -> None:
 
 
 def _unhealthy(site: Site) -> Iterator[tuple[str, _Band]]:
+    for name, signal in site.signals.items():
+        for limit in limits_of(name, signal):
+            beyond = (-math.inf, limit.at) if "low" in limit.level else (limit.at, math.inf)
+            yield name, _Band(*beyond, _ALARMS)
     for interlock in site.interlocks.values():
         if not interlock.alarm and any(interlock.force.values()):
             continue  # it runs something in normal work, so its condition is no fault

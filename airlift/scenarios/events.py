@@ -86,6 +86,8 @@ def _held(event: ScenarioEvent, site: Site, plant: Simulation) -> Held:
 
 def _arguments(event: ScenarioEvent, site: Site) -> dict[str, Any]:
     arguments = event.model_dump(include=_ARGUMENTS, exclude_none=True)
+    if event.command == "acknowledge" and "name" in arguments:
+        arguments["alarm"] = arguments.pop("name")
     if not isinstance(event.value, str):
         return arguments
     setpoint = event.name if event.command == "set" else None
