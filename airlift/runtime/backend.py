@@ -67,6 +67,10 @@ class LiveBackend:
         }
         return {
             **scanner.snapshot,
+            "signals": {
+                name: {**view, "raw": scanner.link.raw(name)}
+                for name, view in scanner.snapshot["signals"].items()
+            },
             "scan": timing.scans,
             "clock": scanner.clock,
             "shadow": scanner.shadow,

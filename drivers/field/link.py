@@ -5,11 +5,13 @@ import time
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import partial
+from math import isfinite
 from typing import Self
 
 from controller.records.readings import UNKNOWN, Reading
 from controller.site import Site
 from controller.site.wiring import is_heartbeat
+from drivers.device import Sample
 from drivers.field.channel import HELD_SCANS, Answer, Channel, LinkStatus
 from drivers.field.heartbeat import Heartbeat
 from drivers.field.protocols import build_drivers
@@ -53,6 +55,7 @@ class FieldLink:
         }
         self._channels: dict[str, Channel] = {}
         self._read_back: dict[str, float] = {}
+        self._samples: dict[str, Sample | None] = {}
 
     async def __aenter__(self) -> Self:
         self._channels = {name: Channel(name, driver) for name, driver in self._drivers.items()}
@@ -79,6 +82,7 @@ class FieldLink:
                 reading = _reading(tag, answer)
                 if tag.name in self._site.signals:
                     readings[tag.name] = reading
+                    self._samples[tag.name] = answer.samples.get(tag.name)
                 elif heartbeat := self._heartbeats.get(tag.name):
                     if answer.is_new or not answer.samples:
                         heartbeat.observe(reading.value)
@@ -112,6 +116,11 @@ class FieldLink:
     def read_back(self) -> dict[str, float]:
         """The outputs that the devices held at the last read, 0..1. The unknown are left out."""
         return {name: min(max(held, 0.0), 1.0) for name, held in self._read_back.items()}
+
+    def raw(self, signal: str) -> float | None:
+        """The device's own number at the last read, even if it is a code for a failure."""
+        sample = self._samples.get(signal)
+        return sample.raw if sample and sample.raw is not None and isfinite(sample.raw) else None
 
     @property
     def stands_back(self) -> bool:

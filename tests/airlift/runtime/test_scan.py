@@ -9,6 +9,7 @@ from airlift.runtime.backend import LiveBackend
 from controller import CommandRefused
 from drivers.field import FieldLink
 from drivers.history import read_events, read_scans
+from drivers.tags import Tag
 from tests.support.field import PATIENT, Cable, first_read
 from tests.support.history import EPOCH, flushed
 from tests.support.production import leave_checkpoint
@@ -103,6 +104,8 @@ async def test_the_hmi_is_given_trends_forecasts_and_metrics(rig):
     assert trend["series"]["signals.air_flow"]["mean"][-1] == air_flow
     assert forecast["solids_fed"][-1] == pytest.approx(5.0, rel=0.05)
     assert (state["scan"], state["clock"]) == (40, EPOCH + 40)
+    tag = Tag("air_flow", scanner.site.signals["air_flow"])
+    assert tag.value(state["signals"]["air_flow"]["raw"]) == air_flow
     metrics = {(s.name, *s.labels.values()): s.value for each in families for s in each.samples}
     assert metrics["airlift_scan_seconds_count",] == 40
     assert metrics["airlift_signal", "air_flow"] == air_flow

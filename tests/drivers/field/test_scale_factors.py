@@ -100,3 +100,20 @@ async def test_a_node_may_have_a_factor_and_a_failure_code(tmp_path):
 def test_a_wrong_factor_is_refused(tmp_path, keys, complaint):
     with pytest.raises(SiteError, match=complaint):
         scaled(tmp_path, 502, **keys)
+
+
+async def test_the_raw_number_is_kept_unscaled_while_the_device_gives_it(tmp_path):
+    async with (
+        ScriptedDevice(input={0: 1234, 1: 0x8000}) as device,
+        FieldLink(scaled(tmp_path, device.port), patience=PATIENT) as link,
+    ):
+        assert link.raw("factor") is None
+        await first_read(link)
+        assert link.raw("factor") == -32768
+        device.registers["input"] = {0: 1234, 1: 1}
+        await link.read()
+        assert link.raw("sump_level") == 1234
+        device.registers["input"] = {}
+        for _ in range(4):
+            await link.read()
+        assert link.raw("sump_level") is None
