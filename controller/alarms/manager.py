@@ -1,7 +1,7 @@
 """The ISA-18.2 state of every alarm. It is handed the time and which conditions hold."""
 
 from collections.abc import Callable, Iterable, Mapping, Set
-from typing import Any
+from typing import Any, TypeVar
 
 from controller.alarms.definition import RANK, Definition
 from controller.alarms.state import Raised, Saved, Shelf, read_saved
@@ -15,6 +15,17 @@ LONGEST_SHELVING = 12 * 3600.0  # a shift
 LONGEST_REASON = 200
 BURST_GAP = 600.0  # an alarm after this much quiet is a new first-out
 MOST_EVENTS = 10_000
+# Ids of releases 0.1 and 0.2, which checkpoints and programs still give, and what they are now.
+FORMER_IDS = {
+    "bed_out_of_reach": "bed_out_of_reach:mouth_winch",
+    "estimator_failed": "optimiser_shed",
+    "no_air": "no_response:air_valve:air_flow",
+    "not_following:feeder_command": "no_response:feeder_command:feeder_speed",
+    "plan_late": "optimiser_shed",
+    "separator_level_off": "separator_level_off:discharge_valve",
+    "separator_pressure_off": "separator_pressure_off:vent_valve",
+}
+_State = TypeVar("_State")
 
 
 class AlarmManager:
@@ -77,7 +88,7 @@ class AlarmManager:
 
     def acknowledge(self, alarm: str | None = None) -> None:
         """Left out, `alarm` means all. Acknowledging twice is harmless."""
-        for name in list(self._raised) if alarm is None else [self._known(alarm).id]:
+        for name in list(self._raised) if alarm is None else [self._known(alarm)]:
             state = self._raised.get(name)
             if state is None or state.acknowledged:
                 continue
@@ -87,7 +98,7 @@ class AlarmManager:
                 del self._raised[name]
 
     def shelve(self, alarm: str, duration: float, reason: str) -> None:
-        if not self._known(alarm).shelvable:
+        if not self._definitions[alarm := self._known(alarm)].shelvable:
             raise CommandRefused(phrase("This alarm cannot be shelved."))
         is_number = isinstance(duration, int | float) and not isinstance(duration, bool)
         if not (is_number and 0 < duration <= LONGEST_SHELVING):
@@ -100,13 +111,13 @@ class AlarmManager:
         self._journal(alarm, "shelved")
 
     def unshelve(self, alarm: str) -> None:
-        if self._shelves.pop(self._known(alarm).id, None) is None:
+        if self._shelves.pop(alarm := self._known(alarm), None) is None:
             raise CommandRefused(phrase("This alarm is not shelved."))
         self._bring_back(alarm, "unshelved")
 
     def remove_from_service(self, alarm: str, reason: str) -> None:
         """Silence an alarm for maintenance, with no time limit. It replaces a shelf."""
-        if not self._known(alarm).shelvable:
+        if not self._definitions[alarm := self._known(alarm)].shelvable:
             raise CommandRefused(phrase("This alarm cannot be taken out of service."))
         self._out_of_service[alarm] = checked_reason(reason)
         self.acknowledge(alarm)
@@ -114,7 +125,7 @@ class AlarmManager:
         self._journal(alarm, "out_of_service")
 
     def return_to_service(self, alarm: str) -> None:
-        if self._out_of_service.pop(self._known(alarm).id, None) is None:
+        if self._out_of_service.pop(alarm := self._known(alarm), None) is None:
             raise CommandRefused(phrase("This alarm is not out of service."))
         self._bring_back(alarm, "in_service")
 
@@ -172,13 +183,14 @@ class AlarmManager:
     def salvage(self, saved: Mapping[str, Any]) -> list[str]:
         """The same with what is whole. Returns what is not. Unknown alarms are dropped."""
         state, lost = read_saved(saved)
-        self._raised = {a: raised for a, raised in state.raised.items() if a in self}
+        self._raised = self._of_known(state.raised)
         hideable = {
             alarm for alarm, definition in self._definitions.items() if definition.shelvable
         }
-        self._shelves = {a: shelf for a, shelf in state.shelves.items() if a in hideable}
-        self._out_of_service = {a: why for a, why in state.out_of_service.items() if a in hideable}
-        self._delayed = {a: since for a, since in state.delayed.items() if a in self}
+        shelves, out = self._of_known(state.shelves), self._of_known(state.out_of_service)
+        self._shelves = {a: shelf for a, shelf in shelves.items() if a in hideable}
+        self._out_of_service = {a: why for a, why in out.items() if a in hideable}
+        self._delayed = self._of_known(state.delayed)
         self._time = state.time
         return lost
 
@@ -235,10 +247,17 @@ class AlarmManager:
         if not self._withheld(alarm):
             self._journal(alarm, "cleared" if self._applies(alarm) else "suppressed")
 
-    def _known(self, alarm: object) -> Definition:
-        if not isinstance(alarm, str) or alarm not in self._definitions:
+    def _known(self, alarm: object) -> str:
+        if not isinstance(alarm, str) or (present := self._present_id(alarm)) not in self:
             raise CommandRefused(phrase("There is no such alarm."), f"({alarm!r})")
-        return self._definitions[alarm]
+        return present
+
+    def _present_id(self, alarm: str) -> str:
+        return alarm if alarm in self else FORMER_IDS.get(alarm, alarm)
+
+    def _of_known(self, saved: Mapping[str, _State]) -> dict[str, _State]:
+        renamed = {self._present_id(alarm): state for alarm, state in saved.items()}
+        return {alarm: state for alarm, state in renamed.items() if alarm in self}
 
     def _journal(self, alarm: str, change: str) -> None:
         self._events.append(Event("alarm", alarm, self._definitions[alarm].title, new=change))

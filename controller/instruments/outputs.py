@@ -35,7 +35,7 @@ NOT_FOLLOWING = Definition(
     phrase("Does not respond"),
     phrase("Its instrument does not show what is commanded. Either may have failed."),
     phrase("The controller may not be able to move it."),
-    phrase("Check the valve or drive, its power or air supply, and the instrument."),
+    phrase("Check the valve or drive, its supply, and the instrument."),
     off_delay=10.0,
 )
 _BY_HAND = {

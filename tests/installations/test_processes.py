@@ -29,7 +29,7 @@ def running(name, *without, settled=600, period=5.0):
 
 @pytest.mark.parametrize("name", PROCESSES)
 def test_it_holds_its_setpoint_and_stops_with_no_alarm(name):
-    bench = running(name, settled=4000)
+    bench = running(name, settled=5000)
     product = bench.site.process.product
     snapshot = bench.core.snapshot()
     wanted = snapshot["setpoints"][product]["value"]

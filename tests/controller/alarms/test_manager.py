@@ -219,3 +219,16 @@ def test_a_shelf_runs_down_across_a_real_restart():
     plant.time += 1000
     plant.restart()
     assert plant.core.snapshot()["shelved"][0]["remaining"] == pytest.approx(2600, abs=5)
+
+
+def test_the_ids_of_older_releases_still_work():
+    older = AlarmManager([define("no_air"), define("separator_level_off")])
+    older.shelve("no_air", 600, "Meter away")
+    older.remove_from_service("separator_level_off", "New valve")
+    air, level = "no_response:air_valve:air_flow", "separator_level_off:discharge_valve"
+    alarms = AlarmManager([define(air), define(level)])
+    alarms.restore(json.loads(json.dumps(older.save())))
+    assert [each["id"] for each in alarms.shelved()] == [air]
+    assert [each["id"] for each in alarms.lists()["out_of_service"]] == [level]
+    alarms.unshelve("no_air")
+    assert alarms.shelved() == []
