@@ -1,4 +1,4 @@
-"""How long the scans take. The computer must be otherwise idle."""
+"""How long the scans take, and in how much memory. The computer must be otherwise idle."""
 
 import statistics
 import time
@@ -51,10 +51,11 @@ def scans(pool: Executor) -> Iterator[Sequence[str]]:
     with TemporaryDirectory() as folder:
         run = scan_load.measure(Path(folder), copies=1, seconds=LIVE)
     own, bare = scan_load.p99(run.durations), scan_load.p99(run.bare)
-    ratio = f"{own / bare:.1f} ({1e3 * own:.1f} and {1e3 * bare:.1f} ms)"
+    ratio = f"{own / bare:.2f} ({1e3 * own:.1f} and {1e3 * bare:.1f} ms)"
     yield "Live at 10 Hz: p99 over the bare loop's", "1.5", ratio
     median, most = 1e3 * statistics.median(run.durations), 1e3 * max(run.durations)
     yield "Live at 10 Hz: median and slowest scan", "50 ms", f"{median:.1f} and {most:.0f} ms"
+    yield "Live at 10 Hz: most memory in use", "250 MB", f"{run.memory / 1e6:.0f} MB"
     calm, rough = (pool.submit(_speed, one).result() for one in (CALM, Roughness.draw()))
     yield "Closed loop at 1 Hz, times real time", "2000", f"{calm:.0f} calm, {rough:.0f} rough"
 
