@@ -29,6 +29,7 @@ from model.reduced.envelope import Duty
 
 SMOOTHING = 0.02, 3.0  # of the transit, and s at least: enough for noise and heave
 AIR_LAG = 30.0  # s in which the flow's readings follow the air
+MOST_FLOW = 5.0  # of the design flow: a wilder reading would stay in the filters for long
 FEED_SLOWS = 0.3  # the share of the flow that the whole feed takes
 ADVICE_LIFE = 180.0  # s: several of the estimator's steps
 SHORTEST_TRIM = 900.0  # s, or a transit if longer, in which advice may move a factor e-fold
@@ -134,9 +135,8 @@ class BaseControl(Part):
         wanted = self._wanted_feed(scan)
         self.design = design = self._design_for(wanted.value, scan)
         measured = measured_flow(scan)
-        flow = (
-            self._flow.update(design.flow if measured is None else measured, scan.dt) / design.flow
-        )
+        seen_flow = design.flow if measured is None else min(measured, MOST_FLOW * design.flow)
+        flow = self._flow.update(max(seen_flow, 0.0), scan.dt) / design.flow
         solids = self._solids.update(self._read_solids(scan) or 0.0, scan.dt)
         by_air = overrides.air_first(design, self.air, scan.applied["air_valve"])
         cutback = self._cutback.ceiling(scan, design, flow, solids)
