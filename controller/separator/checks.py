@@ -10,7 +10,7 @@ from controller.records.phrases import phrase
 from controller.records.scan import ScanState
 from controller.regulation.filters import Lag
 from controller.regulation.valve import Valve
-from controller.separator.valves import discharge_capacity, dump_capacity
+from controller.separator.valves import discharge_capacity, dump_capacity, vent_capacity
 from controller.site import Site
 from model.constants import ATMOSPHERE
 
@@ -18,6 +18,7 @@ LEAST_LEVEL = 0.2, 0.12  # a change that is no slosh: in metres, or of max_level
 LEVEL_DOUBT = 0.15  # of max_level: about a third of the room above the usual setpoint
 LEAST_PRESSURE = 0.04  # the same of the gauge setpoint
 PRESSURE_DOUBT, PRESSURE_ENOUGH = 0.25, 0.3  # e-folds of the air over the vent's opening
+SEATED = 0.005  # of the vent's capacity: a smaller flow is not known
 SETTLED = 0.2  # of the air: more than its meter's noise, or than a loop's usual moves
 SEALED = 0.1  # of max_level: at a lower level air may blow through the discharge
 METER_MEMORY = 6 * 3600.0  # s of flow over which the ratio of the two flowmeters is learned
@@ -185,10 +186,15 @@ class SeparatorChecks:
         before, travel = self._vent_travel, scan.positions.get("vent_valve")
         self._vent_travel, cause = travel, None
         is_closed = is_closed and "vent_valve" not in scan.manual
-        if is_closed and before is not None and travel is not None and air > 0:
-            was, now = (max(self._vent.opening(each), 0.005) for each in (before, travel))
+        if is_closed and before is not None and travel is not None:
+            # A closed air loop vents nothing, and a ratio of two flows near zero means nothing.
+            makeup = self._vessel.makeup_flow or 0.0
+            capacity = vent_capacity(self._site.plant, self._vessel.max_pressure)
+            least = max(SEATED * capacity, 2 * makeup)
+            was, now = (self._vent.opening(each) * capacity + least for each in (before, travel))
             memory["opened"] = memory.get("opened", 0.0) + math.log(now / was)
-            cause = math.log(air) - memory["opened"]
+            air += makeup * scan.positions.get("makeup_valve", 0.0)
+            cause = math.log(max(air, 0.0) + least) - memory["opened"]
         if pressure is not None:
             span = self._vessel.max_pressure - ATMOSPHERE
             gauge = max(scan.setpoints["separator_pressure"] - ATMOSPHERE, span / 20)

@@ -96,16 +96,16 @@ class Hung:
         return Future()
 
 
-def test_a_plan_that_never_comes_sheds_it_and_no_more_are_queued(production):
-    production.core = Controller(production.site, jobs := Hung())
-    production.core.restore(production.checkpoint, production.outputs)
-    outputs = production.scan(400)
-    snapshot = production.core.snapshot()
-    assert [alarm["id"] for alarm in snapshot["alarms"]] == ["optimiser_shed"]
-    assert outputs["feeder_command"] == pytest.approx(
-        production.outputs["feeder_command"], rel=0.03
-    )
-    production.scan(400)
+def test_a_plan_that_never_comes_sheds_it_and_no_more_are_queued():
+    bench = Bench(load_site(GRAVEL)).start()
+    bench.run(600)
+    before, saved = bench.outputs, as_stored(bench.core.checkpoint())
+    bench.core = Controller(bench.site, jobs := Hung())
+    bench.core.restore(saved, before)
+    bench.run(400)
+    assert bench.raised == ["optimiser_shed"]
+    assert bench.outputs["feeder_command"] == pytest.approx(before["feeder_command"], rel=0.03)
+    bench.run(400)
     assert jobs.submitted == 1
 
 
