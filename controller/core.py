@@ -32,7 +32,7 @@ from controller.records.readings import Reading
 from controller.records.refusal import CommandRefused
 from controller.records.scan import Outputs, ScanState
 from controller.records.snapshot import Forecast, PlanView, SetpointView, Snapshot
-from controller.regulation.transients import restore_transients, save_transients
+from controller.regulation.filters import SavedFilters
 from controller.safety.assessment import NOT_ASSESSED, assess, confirm_mode
 from controller.safety.protection import Protection
 from controller.safety.safe_state import at_rest, safe_outputs
@@ -49,7 +49,7 @@ class Controller:
 
     def __init__(self, site: Site, jobs: Jobs | None = None) -> None:
         self.site = site
-        self._all_parts = parts = [*parts_for(site, jobs or InlineJobs()), AlarmLimits(site)]
+        parts = [*parts_for(site, jobs or InlineJobs()), AlarmLimits(site)]
         self._events: deque[Event] = deque(maxlen=MOST_EVENTS)
         self._setpoints = {k: v for part in parts for k, v in part.setpoints().items()}
         idle = at_rest(site)
@@ -65,6 +65,7 @@ class Controller:
         self._tracked: Outputs | None = None
         self._reported: set[str] = set()
         self._parts = Parts(parts, scan, self._events.append)
+        self._filters = SavedFilters(parts, site.control.scan_period)
         self._plant_hash = digest(site.lift)
         self._has_lost_state = False
         self._instruments = Instruments(site)
@@ -124,6 +125,7 @@ class Controller:
         """
         scan, authority = self._scan, self._authority
         pause = self._begin(time)
+        self._filters.resume(time)
         self._read(readings)
         tracked, self._tracked = self._tracked, None
         if tracked is not None:
@@ -222,13 +224,6 @@ class Controller:
             snapshot["assessment"] = assess(snapshot)
         return snapshot
 
-    def transients(self) -> dict[str, float | None]:
-        """The filters' state. As a checkpoint's key `transients`, it makes `restore` seamless.
-
-        It is for a controller that makes the very next scan, and is out of date after that.
-        """
-        return save_transients(self._all_parts)
-
     def alarm_definitions(self) -> list[Definition]:
         """Every alarm that this plant can raise."""
         return self._alarms.definitions()
@@ -296,6 +291,7 @@ class Controller:
             "signals": self._instruments.save(),
             "bypasses": self._bypasses.save(),
             "timers": dict(self._protection.timers),
+            "filters": self._filters.save(scan.time),
             "outcomes": self._machine.outcomes(),
             "units": {name: one.scale.unit for name, one in self._setpoints.items() if one.scale},
             "built_from": self._parts.built_from | {"verdicts": self._plant_hash},
@@ -314,7 +310,6 @@ class Controller:
         finally:
             lost += self._take_over(saved, outputs)
         self._has_lost_state = bool(lost)
-        restore_transients(self._all_parts, (checkpoint or {}).get("transients", {}))
         for key in lost:
             text = phrase("This part of the checkpoint was lost")
             self._events.append(Event("system", "checkpoint", text, new=key))
@@ -336,6 +331,7 @@ class Controller:
         lost += self._verdicts.restore(saved.verdicts, is_same_plant)
         self._verdicts.publish(scan)
         lost += self._instruments.restore(saved.signals) + self._bypasses.restore(saved.bypasses)
+        self._filters.offer(saved.filters if is_same_plant and saved.still_holds(held) else None)
         self._authority.take_over(found if saved.outputs else None, held)
         self._authority.hold()
         return lost + self._parts.restore(saved.parts, saved.built_from)

@@ -215,10 +215,7 @@ class Scanner:
     def _try(
         self, successor: _Successor, held: Mapping[str, float | None]
     ) -> tuple[Outputs, list[Call]]:
-        new, old = successor.controller, self.controller.core
-        checkpoint = old.checkpoint() or None
-        if checkpoint and not isinstance(old, Fallback):
-            checkpoint["transients"] = old.transients()
+        new, checkpoint = successor.controller, self.controller.core.checkpoint() or None
         new.call("restore", checkpoint=checkpoint, outputs=self.link.read_back())
         self._tell_reports(new)
         result = self._run(new, held)

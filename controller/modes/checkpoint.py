@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from controller.alarms import Definition
+from controller.modes.takeover import MOVING
 from controller.records.phrases import phrase
 from controller.records.scan import Outputs
 from controller.records.snapshot import Mode
@@ -60,7 +61,13 @@ class Checkpoint(BaseModel):
     signals: dict[str, Any] = {}  # what each signal's own check has learned and found
     bypasses: dict[str, Any] = {}
     units: dict[str, str] = {}  # of the setpoints that are not in SI
+    filters: Any = None  # judged by `SavedFilters`, since their loss is worth no alarm
     built_from: dict[str, str] = {}  # by key of `parts`: a hash of the site file's tables
+
+    def still_holds(self, found: Outputs) -> bool:
+        """Whether the plant's outputs are as this controller left them."""
+        moves = (abs(value - self.outputs.get(name, value)) for name, value in found.items())
+        return not self.handed_over and all(move < MOVING for move in moves)
 
 
 _ALWAYS_WRITTEN = tuple(Checkpoint.model_fields)[:12]

@@ -27,6 +27,7 @@ def loop_is_closed(scan: ScanState) -> bool:
 
 class Circuit(Part):
     writes = ("separator_open",)
+    transient = ("_dump", "_level")
 
     def __init__(self, site: Site, demand: Demand, discharge: Valve) -> None:
         assert site.plant.separator is not None

@@ -31,6 +31,7 @@ EXHAUSTED = trip_alarm(
 class DeliveryDuty(Part):
     writes = ("demand.flow",)
     reads = ("demand.level",)
+    transient = ("_drawn", "_level")
 
     def __init__(self, site: Site, curve: PumpCurves, demand: Demand) -> None:
         self._curve, self._demand = curve, demand

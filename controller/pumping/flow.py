@@ -35,6 +35,7 @@ class WaterFlow(Part):
 
     writes = ("flow",)
     reads = ("demand.level",)
+    transient = ("_flow", "_level")
 
     def __init__(self, site: Site, curve: PumpCurves, demand: Demand, open_line: Check) -> None:
         self._open_line = open_line

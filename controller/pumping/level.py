@@ -88,6 +88,7 @@ class WaterLevel(Part):
     """
 
     writes = ("demand.level",)
+    transient = ("_gauge", "_other")
 
     def __init__(self, site: Site, curve: PumpCurves, demand: Demand) -> None:
         intake = site.plant.intake

@@ -37,7 +37,7 @@ class PumpingLift(Part):
 
     writes = ("demand.air", "demand.model_flow", "demand.at_capacity")
     reads = ("flow", "demand.level", "demand.flow", "demand.least")
-    transient = ("_joining", "_blown")
+    transient = ("_demand", "_outlet", "_off_aim", "_modelled", "_joining", "_blown")
 
     def __init__(
         self,

@@ -42,7 +42,7 @@ class _SavedSump(BaseModel):
 class _Slosh:
     """The standard deviation of the level's slow waves. A steady rise or fall does not count."""
 
-    transient = ("_age", "_variance")
+    transient = ("_level", "_trends", "_age", "_variance")
 
     def __init__(self) -> None:
         self._level, self._trends = Lag(SLOSH_TIME), (Lag(4 * SLOSH_TIME), Lag(4 * SLOSH_TIME))
@@ -66,7 +66,7 @@ class _Slosh:
 class SumpDuty(Part):
     writes = ("demand.flow", "demand.returned", "demand.may_exceed", "demand.least")
     reads = ("demand.level",)
-    transient = ("_error",)
+    transient = ("_slosh", "_error")
 
     def __init__(self, site: Site, curve: PumpCurves, demand: Demand) -> None:
         plant, intake = site.plant, site.plant.intake

@@ -1,4 +1,12 @@
+"""Filters and ramps, and their state in a checkpoint."""
+
 import math
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from pydantic import BaseModel, FiniteFloat, ValidationError
+
+FRESH = 3.5  # scan periods for which saved filters hold: a reload may make a scan or two late
 
 
 class Lag:
@@ -25,3 +33,60 @@ def towards(value: float, target: float, most: float) -> float:
 def towards_by_ratio(value: float, target: float, e_folds: float, least: float) -> float:
     """Move by a bounded ratio. Below `least` the steps no longer shrink."""
     return towards(value, target, max(value, least) * math.expm1(e_folds))
+
+
+class _Saved(BaseModel):
+    time: FiniteFloat
+    values: dict[str, FiniteFloat]
+
+
+class SavedFilters:
+    """Carries the filters over to a controller that goes on at once, as in a reload.
+
+    A filter that starts afresh starts from one noisy reading, and its loop then bumps the output.
+    After an absence that is still the better guess, so the saved state is then dropped.
+
+    A class names such state in `transient`: its own numbers, and the objects that hold more.
+    """
+
+    def __init__(self, parts: Iterable[object], period: float) -> None:
+        self._parts, self._life = tuple(parts), FRESH * period
+        self._offered: _Saved | None = None
+
+    def save(self, time: float) -> dict[str, Any]:
+        if self._offered:
+            return self._offered.model_dump()
+        values = ((path, getattr(holder, name)) for path, holder, name in self._slots())
+        known = {path: float(v) for path, v in values if v is not None and math.isfinite(v)}
+        return {"time": time, "values": known}
+
+    def offer(self, saved: object) -> None:
+        """Keep it for the next scan, which alone knows how old it is. Damage drops all of it."""
+        try:
+            self._offered = _Saved.model_validate(saved)
+        except ValidationError:
+            self._offered = None
+
+    def resume(self, time: float) -> None:
+        saved, self._offered = self._offered, None
+        if saved and 0 <= time - saved.time <= self._life:
+            for path, holder, name in self._slots():
+                if path in saved.values:
+                    setattr(holder, name, saved.values[path])
+
+    def _slots(self) -> Iterator[tuple[str, object, str]]:
+        for part in self._parts:
+            yield from _slots_in(part, type(part).__name__)
+
+
+def _slots_in(holder: object, path: str) -> Iterator[tuple[str, object, str]]:
+    """Each number's path, the object that holds it, and its name there."""
+    if isinstance(holder, tuple | Mapping):
+        for key, each in holder.items() if isinstance(holder, Mapping) else enumerate(holder):
+            yield from _slots_in(each, f"{path}.{key}")
+    for name in getattr(holder, "transient", ()):
+        value, inner = getattr(holder, name), f"{path}.{name.lstrip('_')}"
+        if value is None or isinstance(value, int | float):
+            yield inner, holder, name
+        else:
+            yield from _slots_in(value, inner)

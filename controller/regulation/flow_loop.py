@@ -16,6 +16,8 @@ class FlowLoop:
     the valve's rated capacity. `response` is the seconds in which the valve is sure to have moved.
     """
 
+    transient = ("valve", "_position", "_metered", "_wanted", "_gap", "_meter", "_correction")
+
     def __init__(self, valve: Valve, response: float, learns: bool = True) -> None:
         self.valve, self._learns = valve, learns
         self._position, self._metered = Lag(3 * response), Lag(3 * response)

@@ -17,6 +17,8 @@ class Knocker:
     Knocks wear the valve, so they begin only once the loop has been seen to hunt widely.
     """
 
+    transient = ("_error",)
+
     def __init__(self, stroke: float, response: float) -> None:
         self._hold, self._response = KNOCK * stroke, response
         self._error = Lag(response)  # quick waves are not the valve's doing

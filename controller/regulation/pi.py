@@ -13,6 +13,8 @@ class Pi:
     Given a `Valve`, they are in units of its opening, and moves too small to count are saved up.
     """
 
+    transient = ("_valve",)
+
     def __init__(self, output: str | Valve) -> None:
         self._valve = output if isinstance(output, Valve) else None
         self._output = output.output if isinstance(output, Valve) else output

@@ -14,6 +14,8 @@ class SuddenFall:
     The limit is learned from the signal's noise, and lies between the shares `least` and `most`.
     """
 
+    transient = ("_now", "_recent", "_variance")
+
     def __init__(self, recent: float, least: float, most: float) -> None:
         self._now, self._recent, self._variance = Lag(recent / 10), Lag(recent), Lag(MEMORY)
         self._least, self._most = least, most

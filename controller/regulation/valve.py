@@ -39,6 +39,8 @@ class Valve:
         smoothing: Seconds over which samples are averaged: twice the lag of the flow's meter.
     """
 
+    transient = ("_lags", "_age")
+
     def __init__(self, plant: Plant, output: str, smoothing: float) -> None:
         stated = dict(plant.valve_curves).get(output)
         self.output, self._smoothing, self._age = output, smoothing, 0.0

@@ -39,6 +39,8 @@ _BLIND = phrase("It may be past its limit unseen, so the plant trips to its safe
 class SeparatorChecks:
     """The loops call `follow` in every scan, and aim at a `test` while there is one."""
 
+    transient = ("_air",)
+
     def __init__(self, site: Site, vent: Valve, discharge: Valve) -> None:
         assert site.plant.separator is not None
         self._site, self._vessel = site, site.plant.separator

@@ -41,6 +41,12 @@ SLOSH_RESPONSE = 0.03  # of the inflow: the most that an error half as wide as t
 class SeparatorLoops(Part):
     """`expected` gives the m³/s that the lift is to deliver. Without it, the flow meter does."""
 
+    transient = (
+        *("_vent_valve", "discharge_valve", "monitor", "_knocker", "_pressure_gap", "_level_gap"),
+        *("_air", "_inflow", "_rise", "_level_error", "_capacity", "_pressure", "_level"),
+        *("pressure_setpoint", "_level_setpoint"),
+    )
+
     def __init__(self, site: Site, expected: Callable[[], float] | None = None) -> None:
         self._expected = expected
         self._plant = plant = site.plant

@@ -69,6 +69,7 @@ class BaseControl(Part):
     """
 
     reads = ("flow",)
+    transient = ("_solids", "_lasting", "_air_loop", "_cutback")
 
     def __init__(
         self, site: Site, ratings: Ratings, solids: Callable[[ScanState], float | None]

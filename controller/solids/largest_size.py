@@ -24,6 +24,7 @@ class LargestSize(Part):
 
     writes = ("predicted",)
     reads = ("distrusted",)
+    transient = ("_air",)
 
     def __init__(self, plant: Plant, ratings: Ratings) -> None:
         self._full_air, self._air = ratings.full_air, Lag(ratings.gas_transit)

@@ -61,6 +61,7 @@ AIR_OFF = Limit(SINKING.id, SINKING.cause)
 class SolidsLift(Part):
     writes = ("loaded", "airless", "separator_open")
     reads = ("flow", "drawing")
+    transient = ("_air",)
 
     def __init__(self, site: Site, ratings: Ratings, base: BaseControl) -> None:
         self._site, self._ratings = site, ratings

@@ -83,6 +83,8 @@ def separator_is_high(scan: ScanState, vessel: Separator | None) -> bool:
 class Cutback:
     """Cuts the feed at once for a slow flow, a thick slurry or a sudden fall. It returns slowly."""
 
+    transient = ("_runback",)
+
     def __init__(self, site: Site, ratings: Ratings) -> None:
         self._slow, self._runback = law.slow_flow(ratings.transit), Runback(site, ratings)
         self.reason, self.share = FLOW, 1.0  # of the design feed
@@ -110,6 +112,8 @@ class Runback:
     A short lift that loses air stalls within seconds, and its feeder then packs the pipe's mouth.
     Damped meters reach the flow override too late, but their readings begin to fall at once.
     """
+
+    transient = ("_falls",)
 
     def __init__(self, site: Site, ratings: Ratings) -> None:
         # Behind a separator, the discharge follows its valve, and the pressure follows the air.

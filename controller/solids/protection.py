@@ -100,6 +100,8 @@ class LiftGuard(Part):
 class AirProof:
     """Writes the scan state's `airless`."""
 
+    transient = ("_asked", "_usual")
+
     def __init__(self, ratings: Ratings) -> None:
         self._ratings = ratings
         self._asked, self._usual = Lag(METER_LAG), Lag(2 * METER_LAG)
@@ -131,6 +133,8 @@ class AirProof:
 class _Balance:
     """Inflow to a vessel: what leaves it, plus what it gains."""
 
+    transient = ("_outflow", "_level")
+
     def __init__(self, area: float, smoothing: float) -> None:
         self._area, self._smoothing = area, smoothing
         self._outflow, self._level = Lag(smoothing), Lag(smoothing)
@@ -157,6 +161,7 @@ class FlowVote(Part):
     """
 
     writes = ("flow", "inflow", "valve_inflow")
+    transient = ("_slurry", "_by_meter", "_by_valve", "_level", "_slosh")
 
     def __init__(self, site: Site, ratings: Ratings, valve: Valve | None = None) -> None:
         self._plant, self._valve = site.plant, valve

@@ -59,7 +59,7 @@ def test_a_restart_at_any_scan_of_a_fault_changes_little(seed):
     restarted.restore(saved, bench.outputs)
     bench.core = restarted
     for expected in left_alone:
-        assert bench.scan() == pytest.approx(expected, abs=0.06)
+        assert bench.scan() == pytest.approx(expected, abs=0.025)
     assert (bench.mode, active(bench.core)) == (mode, alarms)
 
 

@@ -26,6 +26,9 @@ class Mark:
                 waiting.extend(inner)
         self._saved = [each for each in self._saved if each[1] is not None]
 
+    def found(self, kind):
+        return [thing for thing, _ in self._saved if isinstance(thing, kind)]
+
     def rewind(self):
         for thing, state in self._saved:
             if isinstance(thing, np.ndarray):

@@ -53,6 +53,7 @@ SURGE = trip_alarm(
 
 class BlowerControl(AirSourceControl):
     writes = ("fresh_air",)
+    transient = ("_loop", "_bypass", "_unexplained")
 
     def __init__(self, site: Site, demand: Demand, suction: SuctionControl) -> None:
         super().__init__(site, demand)

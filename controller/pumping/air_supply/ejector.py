@@ -23,6 +23,7 @@ def least_working_air(surplus: Callable[[float], float], most: float) -> float:
 
 class EjectorControl(AirSourceControl):
     writes = ("fresh_air",)
+    transient = ("_loop",)
 
     def __init__(self, site: Site, demand: Demand, suction: SuctionControl) -> None:
         super().__init__(site, demand)

@@ -33,6 +33,8 @@ LOOP_LEAKS = trip_alarm(
 class MakeupControl(Part):
     """The lower half of a split range whose upper half is the vent."""
 
+    transient = ("_pi", "_pressure")
+
     def __init__(self, site: Site, setpoint: RampedSetpoint) -> None:
         vessel = site.plant.separator
         assert vessel is not None

@@ -21,6 +21,7 @@ class AirSourceControl(Part):
     """Closes a loop on the air flow, around the machine's own equation."""
 
     reads = ("demand.air",)
+    transient: tuple[str, ...] = ("_loop",)
 
     def __init__(self, site: Site, demand: Demand) -> None:
         assert site.plant.air is not None

@@ -33,6 +33,7 @@ WET_SUCTION = Definition(
 
 class SuctionControl(Part):
     reads = ("demand.level",)
+    transient = ("_delivery", "_suction")
 
     def __init__(self, site: Site, curve: PumpCurves, demand: Demand) -> None:
         self._plant, self._curve, self._demand = site.plant, curve, demand

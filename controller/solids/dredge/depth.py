@@ -31,6 +31,8 @@ class DepthLoop:
     learned from the error. One that lasts shows it to be too small, and one that swings too large.
     """
 
+    transient = ("_mean", "_power", "idle")
+
     def __init__(self, bore: float, response: float) -> None:
         self._bore, self._response = bore, response
         self.bite = FIRST_BITE * bore

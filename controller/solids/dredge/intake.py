@@ -22,6 +22,7 @@ class IntakeMeter(Part):
     """Its figures are None while their instruments cannot be read."""
 
     writes = ("drawing",)
+    transient = ("_flow", "_share")
 
     def __init__(self, site: Site, ratings: Ratings) -> None:
         self._lift, self._has_winch = ratings.lift, "mouth_winch" in site.outputs

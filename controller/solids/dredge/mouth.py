@@ -42,6 +42,7 @@ _SAVED = TypeAdapter(tuple[_Gain, _Gain, _Size, _Size, _Size])
 
 class Mouth(Part):
     reads = ("drawing",)
+    transient = ("_loop", "_mean_error", "_flow")
 
     def __init__(self, site: Site, ratings: Ratings, meter: IntakeMeter, base: BaseControl) -> None:
         assert site.plant.winch is not None

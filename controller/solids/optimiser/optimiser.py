@@ -50,6 +50,7 @@ class Optimiser(Part):
 
     writes = ("estimates",)
     reads = ("flow", "inflow", "valve_inflow")
+    transient = ("_estimator", "_air_reading", "_flow_reading")
 
     def __init__(
         self,

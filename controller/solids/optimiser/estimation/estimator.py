@@ -38,6 +38,8 @@ class Estimator:
         commanded_feed: Gives the kg/s that should now enter the pipe, or None if unknown.
     """
 
+    transient = ("_trim", "_outlet", "_imbalance", "_fill")
+
     def __init__(
         self, site: Site, ratings: Ratings, commanded_feed: Callable[[ScanState], float | None]
     ) -> None:

@@ -32,6 +32,8 @@ class WeigherTrim:
     arrive. Those errors cancel over minutes, so the mean is far better than the filter assumes.
     """
 
+    transient = ("_difference", "_predicted")
+
     def __init__(self, rated_feed: float) -> None:
         self._difference, self._predicted = Lag(TRIM_TIME), Lag(TRIM_TIME)
         self._difference.value = self._predicted.value = 0.0
