@@ -97,7 +97,9 @@ def _words(text: str) -> set[str]:
     return set(re.findall(r"[^\W_]+", text.casefold()))
 
 
-def _switch(site: Site, name: str, bands: list[_Band], outputs: dict[frozenset[str], str]) -> StandIn:
+def _switch(
+    site: Site, name: str, bands: list[_Band], outputs: dict[frozenset[str], str]
+) -> StandIn:
     spellings = _words(name), _words(site.signals[name].label or "")
     for words in spellings:
         subject = words - _ON_WORDS - _OFF_WORDS - _ASIDE_WORDS

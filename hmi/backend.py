@@ -8,6 +8,8 @@ from controller.records.events import Event
 from controller.records.snapshot import Forecast
 from controller.site import Site
 
+MOST_EVENTS = 5000  # that are read at once
+
 
 class Series(TypedDict):
     """One value for each of the trend's times; None is a gap."""

@@ -4,9 +4,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
+from controller.modes.loop_check import LONGEST, LONGEST_FEED
+from controller.records.signals import FEEDS
 from controller.site import Site
 from controller.site.concentration import densities_of
 from controller.site.diagram import DiagramItem
+from controller.site.wiring.points import Point
 from hmi.backend import Backend
 from hmi.tags import TagDescription, describe_tags, heartbeat_labels, measured_tag
 
@@ -50,9 +53,30 @@ def describe(backend: Backend) -> dict[str, Any]:
             asdict(replace(alarm, suppressed_in=sorted(alarm.suppressed_in)))
             for alarm in backend.alarm_definitions()
         ],
+        "permissives": [
+            {"title": rule.label, "reads": [one.signal for one in (*rule.when, *rule.until)]}
+            for rule in site.interlocks.values()
+            if not rule.alarm
+        ],
+        "wiring": {
+            f"{group}.{name}": _wiring(point)
+            for group, points in (("signals", site.signals), ("outputs", site.outputs))
+            for name, point in points.items()
+        },
+        "longest_strokes": {
+            name: LONGEST_FEED if name in FEEDS else LONGEST for name in state["outputs"]
+        },
         "timezone": site.shifts.timezone,
         "upsets": dict(backend.instructor.upsets()) if backend.instructor else None,
     }
+
+
+def _wiring(point: Point) -> dict[str, Any]:
+    index = "" if point.index is None else f"[{point.index}]"
+    bit = "" if point.bit is None else f".{point.bit}"
+    place = point.node or f"{point.table} {point.address}"
+    scaling = point.model_dump(include={"unit", "raw", "range", "scale", "offset"})
+    return {"place": f"{place}{index}{bit}", "type": point.data_type, **scaling}
 
 
 def _drawn(site: Site, item: DiagramItem) -> dict[str, Any]:

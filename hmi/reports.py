@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from controller.records.events import Event
 from controller.records.phrases import phrase
-from hmi.backend import Backend
+from hmi.backend import MOST_EVENTS, Backend
+from hmi.maintenance import bypasses_in
 from hmi.shifts import Period
 
-MOST_EVENTS = 5000
 TEN_MINUTES = 600.0  # ISA-18.2 counts alarms in this window
 LEAST_SOLIDS, LEAST_VOLUME = 1.0, 1e-3  # kg and m³ that are worth a specific energy
 LATEST_WEIGHING = 3 * 86400.0  # s after its period: the controller accepts none that late
@@ -77,6 +77,7 @@ async def shift_report(backend: Backend, period: Period) -> dict[str, Any]:
         **({"product_mean": _ratio(made, seconds[-1])} if product else {}),
         "trips": counts["trip"],
         "alarms": counts["alarm"],
+        "bypasses": await bypasses_in(backend, period),
         "notes": notes,
         "notes_left_out": max(counts["note"] - len(notes), 0),
     }

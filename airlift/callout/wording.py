@@ -97,6 +97,10 @@ class Wording:
         lines.append(f"{t(phrase('Trips'))}: {totals['trips']}")
         lines.append(f"{t(phrase('Alarms raised'))}: {totals['alarms']}")
         lines += (f"{t(phrase('Controller down'))}: {self._span(gap)}" for gap in totals["gaps"])
+        for bypass in totals["bypasses"]:
+            label = t(self._labels.get(bypass["name"], bypass["name"]))
+            why = f"{bypass['user']}: {bypass['reason']}"
+            lines.append(f"{t(phrase('Bypassed'))}: {label}, {self._span(bypass)}, {why}")
         if notes := totals["notes"]:
             lines.append(f"{t(phrase('Notes'))}: {len(notes) + totals['notes_left_out']}")
         lines += (f"{self._time(note['time'])} {note['user']}: {note['text']}" for note in notes)

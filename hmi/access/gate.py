@@ -41,6 +41,7 @@ RIGHTS: dict[str, Role | None] = {
     "GET /api/report": "viewer",
     "GET /api/reports": "viewer",
     "GET /api/alarm-statistics": "viewer",
+    "GET /api/loop-check": "viewer",
     "POST /api/commands": "operator",
     "POST /api/forecast": "operator",
     "POST /api/callout/test": "operator",

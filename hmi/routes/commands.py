@@ -11,7 +11,10 @@ from hmi.replies import Json
 from hmi.routes.body import RequestBody
 
 LONGEST_NOTE = 1000
-_FOR_ENGINEERS = ("remove_from_service", "bypass", "end_bypass", "reload")
+_FOR_ENGINEERS = (
+    *("remove_from_service", "bypass", "end_bypass", "reload"),
+    *("stroke", "end_stroke", "sign_off"),
+)
 
 
 class Command(RequestBody):

@@ -9,9 +9,10 @@ from controller.records.events import EventKind
 from controller.records.phrases import phrase
 from controller.site.callout import ReportSpan
 from controller.site.shifts import TimeZone
-from hmi.backend import Backend
+from hmi.backend import MOST_EVENTS, Backend
+from hmi.maintenance import loop_check_record
 from hmi.replies import Json
-from hmi.reports import MOST_EVENTS, alarm_statistics, shift_report
+from hmi.reports import alarm_statistics, shift_report
 from hmi.shifts import Period, periods_in
 
 LONGEST_PERIOD = 400 * 86400.0
@@ -71,5 +72,9 @@ def routes(backend: Backend) -> APIRouter:
     @router.get("/api/alarm-statistics")
     async def statistics(period: Annotated[Period, Depends(read_period)]) -> Json:
         return Json(await alarm_statistics(backend, period))
+
+    @router.get("/api/loop-check")
+    async def loop_check(period: Annotated[Period, Depends(read_period)]) -> Json:
+        return Json(await loop_check_record(backend, period))
 
     return router

@@ -9,6 +9,7 @@ import { alarmsPage } from "./pages/alarms.js";
 import { controlPage } from "./pages/control.js";
 import { diagnosticsPage } from "./pages/diagnostics.js";
 import { journalPage } from "./pages/journal.js";
+import { loopCheckPage } from "./pages/loop-check.js";
 import { overviewPage } from "./pages/overview.js";
 import { reportPage } from "./pages/report.js";
 import { trendsPage } from "./pages/trends.js";
@@ -25,6 +26,7 @@ const PAGES = {
   journal: { title: phrase("Journal"), view: journalPage },
   report: { title: phrase("Report"), view: reportPage },
   diagnostics: { title: phrase("Diagnostics"), view: diagnosticsPage },
+  "loop-check": { title: phrase("Loop check"), view: loopCheckPage },
 };
 
 function entrance() {

@@ -11,6 +11,7 @@ from drivers.history import Historian, Scan
 from drivers.history.reading import latest_events
 from drivers.history.totals import read_totals
 from hmi import reports
+from hmi.maintenance import loop_check_record
 from hmi.reports import Period, alarm_statistics, shift_report, weighing_event
 from tests.support.bench import example
 from tests.support.history import EPOCH, record, site_with
@@ -153,3 +154,47 @@ async def test_a_weighing_across_a_restart_is_in_the_report_after_another(tmp_pa
                 report = await shift_report(backend, hours)
     assert report["solids"] == pytest.approx(5200)
     assert report["solids_estimated"] == pytest.approx(600 * 28 / 3.6, rel=0.2)
+
+
+def bypassed(at, name, hours):
+    return at * HOUR, Event("command", name, "bypass", hours * HOUR, "Cleaning", "ann")
+
+
+async def test_a_report_lists_each_bypass_that_covers_any_of_it(tmp_path):
+    events = [
+        bypassed(-9, "air_pressure", 1),  # expired while the controller was down
+        bypassed(-8, "air_flow", 8.5),
+        bypassed(1, "slurry_flow", 1),
+        bypassed(1.5, "slurry_flow", 12),
+        (3 * HOUR, Event("command", "slurry_flow", "end_bypass", user="bob")),
+        bypassed(3.5, "feeder_speed", 2),
+        bypassed(4.5, "air_flow", 1),
+    ]
+    report = await shift_report(History(tmp_path, events=events), SHIFT)
+    assert [
+        (each["name"], (each["start"] - EPOCH) / HOUR, (each["end"] - EPOCH) / HOUR)
+        for each in report["bypasses"]
+    ] == [
+        ("air_flow", -8, 0.5),
+        ("slurry_flow", 1, 1.5),
+        ("slurry_flow", 1.5, 3),
+        ("feeder_speed", 3.5, 5.5),
+    ]
+
+
+async def test_a_change_of_wiring_voids_a_sign_off_and_a_new_label_does_not(tmp_path):
+    def changed(key):
+        return Event("system", f"site:{key}", "The site file was changed", "1", "2")
+
+    entries = [
+        *(Event("command", name, "sign_off", user="ann") for name in ("air_flow", "air_valve")),
+        Event("system", "air_valve", "Loop check: stroke time, s", new=9.5),
+        Event("system", "vent_valve", "Loop check: no movement was seen"),
+        *map(changed, ("signals.air_flow.label", "outputs.air_valve.address", "hmi.port")),
+    ]
+    found = await loop_check_record(History(tmp_path, events=enumerate(entries, 1)), SHIFT)
+    states = {name: entry["state"] for name, entry in found["signed"].items()}
+    assert states == {"air_flow": "valid", "air_valve": "rewired"}
+    assert found["measured"] == {
+        "vent_valve": {"time": EPOCH + 4, "stroke_time": None, "dead_band": None}
+    }

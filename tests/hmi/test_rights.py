@@ -28,6 +28,7 @@ ROUTES = {
     "GET /api/report": (VIEWERS, None),
     "GET /api/reports": (VIEWERS, None),
     "GET /api/alarm-statistics": (VIEWERS, None),
+    "GET /api/loop-check": (VIEWERS, None),
     "POST /api/commands": (OPERATORS, {"command": "start"}),
     "POST /api/forecast": (OPERATORS, {"solids_target": 5}),
     "POST /api/callout/test": (OPERATORS, {}),
@@ -101,8 +102,11 @@ async def test_only_an_engineer_shelves_a_high_priority_alarm(desk):
     assert await shelve("engineer", "plug") == 200
 
 
-async def test_only_an_engineer_takes_an_alarm_out_of_service(desk):
-    body = {"command": "remove_from_service", "alarm": "dust", "reason": "Being mended"}
+@pytest.mark.parametrize(
+    "command", ["remove_from_service", "bypass", "end_bypass", "stroke", "end_stroke", "sign_off"]
+)
+async def test_maintenance_is_for_engineers(desk, command):
+    body = {"command": command}
     for role, status in (("operator", 403), ("engineer", 200)):
         assert (await desk.with_token(role).post("/api/commands", json=body)).status_code == status
 

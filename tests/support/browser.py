@@ -9,7 +9,10 @@ from playwright.async_api import async_playwright, expect
 
 from tests.support.programs import need
 
-PAGES = ("overview", "control", "trends", "alarms", "journal", "report", "diagnostics")
+PAGES = (
+    *("overview", "control", "trends", "alarms", "journal", "report"),
+    *("diagnostics", "loop-check"),
+)
 SCREENS = ((1024, 600), (1366, 768), (1920, 1080))
 PATIENCE = 60_000  # ms, on a loaded machine
 

@@ -1,8 +1,17 @@
 """The HMI before a real scan, with its history, on a simulated plant that runs only when asked."""
 
-from contextlib import asynccontextmanager, closing
+from contextlib import AsyncExitStack, asynccontextmanager, closing
 
 from airlift.runtime.backend import LiveBackend
+from airlift.runtime.calls import RecordedController
+from airlift.runtime.pace import Lockstep
+from airlift.runtime.scan import Scanner
+from airlift.simulated import simulated_plant
+from drivers.field import FieldLink
+from drivers.history import Historian
+from drivers.plc import SimulatedPlc, on_loopback
+from tests.support.field import DEADLINE, PATIENT
+from tests.support.history import EPOCH
 from tests.support.hmi import Recorder, served
 from tests.support.production import leave_checkpoint
 from tests.support.rig import Rig, scans
@@ -17,8 +26,8 @@ class Paused(LiveBackend):
 
 
 class Console:
-    def __init__(self, rig, scanner, desk):
-        self.plant, self.scanner, self.desk = rig.plant, scanner, desk
+    def __init__(self, plant, scanner, desk):
+        self.plant, self.scanner, self.desk = plant, scanner, desk
 
     async def run(self, count):
         return await scans(self.scanner, count)
@@ -43,4 +52,21 @@ async def console(folder, **tables):
         with closing(Paused(scanner, Recorder())) as backend:
             backend.site = backend.site.model_copy(update=tables)
             async with served(folder, backend) as desk:
-                yield Console(rig, scanner, desk)
+                yield Console(rig.plant, scanner, desk)
+
+
+@asynccontextmanager
+async def console_at_rest(folder, site, **conditions):
+    """Any site's simulated plant, stopped. `conditions` are those of `simulated_plant`."""
+    plant, period = simulated_plant(site, **conditions), site.control.scan_period
+    async with AsyncExitStack() as stack:
+        plc = await stack.enter_async_context(SimulatedPlc(on_loopback(site, ports={}), plant))
+        site = on_loopback(site, plc.ports)
+        historian = stack.enter_context(Historian(site, folder))
+        link = await stack.enter_async_context(FieldLink(site, patience=PATIENT))
+        assert await link.wait_connected(DEADLINE)
+        pace = Lockstep(period, 1e6, EPOCH, lambda: plc.cycle(period, now=0.0))
+        scanner = Scanner(site, RecordedController(site), link, pace, historian)
+        await scans(scanner, 5)
+        backend = stack.enter_context(closing(Paused(scanner, None)))
+        yield Console(plant, scanner, await stack.enter_async_context(served(folder, backend)))

@@ -28,6 +28,9 @@ export const definitionOf = (id) => app.plant.alarms.find((alarm) => alarm.id ==
 /** The fixed limits that alarms set on a signal: {alarm, sign, value}. */
 export const limitsOf = (alarm) => [["<", alarm.low], [">", alarm.high]].filter(([, value]) => value != null).map(([sign, value]) => ({ alarm, sign, value }));
 
+/** Those of all the alarms on a tag. */
+export const limitsOn = (item) => (item.group === "signals" ? app.plant.alarms.filter(({ signal }) => signal === item.name).flatMap(limitsOf) : []);
+
 export const alarmTime = (alarm) => app.state.clock - (app.state.time - alarm.since);
 
 /** Of the active alarms, the first of the highest priority. */

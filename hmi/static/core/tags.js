@@ -17,7 +17,8 @@ export function tag(id) {
   const live = app.state[group]?.[name];
   const described = app.plant.tags[id] ?? {};
   const fields = group === "outputs" ? { value: live, manual: app.state.manual.includes(name), proof: app.state.output_states?.[name] } : live;
-  return { id, group, name, ...fields, ...described, label: t(described.label ?? spelledOut(name)) };
+  const bypass = group === "signals" && app.state.bypasses?.find((each) => each.name === name);
+  return { id, group, name, bypass, ...fields, ...described, label: t(described.label ?? spelledOut(name)) };
 }
 
 /** The tag that an alarm or a journal entry means by a bare name. */

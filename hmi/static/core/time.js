@@ -31,6 +31,7 @@ export const clockTime = (seconds) => format(seconds, { timeStyle: "medium" });
 export const minuteTime = (seconds) => format(seconds, { timeStyle: "short" });
 export const day = (seconds) => format(seconds, { day: "numeric", month: "short" });
 export const dayAndTime = (seconds) => `${day(seconds)} ${clockTime(seconds)}`;
+export const dateAndMinute = (seconds) => format(seconds, { dateStyle: "medium", timeStyle: "short" });
 export const fullTime = (seconds) => format(seconds, { dateStyle: "medium", timeStyle: "long" });
 export const isMidnight = (seconds) => onTheWall(seconds).includes("T00:00:00");
 

@@ -80,7 +80,7 @@ export const QUANTITIES = {
 export const UNKNOWN = "– – –";
 
 /** A unit as it is typed in a site file, as it is printed. */
-const typeset = (typed) => typed.replace(/(?<=\p{L})(?:\^|\*\*)?([23])(?![\dO])/gu, (_, power) => "²³"[power - 2]).replace(/\bdeg ?([CF])\b/, "°$1").replaceAll("*", "·");
+export const typeset = (typed) => typed.replace(/(?<=\p{L})(?:\^|\*\*)?([23])(?![\dO])/gu, (_, power) => "²³"[power - 2]).replace(/\bdeg ?([CF])\b/, "°$1").replaceAll("*", "·");
 
 /** The unit that the operator has chosen, if any. */
 function choiceOf(quantity) {
@@ -113,6 +113,13 @@ export function decimal(value, decimals) {
   const [whole, part] = value.toFixed(decimals).replace(/^-(?=[0.]*$)/, "").split(".");
   const grouped = Math.abs(value) < 1e4 ? whole : whole.replace(/\B(?=(\d{3})+$)/g, "\u202f");
   return grouped.replace("-", "−") + (part ? (locale() === "en-GB" ? "." : ",") + part : "");
+}
+
+/** A number with no unit, as a device or the site file holds it: whole, or to the digits of a float32. */
+export function plain(value) {
+  if (value == null) return UNKNOWN;
+  const digits = String(Number.isInteger(value) ? value : Number(value.toPrecision(7))).replace(/^-/, "−");
+  return locale() === "en-GB" ? digits : digits.replace(".", ",");
 }
 
 export function number(value, kind) {

@@ -45,7 +45,20 @@ export const commandName = words({
   weighed: phrase("Weighed delivery"),
   optimiser: phrase("Optimiser"),
   reload: phrase("Reload the site file"),
+  bypass: phrase("Bypass"),
+  end_bypass: phrase("End the bypass"),
+  stroke: phrase("Stroke"),
+  end_stroke: phrase("End the stroke"),
+  sign_off: phrase("Sign off"),
 });
+
+const SETTERS = { bound: phrase("A limit"), step: phrase("Step"), interlock: phrase("Interlock"), safe_state: phrase("The safe state") };
+
+/** What sets an output now. Most kinds name themselves; the others are named before their text. */
+export function setterName({ kind, id, text }) {
+  if (kind === "mode") return `${t(text)}: ${modeName(id)}`;
+  return Object.hasOwn(SETTERS, kind) ? `${t(SETTERS[kind])}: ${t(text)}` : t(text);
+}
 
 export const optimiserState = words({ on: phrase("In use"), off: phrase("Switched off"), shed: phrase("Set aside") });
 

@@ -24,7 +24,7 @@ function safety() {
   const byHand = manual.map((name) => tag(`outputs.${name}`).label).join(", ");
   const count = (label, { length }) => length && `${label}: ${length}`;
   const remarks = [modeNow(app.state), byHand && `${t("Manual")}: ${byHand}`, optimiser === "off" && `${t("Optimiser")}: ${optimiserState(optimiser)}`,
-    count(t("Shelved"), shelved), count(t("Out of service"), outOfService)];
+    count(t("Bypassed"), app.state.bypasses ?? []), count(t("Shelved"), shelved), count(t("Out of service"), outOfService)];
   return answer(question, t(verdict), listed(remarks));
 }
 

@@ -6,7 +6,7 @@ import { downloadCsv } from "../core/csv.js";
 import { h } from "../core/dom.js";
 import { phrase, t } from "../core/language.js";
 import { app, change } from "../core/store.js";
-import { exists, tag } from "../core/tags.js";
+import { exists, tag, tagCalled } from "../core/tags.js";
 import { DAY, dayAndTime, duration, fullTime, HOUR, isoTime, zone } from "../core/time.js";
 import { amount, number, unitOf, UNKNOWN } from "../core/units.js";
 import { modeNow } from "../core/words.js";
@@ -78,8 +78,10 @@ function summary(rows, shown) {
     [choose(totals), ...figureList().map(([, key, quantity]) => (quantity ? number(totals[key], quantity) : (figure(totals, key) ?? UNKNOWN)))])));
 }
 
+const labelOf = ({ name }) => tagCalled(name)?.label ?? name;
+
 function handover() {
-  const { manual, alarms, shelved, out_of_service: outOfService } = app.state;
+  const { manual, alarms, bypasses = [], shelved, out_of_service: outOfService } = app.state;
   const listed = (items) => items.join("; ") || t("None");
   const withReasons = (hidden) => listed(hidden.map((alarm) => `${alarmTitle(alarm)} (${alarm.reason})`));
   return [
@@ -87,6 +89,7 @@ function handover() {
     facts([
       [t("Mode"), modeNow(app.state)],
       [t("Outputs in manual"), listed(manual.map((name) => tag(`outputs.${name}`).label))],
+      [t("Bypassed instruments"), listed(bypasses.map((each) => `${labelOf(each)} (${each.reason})`))],
       [t("Present alarms"), listed(alarms.map(alarmTitle))],
       [t("Shelved alarms"), withReasons(shelved)],
       [t("Out of service"), withReasons(outOfService)],
@@ -111,6 +114,11 @@ function sheet({ totals, alarms, events }, isCurrent) {
     totals.gaps.length > 0 && [
       h("h3", t("Controller down")),
       h("div.gaps", table([t("From"), t("To"), t("Duration")], totals.gaps.map((gap) => [...span(gap), duration(gap.end - gap.start)]))),
+    ],
+    totals.bypasses.length > 0 && [
+      h("h3", t("Bypassed instruments")),
+      h("div.bypassed", table([t("Instrument"), t("From"), t("To"), t("Reason"), t("User")],
+        totals.bypasses.map((each) => [labelOf(each), ...span(each), each.reason, each.user]))),
     ],
     h("h3", t("Notes")),
     totals.notes_left_out > 0 && h("p.problem", t("Only the newest {count} entries were read. Choose a shorter period to see the rest.", { count: totals.notes.length })),

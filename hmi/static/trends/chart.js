@@ -1,9 +1,9 @@
 // One uPlot chart: a line and a band for each tag, its alarm limits, and a mark for each event.
 
-import { alarmTitle, limitsOf } from "../core/alarms.js";
+import { alarmTitle, limitsOn } from "../core/alarms.js";
 import { h } from "../core/dom.js";
 import { look } from "../core/preferences.js";
-import { app, change } from "../core/store.js";
+import { change } from "../core/store.js";
 import { day, clockTime, isMidnight, minuteTime, zone } from "../core/time.js";
 import { amount, decimal, unitOf } from "../core/units.js";
 import { calmRange } from "../widgets/plot.js";
@@ -65,19 +65,28 @@ function drawMarks(chart, marks, labelled) {
   }
 }
 
-const limitsOn = (items) => items.filter(({ group }) => group === "signals").flatMap((item) =>
-  app.plant.alarms.filter(({ signal }) => signal === item.name).flatMap(limitsOf).map((limit) => ({ ...limit, item, shown: unitOf(item).fromSi(limit.value) })));
+const shownLimits = (items) => items.flatMap((item) => limitsOn(item).map((limit) => ({ ...limit, item, shown: unitOf(item).fromSi(limit.value) })));
 
 function drawLimits(chart, limits) {
   const { ctx, bbox } = chart;
   const ratio = devicePixelRatio;
   ctx.setLineDash([8 * ratio, 4 * ratio]);
   ctx.strokeStyle = ctx.fillStyle = colour("--problem");
+  const taken = []; // the label of a limit that is close to another stands beside that one's
   for (const { alarm, sign, value, item, shown } of limits) {
     const y = Math.round(chart.valToPos(shown, "y", true));
     if (!(y >= bbox.top && y <= bbox.top + bbox.height)) continue;
     ctx.stroke(new Path2D(`M${bbox.left} ${y}h${bbox.width}`));
-    ctx.fillText(`${alarmTitle(alarm)} ${sign} ${amount(value, item)}`, bbox.left + 4 * ratio, y + (y < bbox.top + 14 * ratio ? 14 : -1) * ratio);
+    const label = `${alarmTitle(alarm)} ${sign} ${amount(value, item)}`;
+    const base = y + (y < bbox.top + 14 * ratio ? 14 : -1) * ratio;
+    const left = Math.max(bbox.left, ...taken.filter((other) => Math.abs(other.base - base) < 13 * ratio).map(({ right }) => right)) + 6 * ratio;
+    taken.push({ label, left, base, right: left + ctx.measureText(label).width + 6 * ratio });
+  }
+  ctx.setLineDash([]);
+  Object.assign(ctx, { strokeStyle: colour("--panel"), lineWidth: 4 * ratio, lineJoin: "round" });
+  for (const { label, left, base } of taken) {
+    ctx.strokeText(label, left, base);
+    ctx.fillText(label, left, base);
   }
 }
 
@@ -97,7 +106,7 @@ function valueRange(items, limits, low, high) {
 }
 
 function options(items, held, labelled, onZoom) {
-  const limits = limitsOn(items);
+  const limits = shownLimits(items);
   const pen = (index) => colour(`--pen-${index % DASHES.length}`);
   const axis = { stroke: colour("--muted"), font: `12px ${colour("--font")}`, grid: { stroke: colour("--grid"), width: 1 }, ticks: { show: false } };
   const edge = { width: 0, stroke: "transparent", points: { show: false } };

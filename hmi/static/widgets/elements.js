@@ -87,10 +87,10 @@ export function flags(item) {
   const alarm = worstOf(own) ?? own[0];
   const among = (list) => list.some(isAbout(item.name));
   return h("span.flags",
-    doubt(item),
+    item.bypass ? h("span.badge.manual", t("Bypassed")) : doubt(item),
     offBand(item) && h("span.off-band", { role: "img", "aria-label": t("Outside the normal band") }, offBand(item)),
     item.proof?.state === "contradicted" && h("span.badge.bad", t("Not following")),
-    item.manual && h("span.badge.manual", t("Manual")),
+    item.manual && h("span.badge.manual", item.proof?.overridden ? t("Overridden") : t("Manual")),
     among(app.state.shelved) && h("span.badge", t("Shelved")),
     among(app.state.out_of_service) && h("span.badge", t("Out of service")),
     alarm && alarmMark(alarm));

@@ -6,20 +6,21 @@ import { phrase, t } from "../core/language.js";
 import { app } from "../core/store.js";
 import { spelledOut, tagCalled, upsetName } from "../core/tags.js";
 import { dayAndTime, duration } from "../core/time.js";
-import { amount } from "../core/units.js";
+import { amount, decimal } from "../core/units.js";
 import { alarmChangeName, commandName, kindName, modeName, optimiserState } from "../core/words.js";
 import { empty, table } from "./elements.js";
 
-/** A command or a note names an alarm by its id alone. */
-const alarmCalled = (id) => (definitionOf(id) ? alarmTitle(definitionOf(id)) : spelledOut(id));
+/** A command or a note names an alarm, a signal or an output by its id alone. */
+const called = (id) => (definitionOf(id) ? alarmTitle(definitionOf(id)) : (tagCalled(id)?.label ?? commandName(id)));
 
 function commandWords({ subject, text, old, new: now }) {
   const lasting = typeof old === "number" ? ` (${duration(old)})` : "";
   if (text === "weighed") return [commandName(text) + lasting, null, amount(now, "mass")];
   if (text === "optimiser") return [commandName(text), optimiserState(old), optimiserState(now)];
   if (subject === text) return [text === "acknowledge" ? t("Acknowledge all") : commandName(text)];
-  const item = ["set", "manual", "auto"].includes(text) && tagCalled(subject, text === "set" ? ["setpoints"] : ["outputs"]);
-  if (!item) return [`${commandName(text)}: ${alarmCalled(subject)}${lasting}`, null, now];
+  const item = ["set", "manual", "auto", "stroke"].includes(text) && tagCalled(subject, text === "set" ? ["setpoints"] : ["outputs"]);
+  if (!item) return [`${commandName(text)}: ${called(subject)}${lasting}`, null, now];
+  if (text === "stroke" && now == null) return [`${t("Measure")}: ${item.label}`];
   const value = (raw) => (raw == null ? null : amount(raw, item));
   return [`${commandName(text)}: ${item.label}`, value(old), value(now)];
 }
@@ -38,7 +39,7 @@ const WORDS = {
   alarm: (event) => [alarmTitle({ id: event.subject, title: event.text }), null, alarmChangeName(event.new)],
   login: ({ subject, text }) => [`${t(text)} (${subject})`],
   system: systemWords,
-  note: ({ subject, text }) => [subject === "note" ? text : `${definitionOf(subject) ? alarmCalled(subject) : commandName(subject)}: ${text}`],
+  note: ({ subject, text }) => [subject === "note" ? text : `${called(subject)}: ${text}`],
   callout: ({ subject, text, old, new: now }) => [`${t(text)}: ${t(subject)}`, old, t(now)],
 };
 
@@ -47,6 +48,9 @@ function systemWords({ subject, text, old, new: now }) {
   if (subject === "startup") return [t(text), null, now === "shadow" ? t("Shadow mode: nothing is written") : null];
   if (subject === "weighing") return [`${t(text)}: ${old.split("/").map((at) => dayAndTime(Date.parse(at) / 1000)).join(" – ")}`, null, amount(now, "mass")];
   if (subject.startsWith("site:")) return [`${t(text)}: ${subject.slice("site:".length)}`, old, now];
+  if (subject === "bypass") return [`${t(text)}: ${called(now)}`];
+  if (old === "manual" && now === "auto") return [`${t(text)}: ${called(subject)}`, commandName(old), commandName(now)];
+  if (text.startsWith("Loop check")) return [`${called(subject)}. ${t(text)}`, null, now == null ? null : decimal(now, text.endsWith("%") ? 2 : 1)];
   return [t(text), old, subject === "clock" ? `${now < 0 ? "−" : "+"}${duration(Math.abs(now))}` : now];
 }
 

@@ -5,14 +5,18 @@ import { t } from "../core/language.js";
 import { app, hasRole, mayCommand } from "../core/store.js";
 import { tag, tagCalled } from "../core/tags.js";
 import { amount, number, parse, range, unitOf } from "../core/units.js";
+import { setterName } from "../core/words.js";
 import { showInTrends } from "../trends/selection.js";
 import { command } from "./commands.js";
 import { confirm, dismissNotice, notify, openDialog } from "./dialogs.js";
 import { flags, gauge, reading, toggle } from "./elements.js";
 import { isTouchPanel, keypadButton, openKeypad } from "./keypad.js";
+import { bypassControls } from "./maintenance.js";
 import { recentTrend } from "./recent-trend.js";
 
 const LARGE_STEP = 0.2; // of an output's travel, and of a setpoint's range or its value, whichever is less
+// The outputs that take the air from the pipe, and the way in which they move to do so.
+const TAKES_AIR = { air_valve: -1, bypass_valve: 1, bleed_valve: 1, riser_vent_valve: 1 };
 
 const loopTags = (loop) => [loop.measured, loop.setpoint, loop.output].filter(Boolean);
 export const loopTitle = (loop) => tag(loopTags(loop)[0]).label;
@@ -21,6 +25,7 @@ export function openFaceplate(id) {
   const loop = app.plant.loops.find((each) => loopTags(each).includes(id)) ?? { measured: id };
   openDialog(() => loopTitle(loop), (close) => [
     faceplate(loop, "dialog"),
+    loop.measured && bypassControls(tag(loop.measured)),
     h("a", { href: "#trends", onclick: () => { showInTrends(loopTags(loop)); close(); } }, t("Open in Trends")),
   ]);
 }
@@ -110,6 +115,11 @@ function proofOf({ state, shown_by: signals }) {
   return h("p.hint", state === "confirmed" ? t("Confirmed by: {instruments}", { instruments }) : t("Commanded. No instrument confirms it yet."));
 }
 
+const setBy = ({ set_by: setter, overridden }) => [
+  h("p.set-by.live", { key: "setter" }, h("span.hint", t("Set by")), " ", h("span", setterName(setter))),
+  overridden && h("p.problem", { key: "overridden" }, t("The manual value is overridden.")),
+];
+
 function output(item) {
   const { name, label, manual } = item;
   const toManual = async () => {
@@ -118,12 +128,16 @@ function output(item) {
   };
   const move = async (value) => {
     const isLarge = Math.abs(value - item.value) > LARGE_STEP;
-    if (isLarge && !(await confirmLargeStep(t("Move the output"), item, value))) return false;
+    if (app.state.loaded && TAKES_AIR[name] === Math.sign(value - item.value)) {
+      const warning = t("This takes air from a pipe that holds solids. With too little air they fall, and may plug it. To clear the pipe first, use Flush.");
+      if (!(await confirm(t("Move the output"), `${fromTo(item, value)}. ${warning}`, true))) return false;
+    } else if (isLarge && !(await confirmLargeStep(t("Move the output"), item, value))) return false;
     return command("manual", { name, value }, fromTo(item, value));
   };
   return h("div.block",
     line(label, item),
     gauge(item),
+    item.proof?.set_by && setBy(item.proof),
     item.proof && proofOf(item.proof),
     h("div.segments", { role: "group", "aria-label": label },
       toggle(t("Automatic"), !manual, () => manual && command("auto", { name }), !mayCommand()),

@@ -11,6 +11,7 @@ import { guidance, modeNow } from "../core/words.js";
 import { acknowledgeButton, plantCommand } from "./commands.js";
 import { alarmMark, priorityMark } from "./elements.js";
 import { expiryBanner, userButtons } from "./login.js";
+import { bypassBanner, strokeBanner } from "./maintenance.js";
 import { openSettings } from "./settings.js";
 
 export function frame(pages, current) {
@@ -26,6 +27,7 @@ export function frame(pages, current) {
     app.state.shadow && h("p.shadow", h("b", t("Shadow mode: nothing is written"), ". "), t("The outputs shown are what the controller would write, not what the plant holds.")),
     h("div.pinned",
       h("div.strip", counts(), foremostAlarm(), hornButton(), plantCommand("emergency_stop")),
+      bypassBanner(), strokeBanner(),
       isLive() ? expiryBanner() : staleBanner()));
 }
 

@@ -1,5 +1,6 @@
 // A small trend of the last half hour, or of less soon after the controller starts.
 
+import { limitsOn } from "../core/alarms.js";
 import { query, remote, request } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { t } from "../core/language.js";
@@ -28,8 +29,10 @@ export function recentTrend(ids, place) {
     const x = scale(data.time[0], data.time.at(-1), 48, width);
     const y = scale(...calmRange(Math.min(...known), Math.max(...known), unit.fromSi(tag(ids[0]).normal?.[1]) ?? 0), height - 18, 6);
     const points = (curve) => curve.map((value, i) => [x(data.time[i]), value == null ? NaN : y(value)]);
+    const limits = limitsOn(tag(ids[0])).map(({ value }) => y(unit.fromSi(value))).filter((at) => at >= y.to && at <= y.from);
     return [
       yAxis(x, y, ""),
+      limits.map((at) => h("path.alarm-limit", { d: `M${x.from} ${at}H${x.to}` })),
       curves.map((curve, i) => h(i ? "path.curve.dashed" : "path.curve", { d: through(points(curve)) })),
       text("", x.from, height - 2, `−${duration(span)}`), text(".end", width, height - 2, t("now")),
     ];

@@ -60,7 +60,10 @@ def of_a_stand_in(name: str, extremes: tuple[float, float] | None) -> dict[str, 
     """A switch has no `extremes`."""
     settings = [("off", "Goes off", 0.0), ("on", "Comes on", 1.0)]
     if extremes:
-        settings = [("below", "Falls too low", extremes[0]), ("above", "Rises too high", extremes[1])]
+        settings = [
+            ("below", "Falls too low", extremes[0]),
+            ("above", "Rises too high", extremes[1]),
+        ]
     named = {f"{way}:{name}": NamedUpset(text, kinds.Held(name, to)) for way, text, to in settings}
     return named | {f"dead:{name}": NamedUpset("Instrument dead", kinds.Dead(name))}
 
