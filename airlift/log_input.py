@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -10,6 +10,7 @@ from model.errors import AirliftError
 
 if TYPE_CHECKING:
     from controller.site import Site
+    from controller.site.log import LogSection
     from drivers.logs import Log
 
 ColumnFlags = Annotated[
@@ -40,28 +41,36 @@ def open_log(
     extra: Mapping[str, str] | None = None,
 ) -> "Log":
     """Read the site's signals and outputs, and `extra` columns given with their SI units."""
-    from pydantic import ValidationError
-
     from airlift.log_columns import wanted_columns
     from airlift.progress import progress_bar
-    from controller.site.explanation import explain
-    from controller.site.log import LogSection
     from drivers.logs import read_log
 
     settings = site.log.model_dump(exclude_none=True)
     if site.log.hold is not None:
         settings["hold"] = f"{site.log.hold!r} s"
-    settings["columns"] |= _pairs("--column", columns)
-    try:
-        options = LogSection.model_validate(settings | _pairs("--format", formats))
-    except ValidationError as error:
-        raise AirliftError(explain(error, LogSection)[0].describe("--format")) from None
+    options = reading_options(settings, columns, formats)
     with progress_bar("Reading the log") as progress:
         log = read_log(path, wanted_columns(site, extra or {}), options, progress)
     typer.echo("\n".join(log.summary), err=True)
     for note in log.notes:
         typer.echo(f"Note: {note}", err=True)
     return log
+
+
+def reading_options(
+    settings: Mapping[str, Any], columns: list[str] | None, formats: list[str] | None
+) -> "LogSection":
+    """`settings`, overridden by the flags."""
+    from pydantic import ValidationError
+
+    from controller.site.explanation import explain
+    from controller.site.log import LogSection
+
+    named = {"columns": settings.get("columns", {}) | _pairs("--column", columns)}
+    try:
+        return LogSection.model_validate({**settings, **named, **_pairs("--format", formats)})
+    except ValidationError as error:
+        raise AirliftError(explain(error, LogSection)[0].describe("--format")) from None
 
 
 def _pairs(flag: str, given: list[str] | None) -> dict[str, str]:

@@ -29,11 +29,16 @@ def simulate(
     rough: Annotated[
         bool, typer.Option("--rough", help="With all kinds of roughness, drawn by the seed.")
     ] = False,
+    log: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the readings as CSV, for calibrate and replay."),
+    ] = None,
 ) -> None:
     """Run a scenario in closed loop. Exits with 1 if the pipe plugs."""
     import json
     from dataclasses import asdict
 
+    from airlift.log_output import controller_for
     from airlift.progress import progress_bar
     from airlift.scenarios.loop import run_scenario
     from airlift.scenarios.named import named_scenarios
@@ -51,9 +56,9 @@ def simulate(
     chosen, name = _chosen(loaded, scenario, duration), Path(scenario).stem
     plot = plot or Path(f"{Path(site).stem}-{name.replace(':', '-')}.png")
     check_plot_path(plot)
-    with progress_bar(f"Simulating {name}") as progress:
+    with progress_bar(f"Simulating {name}") as progress, controller_for(loaded, log) as pilot:
         roughness = Roughness.draw(seed) if rough else None
-        run = run_scenario(loaded, chosen, seed, progress=progress, roughness=roughness)
+        run = run_scenario(loaded, chosen, seed, pilot, progress, roughness=roughness)
     summary, title = summarise(run), f"{loaded.name}, {name}"
     if as_json:
         events = [{"time": time} | event._asdict() for time, event in run.events]
@@ -66,6 +71,8 @@ def simulate(
         print_report(title, run, summary)
     plot_run(run, title, plot)
     typer.echo(f"\nPlot: {plot}", err=as_json)
+    if log:
+        typer.echo(f"Log: {log}", err=as_json)
     if summary.plugged:
         raise typer.Exit(1)
 

@@ -93,3 +93,8 @@ def pressurised_lift(submergence: str, lift: str, extra_head: str) -> "Pressuris
 def refuse_to_overwrite(path: Path) -> None:
     if path.exists():
         raise AirliftError(f"{path} exists already. Name another file with --output.")
+
+
+def beside(given: str, site: Path, ending: str) -> Path:
+    """A name for a changed copy: beside a site's own file, so that the files it names are found."""
+    return (site.parent if site == Path(given) else Path()) / f"{site.stem}-{ending}.toml"

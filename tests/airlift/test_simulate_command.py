@@ -1,3 +1,4 @@
+import csv
 import json
 
 import pytest
@@ -86,3 +87,16 @@ def test_a_bad_scenario_file_is_refused_with_the_cause(tmp_path, old, new, said)
     succeeded, message = invoke("simulate", "deep-sea", "--scenario", "bad.toml")
     assert not succeeded
     assert said in message
+
+
+def test_the_run_is_written_as_a_log_of_what_the_instruments_read(tmp_path):
+    dies = '{ at = "60 s", upset = "dead:discharge_flow" }'
+    (tmp_path / "short.toml").write_text(f'version = 1\nduration = "90 s"\nevents = [{dies}]')
+    command = "simulate", "dredge", "--scenario", "short.toml", "--rough", "--log", "run.csv"
+    assert invoke(*command)[0]
+    rows = list(csv.DictReader((tmp_path / "run.csv").read_text().splitlines()))
+    assert [float(row["time [s]"]) for row in rows] == list(range(91))
+    assert float(rows[50]["air_flow [kg/s]"]) > 0 < float(rows[50]["air_valve [1]"])
+    assert rows[70]["discharge_flow [m^3/s]"] == "NaN"
+    assert "exists already" in invoke(*command)[1]
+    assert "Read 91 rows" in invoke("replay", "dredge", "run.csv")[1]

@@ -1,0 +1,1 @@
+"""Adding an I/O list, from CSV or a workbook, to a site file."""
