@@ -110,8 +110,8 @@ def _switch(
             return StandIn(float(bool(words & _OFF_WORDS)), follows=output)
     for step in site.steps:  # one that moves a single output, and waits for this signal
         awaited = [low > 0 for each, low, _ in _bounds(site, step.until) if each == name]
-        if awaited and len(step.set) == 1 and (output := next(iter(step.set))) in outputs.values():
-            return StandIn(float(awaited[0] != bool(step.set[output])), follows=output)
+        if awaited and len(step.set) == 1 and (moved := next(iter(step.set))) in outputs.values():
+            return StandIn(float(awaited[0] != bool(step.set[moved])), follows=moved)
     usual = float(any(words & _HEALTHY_WORDS for words in spellings))
     return StandIn(min((usual, 1 - usual), key=lambda value: _harm(value, bands)))
 
