@@ -9,11 +9,9 @@ from pathlib import Path
 from benchmarks.by_hand.run import example
 from benchmarks.validation.checks import markdown
 from benchmarks.validation.curves import by_rig, median_error, share_held
-from benchmarks.validation.deep_sea import reference_plant
 from benchmarks.validation.public import measured_curves
-from model.calibration.parameters import PARAMETERS
 from model.calibration.procedure import Outcome, calibrate
-from model.calibration.spells import Readings, steady_spells
+from model.calibration.windows import Readings, running_windows, steady_window
 from model.constants import ATMOSPHERE
 from model.plant import AirSupply, Calibration, Plant
 from model.simulation import SimulatedPlant
@@ -42,18 +40,6 @@ def simulated_log(plant: Plant, seed: int, period: float = 10) -> Iterator[tuple
             yield simulated.time, simulated.readings() | {"solids_flow": weighed}
 
 
-def recovery() -> str:
-    plant, rows, names = reference_plant(), [], [each.name for each in PARAMETERS]
-    for seed, hidden in enumerate(HIDDEN):
-        log = simulated_log(replace(plant, calibration=hidden), seed)
-        spells = list(steady_spells(log, plant))
-        unweighed = [{name: one[name] for name in one if name != "solids_flow"} for one in spells]
-        rows.append([f"Plant {seed + 1}, hidden", *(str(getattr(hidden, n)) for n in names), ""])
-        for label, points in (("… fitted", unweighed), ("… with weighed solids", spells)):
-            rows.append([label, *_cells(calibrate(plant, points, ATMOSPHERE))])
-    return markdown(["", *names, "Held-out error of flow"], rows)
-
-
 def short_pipe_fit(hidden: Calibration) -> Outcome:
     """The mine's pipes, lifting clear water from a fixed level to an open outlet."""
     mine = example("mine-jet").plant
@@ -63,7 +49,7 @@ def short_pipe_fit(hidden: Calibration) -> Outcome:
         for _ in range(300):
             simulated.advance({"air_valve": air}, 1.0)
             log.append((simulated.time, simulated.readings()))
-    return calibrate(plant, steady_spells(log, plant), ATMOSPHERE)
+    return calibrate(plant, running_windows(log, plant), ATMOSPHERE)
 
 
 def short_pipe_recovery() -> str:
@@ -88,23 +74,27 @@ def transfer(folder: Path) -> str:
     rows = []
     for rig, curves in by_rig(measured_curves(folder)).items():
         for curve in curves:
-            points = [{"air_flow": air, "liquid_flow": water} for air, water in curve.points]
-            found = calibrate(curve.plant, points, ATMOSPHERE).fit
+            points = [
+                steady_window({"air_flow": air, "liquid_flow": water}, curve.plant)
+                for air, water in curve.points
+            ]
+            found = calibrate(curve.plant, points, ATMOSPHERE)
             others = [other for other in curves if other is not curve]
             fitted = [
                 other._replace(plant=replace(other.plant, calibration=found.calibration))
                 for other in others
             ]
-            values = [f"{each.name} {each.value:.2f}" for each in found.estimates if each.interval]
+            kept = found.fit.estimates if found.helps else []
+            values = [f"{each.name} {each.value:.2f}" for each in kept if each.interval]
             errors = [f"{100 * median_error(each):.1f} %" for each in (others, fitted)]
             ranges = [f"{found.calibration.flow_spread:g}", f"{100 * share_held(fitted):.0f} %"]
             name = f"{rig.split()[0]}, {curve.ratio:.2f}"
             rows.append([name, ", ".join(values) or "none", *errors, *ranges])
-    return markdown(("Curve", "Identified", "Before", "After", "Spread", "In range"), rows)
+    return markdown(("Curve", "Corrected", "Before", "After", "Spread", "In range"), rows)
 
 
 def main() -> None:
-    print(recovery(), short_pipe_recovery(), sep="\n\n", end="\n\n")
+    print(short_pipe_recovery(), end="\n\n")
     if len(sys.argv) > 1:
         print(transfer(Path(sys.argv[1])))
     else:

@@ -23,30 +23,32 @@ def calibrate(
     steady: Annotated[
         bool, typer.Option("--steady", help="Take every row as a steady point, whatever its time.")
     ] = False,
+    plot: flags.PlotFlag = None,
     columns: ColumnFlags = None,
     formats: FormatFlags = None,
     as_json: flags.JsonFlag = False,
 ) -> None:
     """Fit friction, drag, feeder fill and inlet loss, and write a new site file."""
-    from airlift.engineering import calibration
+    from airlift.engineering import calibration, plots
     from controller.site import load_site
 
     source = find_site(site)
     loaded = load_site(source)
-    # Beside a site's own file, so that the files that it names are still found.
-    folder = source.parent if source == Path(site) else Path()
-    target = output or folder / f"{source.stem}-calibrated.toml"
+    target = output or flags.beside(site, source, "calibrated")
     flags.refuse_to_overwrite(target)
     with open_log(log, loaded, columns, formats, calibration.EXTRA_COLUMNS) as rows:
         outcome = calibration.calibrate_on(loaded, rows, steady)
     report = calibration.calibration_report(loaded, outcome, rows.names)
-    identified = any(estimate.interval for estimate in outcome.fit.estimates)
-    if identified:
-        calibration.write_calibrated(source, outcome.fit, target)
+    refusal = calibration.refusal(outcome)
+    if not refusal:
+        calibration.write_calibrated(source, outcome, target)
         report.notes.append(f"Wrote {target}.")
+    plot = plot or target.with_name(f"{target.stem}-fit.png")
+    plots.save(calibration.fit_plot(loaded, outcome), plot)
+    report.notes.append(f"The fit is drawn in {plot}.")
     report.print(as_json)
-    if not identified:
-        raise AirliftError("The data identify no parameter, so no file was written.")
+    if refusal:
+        raise AirliftError(refusal)
 
 
 def register(app: typer.Typer) -> None:

@@ -10,7 +10,7 @@ from multiprocessing import get_context
 from pathlib import Path
 
 from benchmarks import authority, dredge, pumping
-from benchmarks.control import calm, contest, failures, layers, rough, timing
+from benchmarks.control import calibrated, calm, contest, failures, layers, rough, timing
 
 Part = Callable[[Executor], Iterator[Sequence[str]]]
 PAGE = Path(__file__).parents[2] / "docs" / "benchmarks.md"
@@ -21,6 +21,7 @@ SHARING: dict[str, Part] = {
     "layers": layers.layers,
     "plants": rough.bars,
     "twins": rough.twins,
+    "calibration": calibrated.from_production,
     "calm": calm.against_fixed_settings,
     "pumping": pumping.lifts,
     "dredges": dredge.dredges,

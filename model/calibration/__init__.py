@@ -1,1 +1,1 @@
-"""Fitting the corrections of `model.plant.Calibration` to steady points of a real plant."""
+"""Fitting the corrections of `model.plant.Calibration` to a real plant's log or test points."""

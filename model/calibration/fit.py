@@ -8,17 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import approx_fprime, least_squares
 
+from model.calibration.misfit import Group, Misfit
 from model.calibration.parameters import PARAMETERS
-from model.calibration.point import SteadyPoint
 from model.plant import Calibration
 from model.steady.section import Array
 
-Group = Sequence[SteadyPoint]  # repeats of one operating point, which share their errors
-
-WIDEST_INTERVAL = 0.15  # either way, as a logarithm; a parameter less certain is not fitted
+WIDEST_INTERVAL = 0.35  # either way, as a logarithm; a parameter less certain is not fitted
 _COVERAGE = 1.96  # standard errors, for 95 %
-_OUTLIER = 3.0  # standard errors; beyond, a misfit counts for its size and not its square
-_PRIOR_WIDENING = 10.0  # so that the prior matters only where the data say nothing
+_PRIOR_WIDENING = 3.0  # so that the prior matters only where the data say little
 _PRIOR_READINGS = 2.0  # the weight of the assumed errors in the estimate of the scatter
 _STEP = 2e-3
 _PRIOR_SIGMAS = np.array([parameter.prior_sigma for parameter in PARAMETERS])
@@ -94,20 +91,14 @@ class _Problem:
     def __init__(self, start: Calibration, groups: Sequence[Group]) -> None:
         self._start = start
         self._origin = np.array([each.coordinate(getattr(start, each.name)) for each in PARAMETERS])
-        self._points = [point for group in groups for point in group]
-        self._weights = np.array(
-            [len(group) ** -0.5 for group in groups for one in group for _ in one.misfits(start)]
-        )
+        self._misfit = Misfit(start, groups)
 
     def calibration(self, coordinates: Array, free: Sequence[int]) -> Calibration:
         values = {PARAMETERS[i].name: PARAMETERS[i].value(float(coordinates[i])) for i in free}
         return replace(self._start, **values)
 
     def misfits(self, coordinates: Array) -> Array:
-        calibration = self.calibration(coordinates, range(len(PARAMETERS)))
-        raw = np.concatenate([point.misfits(calibration) for point in self._points])
-        softened: Array = self._weights * raw * np.sqrt(2 / (1 + np.hypot(1, raw / _OUTLIER)))
-        return softened
+        return self._misfit(self.calibration(coordinates, range(len(PARAMETERS))))
 
     def solve(self, free: list[int]) -> Array:
         def placed(chosen: Array) -> Array:
@@ -134,8 +125,8 @@ class _Problem:
 
     def linearised(self, coordinates: Array, fitted: int) -> tuple[Array, float]:
         """The slopes of the misfits, in units of their scatter, and that scatter."""
-        freedom = max(float(np.sum(self._weights**2)) - fitted, 0.0)
-        squares = float(np.sum(self.misfits(coordinates) ** 2))
+        misfits = self.misfits(coordinates)
+        freedom, squares = max(len(misfits) - fitted, 0), float(np.sum(misfits**2))
         misfit = math.sqrt((squares + _PRIOR_READINGS) / (freedom + _PRIOR_READINGS))
         steps = [
             _STEP if coordinate + _STEP < each.coordinate(math.inf) else -_STEP

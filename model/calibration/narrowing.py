@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from model.calibration.fit import Group
-from model.calibration.point import SteadyPoint
+from model.calibration.misfit import Group
+from model.calibration.point import Point
 from model.plant import Calibration
 
 _HELD = 0.9  # the share of the operating points that the narrowed range is to reach
@@ -23,7 +23,7 @@ def narrowed(fitted: Calibration, groups: Sequence[Group]) -> Calibration:
     return replace(fitted, flow_spread=_spread([*needs.values()]), solids_spread=_spread(loaded))
 
 
-def _need(point: SteadyPoint, whole: Calibration) -> float:
+def _need(point: Point, whole: Calibration) -> float:
     """The error that is left in the flow, over half the width of the whole range."""
     errors = point.flow_errors(whole)
     half_width = (max(errors) - min(errors)) / 2

@@ -1,23 +1,29 @@
-"""From a log's rows to a fit, tested on points that it has not seen."""
+"""From a log's windows to a fit, which is kept only if it predicts a part that it has not seen."""
 
+import math
 import statistics
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from model.calibration.fit import Fit, fit
+from model.calibration.misfit import Group, Misfit
 from model.calibration.narrowing import narrowed
-from model.calibration.point import SteadyPoint, Unusable
-from model.calibration.spells import Readings, alike, thinned
+from model.calibration.point import Point, Unusable
+from model.calibration.windows import Window, condensed
 from model.errors import AirliftError
 from model.plant import Calibration, Plant
 
-MOST_POINTS = 120
+MOST_POINTS = 48
+STRETCHES = 6  # of a log: few, so that an uneven feed averages out in each
+POOR_FIT = 3.0  # standard errors
+_LEAST_GAIN = 0.25  # in the held-out sum of squares, of standard errors: less is chance
+_GOOD_ENOUGH = 0.03  # the flowmeters cannot show which of two smaller errors is the worse
 
 
-class NoSteadyPoints(AirliftError):
-    """The data hold nothing to fit."""
+class NothingToFit(AirliftError):
+    """The data hold no point of a running lift."""
 
 
 class HeldOutError(NamedTuple):
@@ -31,53 +37,89 @@ class HeldOutError(NamedTuple):
 @dataclass(frozen=True)
 class Outcome:
     fit: Fit  # to all the points
-    points: int
+    calibration: Calibration  # for the site file: the fit's if that helps, with narrowed spreads
+    helps: bool
+    points: list[Point]
     operating_points: int
-    held_out: int
+    held_out: list[Point]
     errors: list[HeldOutError]  # of a fit to the rest
 
+    @property
+    def is_confirmed(self) -> bool:
+        """Whether the site file predicted the held-out points as well as a meter can show."""
+        befores = [each.before for each in self.errors]
+        return bool(befores) and all(one is not None and one <= _GOOD_ENOUGH for one in befores)
 
-def calibrate(plant: Plant, steady: Iterable[Readings], usual_pressure: float) -> Outcome:
+
+def calibrate(plant: Plant, windows: Iterable[Window], usual_pressure: float) -> Outcome:
     """`usual_pressure` is the outlet's, for readings that lack it."""
-    points = thinned(_running(plant, steady, usual_pressure), MOST_POINTS)
+    usable = condensed(_usable(plant, windows, usual_pressure), MOST_POINTS)
+    points = [Point(plant, window, usual_pressure) for window in usable]
     if not points:
-        raise NoSteadyPoints("There is no steady point with both air and flow.")
-    groups = _grouped(plant, points)
-    if len(groups) >= 3:
+        raise NothingToFit("There is no point with both air and flow.")
+    groups = _grouped(points)
+    if len(groups) >= 3 and points[0].window.time is None:
         unseen = [point for group in groups[1::3] for point in group]
     else:
         unseen = points[len(points) - (len(points) + 1) // 3 :]
-    errors = []
+    errors, gain = [], 0.0
     if unseen:
-        rest = _grouped(plant, [point for point in points if point not in unseen])
+        trial = fit(plant.calibration, _grouped([one for one in points if one not in unseen]))
         before = _median_errors(unseen, plant.calibration)
-        after = _median_errors(unseen, fit(plant.calibration, rest).calibration)
+        after = _median_errors(unseen, trial.calibration)
         errors = [HeldOutError(name, before.get(name), after.get(name)) for name in before | after]
+        misfit = Misfit(plant.calibration, [unseen])
+        gain = float(sum(misfit(plant.calibration) ** 2 - misfit(trial.calibration) ** 2))
     found = fit(plant.calibration, groups)
-    found = replace(found, calibration=narrowed(found.calibration, groups))
-    return Outcome(found, len(points), len(groups), len(unseen), errors)
+    helps = found.misfit <= POOR_FIT and gain > _LEAST_GAIN and _keeps_the_flow(errors[0])
+    alike = _operating_points(points)
+    calibration = narrowed(found.calibration if helps else plant.calibration, alike)
+    return Outcome(found, calibration, helps, points, len(alike), unseen, errors)
 
 
-def _running(plant: Plant, steady: Iterable[Readings], pressure: float) -> Iterator[SteadyPoint]:
-    for readings in steady:
+def _usable(plant: Plant, windows: Iterable[Window], pressure: float) -> Iterator[Window]:
+    for window in windows:
         with suppress(Unusable):
-            yield SteadyPoint(plant, readings, pressure)
+            yield Point(plant, window, pressure).window
 
 
-def _grouped(plant: Plant, points: list[SteadyPoint]) -> list[list[SteadyPoint]]:
-    groups: list[list[SteadyPoint]] = []
+def _grouped(points: Sequence[Point]) -> Sequence[Group]:
+    """A log goes by time: the air follows the unseen feed, so sorting by air would sort by that."""
+    if points[0].window.time is None:
+        return _operating_points(points)
+    size = max(math.ceil(len(points) / STRETCHES), 2)
+    return [points[at : at + size] for at in range(0, len(points), size)]
+
+
+def _operating_points(points: Sequence[Point]) -> list[list[Point]]:
+    groups: list[list[Point]] = []
     for point in points:
-        matches = (group for group in groups if alike(group[0].readings, point.readings, plant))
-        if group := next(matches, None):
+        if group := next((group for group in groups if group[0].is_like(point)), None):
             group.append(point)
         else:
             groups.append([point])
     return groups
 
 
-def _median_errors(points: list[SteadyPoint], calibration: Calibration) -> dict[str, float]:
+def _median_errors(points: Sequence[Point], calibration: Calibration) -> dict[str, float]:
+    """A log's part gives one mean, since no model predicts the swings of an uneven feed."""
     by_signal: dict[str, list[float]] = {}
-    for point in points:
-        for name, error in point.prediction_errors(calibration).items():
+    for group in _grouped(points) if points[0].window.time is None else [points]:
+        for name, error in _mean_errors(group, calibration).items():
             by_signal.setdefault(name, []).append(abs(error))
     return {name: statistics.median(errors) for name, errors in by_signal.items()}
+
+
+def _mean_errors(group: Group, calibration: Calibration) -> dict[str, float]:
+    pairs: dict[str, list[tuple[float, float]]] = {}
+    for point in group:
+        for name, value in point.predicted(calibration).items():
+            pairs.setdefault(name, []).append((value, point.measured[name]))
+    return {
+        name: sum(value for value, _ in each) / sum(measured for _, measured in each) - 1
+        for name, each in pairs.items()
+    }
+
+
+def _keeps_the_flow(flow: HeldOutError) -> bool:
+    return (flow.after or 0.0) <= max(flow.before or 0.0, _GOOD_ENOUGH)

@@ -1,5 +1,7 @@
+import gzip
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -8,10 +10,12 @@ from benchmarks.validation.deep_sea import reference_plant
 from controller import load_site
 from model import solve_steady
 from model.calibration.procedure import calibrate
+from model.calibration.windows import steady_window
 from model.plant import Calibration
 from tests.support.cli import invoke
 from tests.support.sites import DEEP_SEA, LAB_RIG
 
+LOGS, SITES = (Path(__file__).parents[2] / folder for folder in ("logs", "sites"))
 COLUMNS = {
     "air_flow": "kg/s",
     "slurry_flow": "m3/s",
@@ -54,7 +58,8 @@ def test_hidden_parameters_are_recovered_from_a_log(tmp_path, hidden_log):
     fitted = load_site(target).plant.calibration
     for row in found["parameters"][:3]:
         true = getattr(HIDDEN[0], row["parameter"])
-        assert getattr(fitted, row["parameter"]) == pytest.approx(true, rel=0.1)
+        within = 0.15 if row["parameter"] == "drag" else 0.03  # drag shows only as its square root
+        assert getattr(fitted, row["parameter"]) == pytest.approx(true, rel=within)
         assert row["low"] < true < row["high"]
     assert fitted.inlet_loss == Calibration.inlet_loss
     assert "inlet_loss is not identified" in found["notes"][0]
@@ -73,7 +78,8 @@ def test_the_range_narrows_only_as_far_as_the_points_bear_out(deep_sea):
             {"air_flow": air, "liquid_flow": flow * (1 + error), "feeder_speed": 0.0}
             for air, flow, error in zip(airs, flows, errors, strict=False)
         ]
-        found = calibrate(deep_sea.plant, points, 101325.0).fit.calibration
+        windows = [steady_window(point, deep_sea.plant) for point in points]
+        found = calibrate(deep_sea.plant, windows, 101325.0).calibration
         return found.flow_spread, found.solids_spread
 
     assert spreads([0] * 5) == (0.41, 1)  # clear water says nothing of solids
@@ -126,7 +132,7 @@ def test_a_wild_point_does_not_carry_the_fit(tmp_path, lab_rig):
 @pytest.mark.parametrize(
     ("hours", "names", "cause"),
     [
-        (0.9, tuple(COLUMNS), "no steady spell"),
+        (0.9, tuple(COLUMNS), "too short"),
         (14, ("air_flow", "feeder_speed"), "column for slurry_flow or"),
         (14, ("air_flow", "slurry_flow"), "column for feeder_speed or"),
     ],
@@ -137,6 +143,49 @@ def test_a_log_that_will_not_do_is_refused(tmp_path, hidden_log, hours, names, c
     succeeded, said = invoke("calibrate", DEEP_SEA, log, "-o", tmp_path / "new.toml")
     assert not succeeded
     assert cause in said
+    assert not (tmp_path / "new.toml").exists()
+
+
+def unpacked(name, folder):
+    (folder / "log.csv").write_bytes(gzip.decompress((LOGS / name).read_bytes()))
+    return folder / "log.csv"
+
+
+def fitted_values(found):
+    return {row["parameter"]: row for row in found["parameters"] if row["value"]}
+
+
+def test_an_ordinary_rough_log_gives_the_friction_and_the_fill(tmp_path):
+    log = unpacked("pilot-rough-log.csv.gz", tmp_path)
+    found = calibrated(SITES / "pilot-1500.toml", log, "-o", tmp_path / "new.toml")
+    rows = fitted_values(found)
+    assert rows.keys() == {"friction", "feeder_fill"}
+    assert all(row["low"] < 1 < row["high"] for row in rows.values())
+    assert rows["feeder_fill"]["value"] == pytest.approx(1, abs=0.1)
+    assert (tmp_path / "new-fit.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_models_own_points_get_no_correction(tmp_path):
+    target = tmp_path / "new.toml"
+    found = calibrated(SITES / "dredge-35m.toml", LOGS / "dredge-points.csv", "-o", target)
+    assert any("no correction" in note for note in found["notes"])
+    spreads = {"flow_spread": 1.0, "solids_spread": 1.0}
+    assert replace(load_site(target).plant.calibration, **spreads) == Calibration()
+
+
+def test_a_density_meter_gives_the_solids(tmp_path):
+    log = unpacked("dredge-production.csv.gz", tmp_path)
+    found = calibrated(SITES / "dredge-35m.toml", log, "-o", tmp_path / "new.toml")
+    assert found["held_out"][0]["before"] < 0.1
+
+
+def test_a_poor_fit_writes_no_site_file(tmp_path):
+    points = tmp_path / "points.csv"
+    rows = [f"{0.008 + 0.002 * n},{(1.05 + 0.15 * n) * 3.6}" for n in range(8)]  # in m³/h
+    points.write_text("\n".join(["air_flow [kg/s],liquid_flow [L/s]", *rows]))
+    succeeded, said = invoke("calibrate", LAB_RIG, points, "-o", tmp_path / "new.toml")
+    assert not succeeded
+    assert "The fit is poor" in said
     assert not (tmp_path / "new.toml").exists()
 
 
