@@ -42,8 +42,8 @@ class Misfit:
         middle = np.median(sums / errors)
         spread = _softened((sums / errors - middle) / scatter)
         mean = float(np.average(spread, weights=errors))
-        differences = spread - mean if len(spread) > 1 else []
-        return np.r_[_softened(np.array([middle + mean * scatter])), differences]
+        differences = spread - mean if len(spread) > 1 else np.zeros(0)
+        return np.concatenate([_softened(np.array([middle + mean * scatter])), differences])
 
     def _scatter_of(self, name: str, misfits: Sequence[dict[str, float]]) -> float:
         """Of a log's noise and uneven feed, from the two halves of each stretch."""

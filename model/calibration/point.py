@@ -175,7 +175,8 @@ class Point:
         solids = self._solids(plant.calibration)
         if self.window.time is not None:  # what is in the pipe stays there, whatever the flow
             faster = solids_speed(plant, flow) / solids_speed(plant, self._flow)
-            solids = Feed(*(faster * each for each in solids[:3]), solids.inlet, solids.outlet)
+            held = {place: faster * getattr(solids, place) for place in ("pipe", "supply", "mixer")}
+            solids = solids._replace(**held)
         balance = Balance(plant, air, self._pressure, self._side)
 
         def liquid(with_solids: float) -> float:
