@@ -177,7 +177,7 @@ class _Witness(Response):
 
 
 class OutputRecords:
-    """Writes the scan state's `records`, and corrects its `positions`."""
+    """Writes the scan state's `records` and `unstopped`, and corrects its `positions`."""
 
     def __init__(self, site: Site, outputs: Iterable[str], feedback: Iterable[Feedback]) -> None:
         winch, response = site.lift and site.lift.winch, site.control.response
@@ -204,6 +204,8 @@ class OutputRecords:
             self._travels[name] = travel
             for witness in witnesses:
                 witness.observe(scan, commanded[name], in_force, travel)
+            runs_on = any(one.not_stopped.stands and one.is_on for one in witnesses)
+            (scan.unstopped.add if runs_on else scan.unstopped.discard)(name)
             found = [at for one in witnesses if one.stands and (at := one.position()) is not None]
             if found:
                 scan.positions[name] = found[0]

@@ -15,6 +15,7 @@ from controller.alarms import Definition
 from controller.records.phrases import phrase
 from controller.records.scan import ScanState
 
+TEST_RAMP = 0.75  # response times in which a test's step is made
 TEST_STEP, SECOND_STEP = 1.5, 2.5  # times the least change, and then times that
 
 NO_RESPONSE = Definition(
@@ -117,7 +118,7 @@ class Response(Check):
     @property
     def test_step(self) -> float:
         """How far from where it stood the loop should try to take the measurement."""
-        return TEST_STEP * self._least * self.memory.get("testing", 0.0)
+        return TEST_STEP * self._least * self.memory.get("stepped", 0.0)
 
     def follow(self, cause: float | None, effect: float | None, dt: float, is_due: bool) -> None:
         """`cause` is None while the loop is open. `is_due`: the loop is not getting its way."""
@@ -131,18 +132,24 @@ class Response(Check):
             effect = self.smoothed("effect", effect, self._response / 2, dt)
             if has_moved := abs(effect - memory.setdefault("effect_from", effect)) > self._least:
                 memory["effect_from"] = effect
+        if cause is None or effect is None:
+            memory.pop("cause", None)
+        else:
+            cause = self.smoothed("cause", cause, self._response / 2, dt)
         if cause is None or effect is None or has_moved:
-            for key in ("cause", "cause_from", "testing", "evidence"):
+            for key in ("cause_from", "testing", "stepped", "evidence"):
                 memory.pop(key, None)
             return False if has_moved else None
-        cause = self.smoothed("cause", cause, self._response / 2, dt)
         due = cause - memory.setdefault("cause_from", cause)
         if self._doubt is not None and not self.is_testing:
-            if abs(due) > self._doubt:
+            if abs(due - (effect - memory["effect_from"])) > self._doubt:
                 memory.update(testing=1.0, cause_from=cause, effect_from=effect)
             return None
         if not self.is_testing:
             return abs(due) > self._enough or None
+        # A sudden step would upset the neighbouring loops.
+        stepped = memory.get("stepped", 0.0) + dt / (TEST_RAMP * self._response)
+        memory["stepped"] = min(stepped, memory["testing"])
         # A test is quick, so the slow drift of the meters is let go.
         memory["cause_from"] += due * dt / (dt + 6 * self._response)
         if abs(due) > self._enough:  # a surge may have hidden the first step, but not this one

@@ -88,7 +88,7 @@ class WaterLevel(Part):
     """
 
     writes = ("demand.level",)
-    transient = ("_gauge", "_other")
+    transient = ("_gauge", "_other", "_earlier")
 
     def __init__(self, site: Site, curve: PumpCurves, demand: Demand) -> None:
         intake = site.plant.intake
@@ -96,6 +96,7 @@ class WaterLevel(Part):
         self._curve, self._demand = curve, demand
         self._marks, self._can_flood = marks_of(intake, curve), intake.max_level is not None
         self._gauge, self._other = Lag(curve.stroke / 2), Lag(curve.stroke / 2)
+        self._earlier = Lag(curve.response)
         self._is_high = False  # when last known: a gauge may fail because it is flooded
         span, response = self._marks.span, curve.response
         most_flow = 3 * curve.capacity + 10 * intake.inflow + intake.productivity * span
@@ -118,7 +119,7 @@ class WaterLevel(Part):
         gauge = scan.values.get("sump_level")
         by_air = self._by_air(scan, gauge)
         if gauge is None and by_air is None:
-            self._demand.level = self._gauge.value = self._other.value = None
+            self._demand.level = self._gauge.value = self._other.value = self._earlier.value = None
         else:
             first = other = gauge if gauge is not None else by_air or 0.0
             if gauge is not None and self._steps.stands:
@@ -126,6 +127,7 @@ class WaterLevel(Part):
             elif gauge is not None and self._balance.stands:
                 other = gauge - self._balance.memory.get("apart", 0.0)
             first, other = self._gauge.update(first, scan.dt), self._other.update(other, scan.dt)
+            self._earlier.update(first, scan.dt)
             self._demand.level = self._worse(scan, first, other)
             self._is_high = self._can_flood and max(first, other) > self._marks.ceiling
         if self._is_high:
@@ -171,7 +173,11 @@ class WaterLevel(Part):
         return level + offset
 
     def _low(self, scan: ScanState) -> bool | None:
-        return None if self._gauge.value is None else self._gauge.value < self._marks.trip
+        """The air line goes on blowing after a trip, so a quick fall is tripped early."""
+        if (level := self._gauge.value) is None:
+            return None
+        falling = 0.0 if self._can_flood else max((self._earlier.value or level) - level, 0.0)
+        return level - falling < self._marks.trip
 
     def _blind(self, scan: ScanState) -> bool:
         return self._demand.level is None

@@ -45,6 +45,7 @@ class ScanState:
     in_force: Outputs = field(default_factory=dict)  # as last read back, where that can be done
     positions: Outputs = field(default_factory=dict)  # where that has got them to, if known
     records: dict[str, OutputView] = field(default_factory=dict)  # what confirms each output
+    unstopped: set[str] = field(default_factory=set)  # outputs that run on against their command
     conditions: set[str] = field(default_factory=set)  # alarm ids; emptied at every scan
 
     def is_seen_on(self, output: str) -> bool:

@@ -118,8 +118,7 @@ class SolidsLift(Part):
         scan.separator_open = scan.step == "restore_air" and bool(self._site.plant.separator)
         self._ramp.observe(scan, has_no_air=self._air.is_certain)
         # Air that cannot be stopped still lifts, but one meter alone is no proof of that.
-        is_lifting = scan.is_contradicted("air_valve") and scan.is_seen_on("air_valve")
-        is_lifting = is_lifting and (scan.flow or 0.0) > self._ratings.low_flow
+        is_lifting = "air_valve" in scan.unstopped and (scan.flow or 0.0) > self._ratings.low_flow
         if scan.loaded and scan.airless and not (scan.waiting or is_lifting):
             scan.conditions.add(SINKING.id)
 

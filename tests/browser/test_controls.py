@@ -21,7 +21,7 @@ _IS_ON_TOP = """(element) => {
 def flooded():
     """Its instruments have all failed."""
     backend = AtRest()
-    backend.core.report("checkpoint", True)
+    backend.core.report("history_forward", True)
     for second in range(1, 12):
         backend.core.scan(second, {})
     return backend
@@ -55,7 +55,7 @@ async def test_the_emergency_stop_survives_a_double_click_and_an_open_faceplate(
 
         await page.locator(LEVEL).click()
         await expect(page.get_by_role("dialog", name="Separator level")).to_be_visible()
-        backend.core.report("checkpoint", True)
+        backend.core.report("history_forward", True)
         backend.core.scan(1.0, {})
         await expect(page.locator(".foremost")).to_contain_text("Checkpoint unusable")
         assert await page.locator(".foremost").evaluate(_IS_ON_TOP)

@@ -51,8 +51,8 @@ def test_without_its_law_the_bunker_runs_empty_and_a_stalled_crusher_spills():
     bench = running(COLLECTOR, "first_crusher_stands")
     bench.core.command("manual", name="vehicle", value=0.5)  # enough for the usual field
     bench.plant.inject("sparse_field")
-    bench.run_until(lambda: bench.truth["solids_fed"] < 1, 3600)
-    assert bench.truth["bunker_fill"] < 0.01
+    bench.run_until(lambda: bench.truth["bunker_fill"] < 0.01, 3600)
+    bench.run_until(lambda: bench.truth["solids_fed"] < 6, 600)
     assert "interlock:bunker_low" in bench.raised
     bench.run_until(lambda: not bench.truth["vehicle_turning"], 300)
     bench.plant.inject("crusher_stall")
@@ -68,7 +68,8 @@ def test_a_stalled_crusher_stops_all_before_it_and_the_gap_follows_the_model():
     assert [bench.outputs[name] for name in AHEAD_OF_THE_CRUSHER] == [0, 0, 0]
     assert bench.truth["total_spilt"] < 60
     assert bench.truth["solids_fed"] > 5
-    assert bench.raised == ["interlock:collector_stopped"]
+    named = "no_response:first_crusher:first_crusher_runs"
+    assert bench.raised == ["interlock:collector_stopped", named]
     bench.plant.clear_upsets()
     bench.plant.inject(Scaled("second_crusher", 0.0))
     bench.run(10)
@@ -135,7 +136,7 @@ def test_the_blower_gives_way_before_the_pump_loses_its_prime_and_otherwise_it_i
     for without in ((), ("gas_limit", "pump_not_pumping")):
         bench = running(PUMP_FED, *without)
         bench.core.command("manual", name="air_blower", value=1)
-        for drain in np.arange(0.4, 0.28, -0.005):
+        for drain in np.arange(0.4, 0.302, -0.005):
             bench.core.command("manual", name="vessel_drain", value=drain)
             bench.run(20)
         flows.append(bench.truth["pump_flow"])

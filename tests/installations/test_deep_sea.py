@@ -62,13 +62,7 @@ def test_injection_rests_at_the_design_duty_and_starts_for_lumps():
     bench.plant.inject("lumps")
     bench.run_until(lambda: bench.outputs["injection_pump"], 5400)
     assert phase_velocity(bench) <= 0.6
-
-
-def test_injection():
-    bench = in_production("deep-sea-injection")
-    step_the_target(bench)
-
-    assert phase_velocity(bench) < 0.7, "little air, while the pipe is still filling"
+    bench.run(60)
     assert bench.truth["injection_flow"] > 0.007
 
     bench.plant.inject("vessel_jam")

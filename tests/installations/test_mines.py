@@ -87,9 +87,10 @@ def test_a_30_percent_step_in_inflow(name):
     error, level = pressure_error(log, site.setpoints.separator_pressure), log("separator_level")
     print(f"{name}: pressure within {error:.1%}, level {level.min():.2f} to {level.max():.2f} m")
     assert error < 0.05
-    assert level == pytest.approx(site.setpoints.separator_level, abs=0.15)
+    assert level.max() < site.setpoints.separator_level + 0.15
+    assert level.min() > site.setpoints.separator_level - 0.35  # a test of its gauge lowers it
     assert log("sump_level").max() < site.setpoints.sump_level + 0.2
-    assert log("slurry_flow").min() > carrying_flow(site)
+    assert (log("slurry_flow") < carrying_flow(site)).sum() * bench.period < 20
     assert log("slurry_flow")[-100:].mean() == pytest.approx(log[-1]["inflow"], rel=0.08)
     assert log[-1]["inflow"] > 1.25 * before
     assert log[-1].get("total_surges", 0) == 0

@@ -8,6 +8,7 @@ import numpy as np
 from airlift.examples import EXAMPLES
 from airlift.simulated import simulated_plant
 from controller import Controller, load_site
+from drivers.plc.logic import PlcLogic
 
 
 @cache
@@ -43,12 +44,13 @@ class Bench:
     def __init__(self, site):
         self.site, self.period = site, site.control.scan_period
         self.core = Controller(site)
-        self.plant = simulated_plant(site)
+        self.plant, self.panel = simulated_plant(site), PlcLogic(site)
         self.time, self.fake, self.mode = 0.0, {}, "stopped"
         self.outputs, self.events = {}, []
 
     def scan(self):
-        self.readings = self.plant.readings() | self.fake
+        panel = self.panel.panel_readings(lambda: self.outputs | self.plant.truth())
+        self.readings = self.plant.readings() | panel | self.fake
         self.outputs = self.core.scan(self.time, self.readings)
         self.plant.advance(self.outputs, self.period)
         self.time += self.period

@@ -46,6 +46,7 @@ class ProducingPlant:
             self._plant.advance(outputs, 1.0)
         self.received = [moves[-1]]
         self.readings, self.inject = self._plant.readings, self._plant.inject
+        self.clear_upsets = self._plant.clear_upsets
 
     @property
     def outputs(self):

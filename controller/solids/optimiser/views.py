@@ -124,11 +124,9 @@ def describe(site: Site, report: Report, scan: ScanState, snapshot: Snapshot) ->
         report.limit.show(snapshot)
     elif site.feeder and limit == TARGET.id and fed < SHORT * scan.setpoints["solids_target"]:
         FEED_SHORT.show(snapshot)
-    # A margin to spare says little while the flow is slow, and nothing once it is failing.
-    if chart and (scan.mode != "running" or scan.airless or limit == FLOW_FAILING.id):
+    # The cut feed would leave a wide margin, just when the pipe is nearest to a plug.
+    if chart and (scan.mode != "running" or scan.airless or limit in _UPSET):
         estimates["margin"], chart["point"] = unknown, None
-    elif limit == FLOW.id and estimates["margin"]["value"] is not None:
-        estimates["margin"]["quality"] = "uncertain"
 
 
 def _add_the_load(report: Report, estimate: StateEstimate, plan: Plan, is_held: bool) -> None:

@@ -40,6 +40,7 @@ async def test_a_call_waits_through_a_restart_and_a_corrected_url(tmp_path, hurr
             await until(scanner, lambda: callout.recipients()[0]["error"] and other.received)
             scanner.command("ann", "reset", {})
             await until(scanner, lambda: len(other.received) == 2)
+            await until(scanner, lambda: not callout.recipients()[1]["waiting"])
         assert SECRET not in (tmp_path / FILE_NAME).read_text()
         tables = [{"url": hook.url}, {"url": other.url}]
         async with calling(tmp_path, callout=tables) as (scanner, callout):

@@ -170,7 +170,8 @@ async def test_a_call_has_the_labels_of_a_reloaded_site(tmp_path, hurried):
             outputs = scanner.site.outputs
             renamed = outputs["air_valve"].model_copy(update={"label": "FCV-1"})
             site = scanner.site.model_copy(update={"outputs": outputs | {"air_valve": renamed}})
-            await scanner.swap(RecordedController(site), lambda _: None)
+            swap = asyncio.create_task(scanner.swap(RecordedController(site), lambda _: None))
+            await until(scanner, swap.done)
             scanner.controller.core.report("readback:air_valve", True)
             await until(scanner, lambda: hook.received)
     assert hook.received[0][0].endswith("Output not accepted: FCV-1")

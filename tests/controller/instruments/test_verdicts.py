@@ -80,4 +80,4 @@ def test_a_dredge_whose_density_meter_is_stuck_does_not_dig_itself_in():
     bench.run(320)
     bench.plant.inject(Stuck("discharge_density"))
     assert bench.watch(600, every=5)("peak_concentration").max() < 0.3
-    assert bench.raised[0] == "no_response:discharge_density:mouth_winch"
+    assert bench.raised[:2] == ["mouth_unsure", "no_response:discharge_density:mouth_winch"]

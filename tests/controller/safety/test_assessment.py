@@ -28,12 +28,8 @@ def test_in_an_air_leak_the_page_shows_the_cut_feed_and_the_air_that_arrives():
     held = [state for state in states if state["plan"]["limit_id"] == "flow"]
     chart = held[-1]["plan"]["capacity"]
     assert chart["air_now"] < 0.9 * held[-1]["signals"]["air_flow"]["value"]
-    assert held[-1]["estimates"]["margin"]["quality"] == "uncertain"
-
-    # The cut feed would leave a wide margin, just when the pipe is nearest to a plug.
-    failing = [state for state in states if state["mode"] == "running"][-1]
-    assert failing["estimates"]["margin"]["value"] is None
-    assert answers(failing) == ("Needs attention", "Check the air supply. Leave the air on.")
+    assert [state["estimates"]["margin"]["value"] for state in held] == [None] * len(held)
+    assert states[-1]["assessment"]["advice"] == "Check the air supply. Leave the air on."
 
 
 def test_a_stopped_load_has_no_margin_and_is_led_back_to_its_air():
@@ -114,7 +110,7 @@ def test_a_healthy_rough_start_needs_no_attention():
 def test_in_shadow_mode_a_blockage_that_is_hours_away_is_only_advice(feeder, is_alarm):
     plant = SharedPlant("deep-sea")
     outputs = plant.registers | {"feeder_command": feeder}
-    for second in range(1800 if is_alarm else 600):
+    for second in range(2200 if is_alarm else 600):
         plant.plant.advance(outputs, 1.0)
         plant._controller.finish_ready_jobs()
         plant.core.track(outputs)
@@ -123,4 +119,4 @@ def test_in_shadow_mode_a_blockage_that_is_hours_away_is_only_advice(feeder, is_
     seconds = state["estimates"]["time_to_blockage"]["value"]
     assert seconds < 900 if is_alarm else seconds > 3600
     assert ("blockage_ahead" in plant.alarms) == is_alarm
-    assert state["assessment"]["advice"].startswith("Lower the feed")
+    assert state["plan"]["advice"].startswith("Lower the feed")

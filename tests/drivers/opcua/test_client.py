@@ -99,7 +99,11 @@ async def test_a_write_of_the_wrong_type_is_an_alarm(tmp_path, peer, caplog):
         for _ in range(3):
             await link.write({"dosing": 0.5})
             await link.read()
-        assert link.conditions() == {"link_down:plc": False, "readback:dosing": True}
+        assert link.conditions() == {
+            "link_down:plc": False,
+            "readback:dosing": True,
+            "second_writer": False,
+        }
     assert caplog.text.count("BadTypeMismatch") == 1
 
 

@@ -1,7 +1,9 @@
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
+from controller import load_site
 from controller.solids import overrides
 from controller.solids.optimiser.estimation.estimator import Estimator
 from controller.solids.optimiser.planning import forecast, make_plan
@@ -26,12 +28,15 @@ def test_for_the_plant_of_the_site_file_the_ample_plan_is_the_base_design(rating
     assert plan.blockage is None
 
 
-def test_an_uneven_feed_is_planned_thinner(ratings, estimate):
+def test_an_uneven_feed_is_planned_thinner():
+    site = load_site(Path(__file__).parents[3] / "sites" / "gravel-estimate.toml")
+    ratings = rate(site)
+    estimate = Estimator(site, ratings, lambda _: None).rehearse()
     even, uneven = (
-        make_plan(ratings, replace(estimate, swing=swing), 7.0, is_held=False).ample
+        make_plan(ratings, replace(estimate, swing=swing), ratings.feed, is_held=False).ample
         for swing in (0.02, 0.4)
     )
-    assert uneven.flow > even.flow
+    assert uneven.feed / uneven.flow < even.feed / even.flow
 
 
 @pytest.mark.parametrize(
