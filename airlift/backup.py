@@ -55,6 +55,9 @@ class Settings(BaseModel):
     bypasses: dict[str, _ForATime]
     out_of_service: dict[str, str]  # with the reason
     optimiser: bool | None
+    held_off: list[str] = []  # the outputs of machines in Off
+    counters: dict[str, tuple[float, int]] = {}  # run time and starts, by key of a machine's record
+    volume: float | None = None
 
     def lines(self, now: float) -> Iterator[str]:
         for name, value in self.setpoints.items():
@@ -62,6 +65,7 @@ class Settings(BaseModel):
         yield from (f"{alarm} is out of service" for alarm in self.out_of_service)
         for what, standing in (("shelved", self.shelves), ("bypassed", self.bypasses)):
             yield from (f"{name} is {what}" for name, each in standing.items() if each.until > now)
+        yield from (f"the machine on {output} is in Off" for output in self.held_off)
         if self.optimiser is False:
             yield "the optimiser is off"
 
@@ -163,6 +167,13 @@ def _settings_of(saved: StoredCheckpoint) -> Settings | None:
             },
             out_of_service=alarms.get("out_of_service", {}),
             optimiser=state["parts"].get("optimiser", {}).get("enabled"),
+            held_off=state.get("held_off", []),
+            counters={
+                key: (record["run_time"], record["starts"])
+                for key, record in state["parts"].items()
+                if key.startswith("machine:")
+            },
+            volume=state["parts"].get("pumped_volume"),
         )
     except (LookupError, TypeError, ValueError, AttributeError):
         return None
@@ -194,6 +205,15 @@ def _merged(
     if settings.optimiser is not None:
         switch = state["parts"].get("optimiser", {}) | {"enabled": settings.optimiser}
         state["parts"] = state["parts"] | {"optimiser": switch}
+    # Counters only go up, so the folder's own are newer than the backup's.
+    counted: dict[str, Any] = {
+        key: {"run_time": run_time, "starts": starts}
+        for key, (run_time, starts) in settings.counters.items()
+    }
+    counted |= {} if settings.volume is None else {"pumped_volume": settings.volume}
+    # A machine that was put in Off since then may be under repair.
+    held_off = sorted({*settings.held_off, *state.get("held_off", [])})
+    state |= {"parts": counted | state["parts"], "held_off": held_off}
     state |= {"setpoints": settings.setpoints, "units": settings.units}
     return present._replace(controller=state)
 

@@ -12,7 +12,7 @@ from controller.records.signals import OUTPUTS, SIGNALS
 from controller.site.alarm_limits import limits_of
 from controller.site.automation.amounts import bounds_of, levels_of
 from controller.site.automation.scales import Scale
-from controller.site.automation.tables import Condition, PidLoop
+from controller.site.automation.tables import Condition, PidLoop, comparisons
 from controller.site.wiring import Signal, is_heartbeat
 from controller.site.wiring.panel import is_plc_heartbeat, position_feedback
 from model.simulation.base import Simulation, StandIn
@@ -80,7 +80,7 @@ def _unhealthy(site: Site) -> Iterator[tuple[str, _Band]]:
 
 
 def _bounds(site: Site, conditions: tuple[Condition, ...]) -> Iterator[tuple[str, float, float]]:
-    for condition in conditions:
+    for condition in comparisons(conditions):
         if (name := condition.signal) in site.signals and name not in SIGNALS:
             yield name, *bounds_of(condition, _scale(site.signals[name]))
 

@@ -1,6 +1,7 @@
 """The simulated plant that a site file describes."""
 
 from airlift.own_signals import add_own_signals
+from airlift.simulated_station import simulated_station
 from controller import Site
 from controller.site.problems import Refusal
 from controller.site.units import conversion
@@ -18,7 +19,9 @@ def simulated_plant(
     """`real` is the lift as it truly is, where that differs from the site file."""
     plant: Simulation
     stroke = site.control.valve_stroke
-    if site.process is None:
+    if site.is_station:
+        plant = simulated_station(site, seed, roughness)
+    elif site.process is None:
         plant = SimulatedPlant(real or site.plant, stroke, seed, roughness=roughness)
     elif site.process.simulation:
         plant = SimulatedProcess(site.process.simulation.model_dump(), stroke, seed, roughness)

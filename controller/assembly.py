@@ -5,13 +5,15 @@ from collections.abc import Iterable
 from controller.automation.interlocks import Interlocks
 from controller.automation.loops import DeclaredLoop
 from controller.automation.process import DeclaredProcess
+from controller.automation.stations.pumped import UnmeteredLift
+from controller.automation.stations.station import station_parts
 from controller.automation.steps import DeclaredSteps
 from controller.part import Part
 from controller.pumping.parts import pumping_parts
 from controller.records.jobs import Jobs
-from controller.safety.safe_state import safe_values, with_air
+from controller.safety.safe_state import resting, safe_values
 from controller.site import Site
-from controller.site.needs import missing_for_control
+from controller.site.needs import is_unmetered, missing_for_control
 from controller.solids.parts import solids_parts
 from model.errors import AirliftError
 
@@ -20,11 +22,13 @@ def parts_for(site: Site, jobs: Jobs) -> list[Part]:
     if missing := missing_for_control(site):
         raise AirliftError(f"'{site.name}' cannot be controlled without {', '.join(missing)}.")
     built_in: Iterable[Part] = [DeclaredProcess(site)]
-    if site.lift:
+    if site.lift and is_unmetered(site):
+        built_in = [UnmeteredLift(site)]
+    elif site.lift:
         built_in = solids_parts(site, jobs) if site.is_fed else pumping_parts(site)
-    safe, idle = safe_values(site), with_air(site)
+    safe, idle = safe_values(site), resting(site)
     loops = (DeclaredLoop(site, name, safe, idle) for name in site.loops)
-    parts = [*built_in, *loops, DeclaredSteps(site), Interlocks(site)]
+    parts = [*built_in, *loops, *station_parts(site), DeclaredSteps(site), Interlocks(site)]
     check_order(parts)
     return parts
 

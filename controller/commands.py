@@ -22,6 +22,11 @@ _MOVE_THE_PLANT = ("start", "stop", "flush", "manual")
 MODE_COMMANDS = ("start", "stop", "flush", "reset", "emergency_stop")
 
 
+def moves_the_plant(command: str, arguments: Mapping[str, Any]) -> bool:
+    is_hand = command == "machine" and arguments.get("state") == "hand"
+    return is_hand or command in (*_MOVE_THE_PLANT, "run_timer")
+
+
 class Commands:
     def __init__(
         self,
@@ -36,6 +41,7 @@ class Commands:
         """`barred` gives the reason, if any, why the plant cannot be moved from here now."""
         self._scan, self._setpoints, self._by_hand = scan, setpoints, manual
         self._supervisor, self._barred = supervisor, barred
+        self._of_machines = set(scan.drives) - {scan.main_output}
         self._handlers: dict[str, Callable[..., None]] = {
             "start": partial(supervisor.request, "start"),
             "stop": partial(supervisor.request, "stop"),
@@ -59,7 +65,7 @@ class Commands:
         except TypeError as error:
             reason = phrase("The command's arguments are wrong.")
             raise CommandRefused(reason, f"{command}: {error}.") from None
-        if command in _MOVE_THE_PLANT and (barred := self._barred()):
+        if moves_the_plant(command, arguments) and (barred := self._barred()):
             raise CommandRefused(barred)
         handler(**arguments)
 
@@ -82,7 +88,11 @@ class Commands:
         scan = self._scan
         modes = {scan.main_output: _AIR_MANUAL_IN, **dict.fromkeys(FEEDS, ("running",))}
         in_this_mode = (n for n in scan.applied if scan.mode in modes.get(n, _OTHERS_MANUAL_IN))
-        return [] if scan.tripped or self._barred() else list(in_this_mode)
+        return (
+            []
+            if scan.tripped or self._barred()
+            else [n for n in in_this_mode if n not in self._of_machines]
+        )
 
     def _set(self, name: str, value: object) -> None:
         self._scan.setpoints[name] = self.check_setpoint(name, value)
@@ -90,6 +100,8 @@ class Commands:
     def _manual(self, name: str, value: object = None) -> None:
         scan = self._scan
         self._check_output(name)
+        if name in self._of_machines:
+            raise CommandRefused(phrase("This is a machine's output. Use Hand, Off or Auto."))
         if name not in self.movable_by_hand():
             reason = phrase("This output cannot be moved by hand in this mode.")
             raise CommandRefused(reason, f"It is {scan.mode}.")

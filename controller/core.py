@@ -35,7 +35,7 @@ from controller.records.snapshot import Forecast, PlanView, SetpointView, Snapsh
 from controller.regulation.filters import SavedFilters
 from controller.safety.assessment import NOT_ASSESSED, assess, confirm_mode
 from controller.safety.protection import Protection
-from controller.safety.safe_state import at_rest, safe_outputs
+from controller.safety.safe_state import at_rest, kept_on
 from controller.site import Site
 
 MOST_EVENTS = 1000
@@ -55,6 +55,8 @@ class Controller:
         idle = at_rest(site)
         self._scan = scan = ScanState(
             main_output=site.main_output,
+            drives=site.drives,
+            stays_on=site.lift is None and bool(kept_on(site)),
             setpoints={name: setpoint.initial for name, setpoint in self._setpoints.items()},
             applied=idle,
             in_force=idle,
@@ -156,6 +158,9 @@ class Controller:
         else:
             self._supervisor.watch()
         self._send(outputs)
+        self._parts.conclude(outputs)
+        self._events.extend(scan.events)
+        scan.events.clear()
         if (trip := self._supervisor.trip) and trip["cause"] in self._alarms:
             scan.conditions.add(trip["cause"])
         self._alarms.update(scan.time, scan.mode, scan.conditions)
@@ -166,10 +171,11 @@ class Controller:
 
         `emergency_stop` takes any arguments, and shows at once in `safe_outputs()`.
         """
+        is_only_a_fault = command == "reset" and not self._scan.tripped
         self._commands.carry_out(command, arguments)
         if command == "emergency_stop":
             self._send(self._supervisor.enforce(dict(self._outputs)))
-        if self._authority.absence and command in MODE_COMMANDS:
+        if self._authority.absence and command in MODE_COMMANDS and not is_only_a_fault:
             self._authority.commanded_afresh()
         self._authority.hold()
 
@@ -240,6 +246,12 @@ class Controller:
             raise KeyError(alarm_id)
         (self._reported.add if active else self._reported.discard)(alarm_id)
 
+    def set_epoch(self, epoch: float) -> None:
+        """Give the Unix time at which the scans' time was 0, for timers that go by the clock."""
+        if not math.isfinite(epoch):
+            raise ValueError(f"The epoch must be a finite number, not {epoch}.")
+        self._scan.epoch = epoch
+
     def read_back(self, outputs: Mapping[str, float | None]) -> bool:
         """Give the next scan the outputs that the devices hold, 0..1, to notice other hands.
 
@@ -255,7 +267,7 @@ class Controller:
 
     def safe_outputs(self) -> Outputs:
         """What to write when the controller ends. After an emergency stop, the air is off too."""
-        return safe_outputs(self.site, self._outputs)
+        return self._supervisor.parting(self._outputs)
 
     def what_if(self, solids_target: float) -> Callable[[], Forecast]:
         """A function that forecasts the plant at this target. Any thread may call it."""
@@ -290,6 +302,7 @@ class Controller:
             "verdicts": self._verdicts.save(),
             "signals": self._instruments.save(),
             "bypasses": self._bypasses.save(),
+            "held_off": sorted(scan.held_off),
             "timers": dict(self._protection.timers),
             "filters": self._filters.save(scan.time),
             "outcomes": self._machine.outcomes(),
@@ -325,6 +338,7 @@ class Controller:
         scan.time = scan.time if saved.time is None else saved.time
         self._supervisor.restore(saved.trip, saved.fired, saved.air_cuts)
         self._protection.timers.update(saved.timers)
+        scan.held_off = frozenset(saved.held_off).intersection(scan.drives) - {scan.main_output}
         machine.load(saved)
         lost += self._alarms.salvage(saved.alarms) if found else ()
         is_same_plant = saved.built_from.get("verdicts", self._plant_hash) == self._plant_hash

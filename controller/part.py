@@ -98,6 +98,9 @@ class Part:
     def regulate(self, scan: ScanState, outputs: Outputs) -> None:
         """Put the new values of this part's outputs in `outputs`. One left out is held."""
 
+    def conclude(self, scan: ScanState, outputs: Mapping[str, float]) -> None:
+        """Learn what is commanded in the end, after manual mode and the protection."""
+
     def describe(self, scan: ScanState, snapshot: Snapshot) -> None:
         """Fill in this part's share of the snapshot, changing nothing else."""
 

@@ -86,6 +86,10 @@ class Parts:
                     outputs[name] = value
         return outputs
 
+    def conclude(self, outputs: Outputs) -> None:
+        for part in self._parts:
+            part.conclude(self._scan, outputs)
+
     def describe(self, snapshot: Snapshot) -> None:
         for part in self._parts:
             try:

@@ -28,7 +28,7 @@ class Totals(TypedDict):
     integrals: list[float]  # of each quantity
     seconds: list[float]  # for which each was known
     gaps: list[tuple[float, float]]  # in which nothing was recorded
-    events: dict[str, int]  # by kind; of alarms, only those raised
+    events: dict[str, int]  # by kind; of alarms, only those raised; of machines, as `started:NAME`
 
 
 class ReloadPreview(TypedDict):

@@ -7,8 +7,10 @@ from typing import Any
 from controller.modes.loop_check import LONGEST, LONGEST_FEED
 from controller.records.signals import FEEDS
 from controller.site import Site
+from controller.site.automation.tables import comparisons
 from controller.site.concentration import densities_of
 from controller.site.diagram import DiagramItem
+from controller.site.stations import timer_settings
 from controller.site.wiring.points import Point
 from hmi.backend import Backend
 from hmi.tags import TagDescription, describe_tags, heartbeat_labels, measured_tag
@@ -44,6 +46,7 @@ def describe(backend: Backend) -> dict[str, Any]:
         "name": site.name,
         "parts": asdict(site.lift) | {"is_fed": site.is_fed} if site.lift else {},
         "diagram": {name: _drawn(site, item) for name, item in site.diagram.items()},
+        **_station(site),
         "devices": list(site.devices),
         "heartbeats": heartbeat_labels(site),
         "tags": tags,
@@ -54,7 +57,10 @@ def describe(backend: Backend) -> dict[str, Any]:
             for alarm in backend.alarm_definitions()
         ],
         "permissives": [
-            {"title": rule.label, "reads": [one.signal for one in (*rule.when, *rule.until)]}
+            {
+                "title": rule.label,
+                "reads": [one.signal for one in comparisons((*rule.when, *rule.until))],
+            }
             for rule in site.interlocks.values()
             if not rule.alarm
         ],
@@ -69,6 +75,29 @@ def describe(backend: Backend) -> dict[str, Any]:
         "timezone": site.shifts.timezone,
         "upsets": dict(backend.instructor.upsets()) if backend.instructor else None,
     }
+
+
+def _station(site: Site) -> dict[str, Any]:
+    valves = {output for group in site.groups for output in site.served_by(group)}
+    machines = {
+        name: {"label": one.label, "output": one.output, "is_valve": one.output in valves}
+        for name, one in site.machines.items()
+    }
+    groups = {
+        name: group.model_dump(include={"label", "members", "measured", "floats"})
+        for name, group in site.groups.items()
+    }
+    timers = {
+        name: {
+            "label": timer.label,
+            "outputs": timer.outputs,
+            "steps": [step.label for step in timer.run],
+            "settings": {one.name: one.kind for one in timer_settings(name, timer)},
+        }
+        for name, timer in site.timers.items()
+    }
+    own = [name for one in site.machines.values() for name in (one.running, one.fault) if name]
+    return {"machines": machines, "groups": groups, "timers": timers, "machine_signals": own}
 
 
 def _wiring(point: Point) -> dict[str, Any]:

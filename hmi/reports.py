@@ -48,14 +48,19 @@ async def shift_report(backend: Backend, period: Period) -> dict[str, Any]:
     meters = [f"signals.{name}" for name in METERS if name in site.signals]
     product = [f"signals.{site.process.product}"] if site.process and site.process.product else []
     quantities = [[PRODUCING], [SOLIDS], [POWER], [FLOW, *meters[:1]], product]
-    totals = await backend.totals(quantities, *period)
+    running = [[f"status.running_{name}"] for name in site.machines]
+    totals = await backend.totals([*quantities, *running], *period)
     seconds, counts = totals["seconds"], Counter(totals["events"])
-    producing, estimated, energy, slurry, made = (
+    producing, estimated, energy, slurry, made, *run_times = (
         integral if known else None
         for integral, known in zip(totals["integrals"], seconds, strict=True)
     )
     weighings = await _weighings(backend, period) if estimated else []
     solids = estimated and estimated + await _correction(backend, period, weighings)
+    machines = {
+        name: {"run_time": run_time, "starts": counts[f"started:{name}"]}
+        for name, run_time in zip(site.machines, run_times, strict=True)
+    }
     notes = [
         {"time": time, **event._asdict()}
         for time, event in reversed(await backend.events(*period, ["note"], MOST_EVENTS))
@@ -74,7 +79,8 @@ async def shift_report(backend: Backend, period: Period) -> dict[str, Any]:
         "energy": energy,
         "energy_per_solids": _ratio(energy, solids, LEAST_SOLIDS),
         "energy_per_slurry": _ratio(energy, slurry, LEAST_VOLUME),
-        **({"product_mean": _ratio(made, seconds[-1])} if product else {}),
+        **({"product_mean": _ratio(made, seconds[4])} if product else {}),
+        **({"machines": machines} if machines else {}),
         "trips": counts["trip"],
         "alarms": counts["alarm"],
         "bypasses": await bypasses_in(backend, period),

@@ -9,6 +9,7 @@ from controller.records.phrases import phrase
 from controller.site import Site
 from controller.site.problems import Refusal
 from controller.site.published import Published, published
+from controller.site.stations import timer_settings
 from controller.site.units import conversion
 from controller.site.wiring import is_heartbeat
 
@@ -25,6 +26,7 @@ QUANTITIES = {
     "m^3/s": "flow",
     "s": "time",
 }
+_TIMES = {"every": "minutes", "on_for": "seconds", "at": "time_of_day", "volume": "volume"}
 _SOLIDS_FLOWS = ("capacity", "slug_imbalance")
 # What a site's own unit may measure, with its least size in SI: the operator's choice of feet is
 # not meant for a vibration in micrometres.
@@ -60,6 +62,7 @@ class TagDescription(TypedDict):
     unit: str
     device: str | None
     own: NotRequired[OwnUnit]  # if the operator's choice of units can apply to such a signal
+    of: NotRequired[str]  # the label of the timer that a setpoint belongs to
     never_known: NotRequired[str]  # why this plant has no value for it
 
 
@@ -73,6 +76,9 @@ def describe_tags(site: Site, state: Mapping[str, Any]) -> dict[str, TagDescript
         if (tag := tags.get(f"setpoints.{name}")) and "measured" in view:
             measured = tags.get(measured_tag(view["measured"], tags), tag)
             tags[f"setpoints.{name}"] = {**measured, "label": tag["label"], "device": None}
+    for name, timer in site.timers.items():
+        for one in timer_settings(name, timer):
+            tags[f"setpoints.{one.name}"].update({"quantity": _TIMES[one.kind], "of": timer.label})
     is_metered = "air_pressure" in site.signals and site.signals.keys() & {
         "air_flow",
         "blower_flow",

@@ -7,6 +7,7 @@ from airlift.checking.air_pump import air_pump_problems
 from airlift.checking.duty import duty_problems
 from airlift.checking.envelope import envelope_of
 from airlift.checking.readiness import control_problems, missing_files, wiring_summary
+from airlift.checking.station import station_summary
 from airlift.checking.unused import unused_keys
 from controller.site.loading import Inspection, inspect_site, located
 from controller.site.needs import missing_for_control
@@ -48,6 +49,8 @@ def check_site(path: Path, connect: bool, say: Callable[[str], object], trial: b
 
 
 def _physical_findings(inspection: Inspection) -> tuple[list[Problem], list[str]]:
+    if (draft := inspection.draft) and draft.is_station:
+        return [], station_summary(inspection.site) if inspection.site else []
     if (site := inspection.site) and site.process:
         counts = len(site.loops), len(site.interlocks), len(site.steps)
         return [], ["It has no lift. Loops: {}. Interlocks: {}. Steps: {}.".format(*counts)]

@@ -19,7 +19,7 @@ _OUTPUTS_OF_PARTS = {
 
 
 def unused_keys(site: Site) -> Iterator[Problem]:
-    if site.process or not (site.signals or site.outputs):
+    if site.lift is None or not (site.signals or site.outputs):
         return
     for dotted, because, advice in _idle(site):
         if _is_given(site, key := tuple(dotted.split("."))):

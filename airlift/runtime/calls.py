@@ -23,12 +23,14 @@ class RecordedController:
         self.jobs = BackgroundJobs(pool)
         self.core: Controller | Fallback = fallback or Controller(site, jobs=self.jobs)
         self.reported: dict[str, bool] = {}  # which a successor must be told again
+        self._epoch: float | None = None
         self._calls: list[Call] = []
         self._actions: dict[str, Callable[..., object]] = {
             "restore": lambda checkpoint, outputs: self.core.restore(checkpoint, outputs),
             "track": lambda outputs: self.core.track(outputs),
             "read_back": lambda outputs: self.core.read_back(outputs),
             "report": self._report,
+            "set_epoch": self._set_epoch,
             "command": lambda command, arguments: self.core.command(command, **arguments),
             "finish_job": self.jobs.finish,
         }
@@ -46,6 +48,12 @@ class RecordedController:
     def take_calls(self) -> list[Call]:
         calls, self._calls = self._calls, []
         return calls
+
+    def _set_epoch(self, epoch: float) -> bool:
+        if isinstance(self.core, Controller):
+            self.core.set_epoch(epoch)
+        is_news, self._epoch = epoch != self._epoch, epoch
+        return is_news
 
     def _report(self, alarm: str, active: bool) -> None:
         self.core.report(alarm, active)

@@ -38,7 +38,7 @@ _TRENDS_KEPT = 40 * 86400.0
 
 def default_speed(site: Site) -> float:
     """Production takes a few minutes, and a second more for each metre that solids must rise."""
-    if site.process:
+    if site.lift is None:
         return _PROCESS_SPEED
     length = site.plant.supply.length + sum(step.length for step in site.plant.riser)
     return round((240.0 + length) / _TO_PRODUCTION)

@@ -12,7 +12,7 @@ from controller.records.phrases import phrase
 from controller.records.readings import UNKNOWN, Reading
 from controller.records.scan import Outputs
 from controller.records.snapshot import Forecast, Snapshot
-from controller.safety.safe_state import safe_values, without_air
+from controller.safety.safe_state import left_behind, without_air
 
 CONTROL_DOWN = Definition(
     "control_down",
@@ -29,7 +29,8 @@ _WATCH = phrase("Watch the readings and the alarms.")
 
 
 def is_on(site: Site, held: Mapping[str, float]) -> bool:
-    return held.get(site.main_output, 0.0) > SHUT
+    mains = site.drives if site.is_station else (site.main_output,)
+    return any(held.get(name, 0.0) > SHUT for name in mains)
 
 
 def without_resume(checkpoint: Mapping[str, Any], found_on: bool = False) -> dict[str, Any]:
@@ -73,7 +74,15 @@ class Fallback:
         return self.safe_outputs()
 
     def safe_outputs(self) -> Outputs:
-        return without_air(self.site, {}) if self._emergency else safe_values(self.site)
+        if self._emergency:
+            return without_air(self.site, {})
+        saved, site = self._saved or {}, self.site
+        if not isinstance(off := saved.get("held_off", []), list):
+            off = []
+        held_off = (name for name in site.drives if name in off)
+        # With no checkpoint, only the outputs tell whether it was running.
+        mode = saved.get("mode", "running" if is_on(site, self._held) else "stopped")
+        return left_behind(site, mode, bool(saved.get("trip")), held_off)
 
     def command(self, command: str, /, **arguments: Any) -> None:
         """The runtime carries out `reset` itself, by building a new controller."""

@@ -98,6 +98,8 @@ class Journal:
         new = next((arguments[k] for k in ("value", "reason", "mass") if k in arguments), None)
         if command == "optimiser":
             old, new = before["optimiser"], "on" if arguments["enabled"] else "off"
+        elif command == "machine":
+            old, new = before["machines"][subject]["state"], arguments["state"]
         self.add(Event("command", subject, command, old, new, user))
         if command == "weighed":
             self.add(weighing_event(self._pace.now(), arguments, user))

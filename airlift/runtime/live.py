@@ -25,7 +25,7 @@ from airlift.runtime.workers import WorkerThread
 from controller import Site
 from controller.records.events import Event
 from controller.records.phrases import phrase
-from controller.safety.safe_state import safe_values
+from controller.safety.safe_state import kept_on, safe_values
 from drivers.field import FieldLink
 from drivers.history import Historian
 from hmi.server import HmiServer
@@ -104,7 +104,9 @@ async def _starting(
         if not shadow:
             await asyncio.wait([listening], timeout=_LISTEN_PATIENCE)
         if not link.stands_back:
-            await link.write(safe_values(site), beat=False)
+            left_alone = kept_on(site)  # they may be stopped, or in Off
+            safe = {n: value for n, value in safe_values(site).items() if n not in left_alone}
+            await link.write(safe, beat=False)
         if isinstance(error, Exception):
             journal.failure(error)
         journal.add(Event("system", "shutdown", phrase("The controller has shut down")))

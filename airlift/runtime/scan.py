@@ -29,7 +29,7 @@ from controller.site.published import series_of
 from drivers.field import FieldLink
 from drivers.history import Call, Historian, Scan
 
-_MOVE_THE_PLANT = ("start", "stop", "flush", "manual", "auto", "stroke")
+_MOVE_THE_PLANT = ("start", "stop", "flush", "manual", "auto", "stroke", "run_timer", "machine")
 _CLEARANCE = 0.04  # seconds before a scan in which no query is begun
 _STANDS_BACK = phrase("Another controller drives the plant, and this one stands back.")
 _ALONE_AGAIN = phrase("The other controller has gone, and this one has taken over")
@@ -68,7 +68,7 @@ class Scanner:
         self._watches_only, self._stands_back = shadow, False
         self._checkpoints = checkpoints
         self._takeover = Takeover(site, controller, link)
-        self._first_time = self._time = 0.0
+        self._first_time = self._time = self._epoch = 0.0
         self._number = 0  # of the scan, counted anew for each controller so that replay follows
         self._scanned = asyncio.Event()
         self._readings: dict[str, Reading] = {}
@@ -176,6 +176,7 @@ class Scanner:
         if self.timing.scans == 0:
             self._begin(tick)
         self._time = self._first_time + tick.elapsed
+        self._epoch = round(tick.clock - self._time, 3)
         if step := tick.clock_step:
             self.journal.add(Event("system", "clock", phrase("The clock was set"), new=step))
         self._give_way()
@@ -193,6 +194,8 @@ class Scanner:
     def _run(
         self, controller: RecordedController, held: Mapping[str, float | None]
     ) -> tuple[Outputs, list[Call]]:
+        if any(timer.at for timer in controller.site.timers.values()):
+            controller.call("set_epoch", epoch=self._epoch)
         if self.shadow:
             controller.call("track", outputs=self.link.read_back())
         else:

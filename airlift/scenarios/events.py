@@ -10,6 +10,7 @@ from controller.records.events import Event
 from controller.records.signals import SETPOINTS
 from controller.site.automation.scales import measurable
 from controller.site.problems import suggest
+from controller.site.stations import timer_settings
 from controller.site.units import parse_quantity
 from model.errors import AirliftError
 from model.simulation.base import Simulation
@@ -17,7 +18,8 @@ from model.simulation.upsets.kinds import Held
 
 COMMANDS = (
     *MODE_COMMANDS,
-    *("set", "manual", "auto", "optimiser", "bypass", "end_bypass", "machine", "acknowledge"),
+    *("set", "manual", "auto", "optimiser", "bypass", "end_bypass", "acknowledge"),
+    *("machine", "run_timer"),
 )
 _ARGUMENTS = {"name", "value", "enabled", "duration", "reason", "state"}
 _STATES = {"on": 1.0, "off": 0.0, True: 1.0, False: 0.0}
@@ -30,7 +32,11 @@ def check(event: ScenarioEvent, site: Site, plant: Simulation) -> None:
         _held(event, site, plant)
         return
     if event.command == "set":
-        kind, name, known = "setpoint", event.name or "", [*SETPOINTS, *site.loops]
+        kind, name, known = "setpoint", event.name or "", [*SETPOINTS, *site.loops, *_times(site)]
+    elif event.command == "machine":
+        kind, name, known = "machine", event.name or "", list(site.machines)
+    elif event.command == "run_timer":
+        kind, name, known = "timer", event.name or "", list(site.timers)
     elif event.command in ("manual", "auto"):
         kind, name, known = "output", event.name or "", list(site.outputs)
     elif event.command in ("bypass", "end_bypass"):
@@ -64,7 +70,15 @@ def happen(
         command(event.command, **arguments)
     except CommandRefused as refusal:
         return Event("refusal", event.command, str(refusal))
-    return Event("command", event.command, event.name or "", new=arguments.get("value"))
+    return Event(
+        "command", event.command, event.name or "", new=arguments.get("value", event.state)
+    )
+
+
+def _times(site: Site) -> dict[str, str]:
+    """The unit of each of the timers' setpoints."""
+    timers = site.timers.items()
+    return {one.name: one.unit for name, timer in timers for one in timer_settings(name, timer)}
 
 
 def _held(event: ScenarioEvent, site: Site, plant: Simulation) -> Held:
@@ -95,7 +109,8 @@ def _arguments(event: ScenarioEvent, site: Site) -> dict[str, Any]:
         if loop := site.loops.get(setpoint or ""):
             value = measurable(site.signals, estimated=True)[loop.measured].value(event.value)
         else:
-            unit = SETPOINTS[setpoint].unit if setpoint in SETPOINTS else ""
+            unit = _times(site).get(setpoint or "", "")
+            unit = SETPOINTS[setpoint].unit if setpoint in SETPOINTS else unit
             value = parse_quantity(event.value, unit)
     except ValueError as error:
         raise AirliftError(f"The value for {event.name} is unusable: {error}") from None

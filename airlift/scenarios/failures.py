@@ -16,6 +16,7 @@ from typing import NamedTuple
 from airlift.simulated import simulated_plant
 from controller import CommandRefused, Controller, Site
 from controller.pumping.curve import PumpCurves
+from controller.site.stations.amounts import stages_of
 from controller.site.wiring import is_heartbeat
 from controller.solids.ratings import rate
 from drivers.plc.logic import PlcLogic
@@ -27,8 +28,23 @@ from model.simulation.upsets import kinds
 DRIFT = 0.6  # of the reading, or of a sump's span, by the end of the run
 LOOK_EVERY = 5  # scans between two looks at the true state
 # Worst first.
-OUTCOMES = ("plug", "overpressure", "overfill", "spill", "dry", "still on", "stopped", "none")
-HARM = OUTCOMES[:6]
+OUTCOMES = (
+    "plug",
+    "overpressure",
+    "overfill",
+    "spill",
+    "dry",
+    "no air",
+    "still on",
+    "stopped",
+    "none",
+)
+HARM = OUTCOMES[:7]
+STARVED = 120.0  # s for which a header may be far below its pressure
+_OF_SIGNALS, _OF_OUTPUTS = (
+    ("dead", "frozen", "stuck", "on", "off"),
+    ("seized", "stopped", "tripped"),
+)
 # What would show a failure that nothing names, by the failed signal or output.
 _SHOWN_BY = {
     "sump_level": ("air_pressure",),
@@ -80,16 +96,22 @@ class Result:
 def failures_of(site: Site) -> list[Failure]:
     """Of what the site file maps and the simulated plant has."""
     plant = simulated_plant(site)
+
+    def offered(name: str, every: Sequence[str]) -> list[str]:
+        return [kind for kind in every if f"{kind}:{name}" in plant.upsets]
+
     found = []
     for name in (name for name in site.signals if name in plant.signals):
         drifts = () if site.signals[name].data_type == "bool" else ("drifts up", "drifts down")
-        found += [Failure(name, kind) for kind in ("dead", "frozen", "stuck", *drifts)]
+        found += [Failure(name, kind) for kind in (*offered(name, _OF_SIGNALS), *drifts)]
     outputs = (name for name in site.outputs if name in plant.outputs)
-    return found + [Failure(name, kind) for name in outputs for kind in ("seized", "stopped")]
+    return found + [Failure(name, kind) for name in outputs for kind in offered(name, _OF_OUTPUTS)]
 
 
 def times_of(site: Site) -> Times:
     """Long enough for the pipe to fill, or for a sump to overflow twice."""
+    if site.is_station:
+        return Times(1800.0, 4 * 3600.0, 120.0)
     if site.lift is None:
         return Times(3600.0, 7200.0, 3600.0)
     if site.is_fed:
@@ -125,6 +147,8 @@ class _Trial:
     def run(self, failure: Failure) -> Result:
         result, began = Result(*failure), self._scans
         self._plant.inject(self._upset(failure))
+        machines = (name for name, one in self._site.machines.items() if one.output == failure.name)
+        names = failure.name, *machines
         overflow, seen = self._plant.truth().get("total_overflow", 0.0), {"none"}
         stop_at = round(self._times.running / self._period)
         for count in range(stop_at + round(self._times.stopping / self._period)):
@@ -137,16 +161,20 @@ class _Trial:
             for alarm in self._scan():
                 if result.first_alarm is None:
                     result.first_alarm, result.first_alarm_after = alarm, elapsed
-                if result.named_by is None and failure.name in alarm:
+                if result.named_by is None and any(name in alarm for name in names):
                     result.named_by, result.named_after = alarm, elapsed
             if count % LOOK_EVERY == 0 and (harm := set(self._harm(overflow)) - seen):
                 seen |= harm
                 result.harm_after = elapsed if result.harm_after is None else result.harm_after
-            if "plug" in seen or (count > stop_at and self._mode == "stopped"):
+            # A station's machines run down after it has stopped.
+            has_ended = count > stop_at and self._mode == "stopped" and not self._site.is_station
+            if "plug" in seen or has_ended:
                 result.mode = result.mode if count >= stop_at else self._mode
                 break
         truth = self._plant.truth()
-        if self._mode == "stopped" and truth.get(self._site.main_output, 0.0) > 0.1:
+        if self._mode == "stopped" and any(
+            truth.get(name, 0.0) > 0.1 for name in self._site.drives
+        ):
             seen.add("still on")
             result.harm_after = elapsed if result.harm_after is None else result.harm_after
         result.outcome = min(seen, key=OUTCOMES.index)
@@ -177,11 +205,19 @@ class _Trial:
         if name == "sump_level" and intake:
             level = self._plant.truth()[name]
             share *= ((intake.max_level or level) - intake.min_level) / level
+        for group in self._site.groups.values():
+            if group.measured == name and group.start_at:
+                stages = stages_of(self._site, group)
+                share *= 2 * stages.span / max(map(abs, (*stages.starts, *stages.stops)))
         per_hour = share * 3600 / self._times.running
         return kinds.Drifting(name, per_hour if kind == "drifts up" else -per_hour)
 
     def _harm(self, overflow: float) -> Iterator[str]:
         truth, lift = self._plant.truth(), self._site.lift
+        if truth.get("total_spilt_water"):
+            yield "spill"
+        if truth.get("starved_for", 0.0) > STARVED and self._mode != "stopped":
+            yield "no air"
         if lift is None:
             return
         if lift.is_fed and truth["peak_concentration"] > PLUG:
@@ -199,6 +235,8 @@ class _Trial:
 
 
 def _would_show(site: Site, name: str) -> str:
+    if any(machine.output == name for machine in site.machines.values()):
+        return "a signal in its `running`"
     lacking = (signal for signal in _SHOWN_BY.get(name, ()) if signal not in site.signals)
     return next(lacking, f"{name}_position" if name in site.outputs else f"a second {name}")
 

@@ -20,7 +20,7 @@ class Named(NamedTuple):
 
 def usual_duration(site: Site) -> float:
     """Solids take hours to show what a change has done; water takes minutes."""
-    return 36000.0 if site.feeder else 14400.0 if site.process else 3600.0
+    return 36000.0 if site.feeder else 3600.0 if site.lift else 14400.0
 
 
 def named_scenarios(site: Site) -> dict[str, Named]:

@@ -70,6 +70,13 @@ def _figures(summary: Summary, run: Run) -> Iterator[tuple[str, str]]:
     for name, accuracy in summary.accuracy.items():
         covered = f"its 90 % interval covers {100 * accuracy.covered:.0f} %"
         yield f"Estimate of {name}", f"{100 * accuracy.error:.1f} % RMS; {covered}"
+    if (spilt := run.peaks.get("total_spilt_water")) is not None:
+        yield "Spilt", f"{spilt:.1f} m³" if spilt else "nothing"
+    for name, machine in run.last.get("machines", {}).items():
+        yield (
+            f"Machine {name}",
+            f"ran {machine['run_time'] / 3600:.2f} h; starts: {machine['starts']}",
+        )
     for name, signal in run.own.items():
         if (last := run.samples[-1][f"signals.{name}"]) is not None:
             yield f"{signal.label} at the end", f"{last:.4g} {signal.unit}"
@@ -88,6 +95,8 @@ def _in_words(event: Event) -> tuple[str, str]:
     if event.kind == "alarm":
         _, _, about = event.subject.partition(":")
         return f"alarm {event.new}", f"{event.text}: {about}" if about else event.text
+    if event.kind == "machine":
+        return str(event.new), f"{event.subject}: {event.text}"
     if event.subject in ("mode", "upset"):
         return event.subject, str(event.new or event.text)
     words = (event.subject, event.text, event.new)

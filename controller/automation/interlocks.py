@@ -41,7 +41,7 @@ class Interlocks(Part):
             return when.hold(scan) is not False or not until.hold(scan)
 
         without_trip = _FORCED if declared.force else _ONLY_AN_ALARM
-        signal = declared.when[0].signal
+        signal, *others = dict.fromkeys(one.signal for one in tables.comparisons(declared.when))
         alarm = Definition(
             f"interlock:{name}",
             declared.priority or ("high" if declared.trip else "medium"),
@@ -51,6 +51,7 @@ class Interlocks(Part):
             declared.advice or _USUAL_ADVICE,
             signal if signal in self._site.signals else None,
             shelvable=declared.trip is None,
+            reads=tuple(name for name in others if name in self._site.signals),
         )
         return Rule(
             alarm.with_limits(*when.limits()),
@@ -62,13 +63,15 @@ class Interlocks(Part):
             forces=declared.force,
             mode_bound=not declared.alarm or self._needs_a_running_plant(declared),
             silent=not declared.alarm,
+            is_bypassed=when.is_bypassed,
         )
 
     def _needs_a_running_plant(self, declared: tables.Interlock) -> bool:
         """Whether it might never clear at rest, so that the plant could not be started again."""
-        names = [one.signal for one in (*declared.when, *declared.until)]
+        names = [one.signal for one in tables.comparisons((*declared.when, *declared.until))]
         if any(name not in self._site.signals and name not in self._site.outputs for name in names):
             return True  # it reads an estimate
-        low = {one.signal for one in declared.when if one.below is not None or one.state == "off"}
+        when = tables.comparisons(declared.when)
+        low = {one.signal for one in when if one.below is not None or one.state == "off"}
         low -= _KEPT_AT_REST
         return bool(low & SIGNALS.keys() if declared.until else low or declared.modes)

@@ -13,6 +13,7 @@ from controller.records.phrases import phrase
 from controller.records.scan import Outputs, ScanState
 from controller.records.snapshot import Snapshot
 from controller.safety.protection import BLIND_DELAY, Rule
+from controller.safety.safe_state import kept_on
 from controller.site import Site
 from controller.site.automation import tables
 from controller.site.automation.amounts import levels_of, width_of
@@ -25,7 +26,7 @@ REMEMBERED = 60.0  # s of a bad signal after which the loop still returns to whe
 
 class DeclaredLoop(Part):
     def __init__(self, site: Site, name: str, safe: Outputs, idle: Outputs) -> None:
-        """`safe` and `idle` are the outputs' places in a trip, and without air."""
+        """`safe` and `idle` are the outputs' places in a trip, and at rest."""
         self._site, self._name = site, name
         self._loop = loop = site.loops[name]
         scales = measurable(site.signals, estimated=True)
@@ -43,6 +44,7 @@ class DeclaredLoop(Part):
         self._left_at: float | None = None  # the output when the signal went bad
         self._blind_for, self._ride_through = 0.0, RIDE_THROUGH * site.control.scan_period
         self._idle = idle.get(loop.output)
+        self._stays_on = loop.output in kept_on(site) or site.safe_state.get(loop.output) == "hold"
         self._hysteresis = band if loop.kind == "on-off" else 0.0
         self._safe = safe.get(loop.output)
         self._signal = loop.measured if loop.measured in site.signals else None
@@ -112,7 +114,10 @@ class DeclaredLoop(Part):
         applied = scan.applied[loop.output]
         if not self._active(scan):
             self._rest()
-            if (place := self._idle if self._safe is None else self._safe) is not None:
+            place = self._safe if scan.tripped and self._safe is not None else self._idle
+            if self._stays_on and scan.mode in ("starting", "safe"):
+                place = self._safe if scan.tripped else None
+            if place is not None:
                 outputs[loop.output] = place
             return
         if value is None:

@@ -43,10 +43,12 @@ def _reworded(text: str) -> str:
 class DeclaredProcess(Part):
     def __init__(self, site: Site) -> None:
         self._needed = names_read(site) & site.signals.keys()
+        self._is_station = site.is_station
         self._modulating = [loop for loop in site.loops.values() if loop.kind == "pid"]
 
     def steps(self, sequence: SequenceName) -> Iterable[Step]:
-        if sequence == "start":
+        # One dead instrument must not keep a whole station from pumping.
+        if sequence == "start" and not self._is_station:
             yield common.check_instruments(
                 phrase("The signals that the loops, interlocks and steps read"),
                 lambda scan: self._needed <= scan.values.keys(),

@@ -10,7 +10,7 @@ from controller.part import Part
 from controller.records.phrases import phrase
 from controller.records.scan import Outputs, ScanState
 from controller.regulation.filters import towards
-from controller.safety.safe_state import at_rest, safe_values, with_air
+from controller.safety.safe_state import at_rest, resting, safe_values
 from controller.site import Site
 from controller.site.automation import tables
 from controller.site.driven import driven_outputs
@@ -42,9 +42,12 @@ class DeclaredSteps(Part):
 
     def __init__(self, site: Site) -> None:
         self._site, self._safe = site, safe_values(site)
-        self._resting = self._safe | with_air(site)
+        self._resting = resting(site)
         looped = {*driven_outputs(site.lift), *(loop.output for loop in site.loops.values())}
+        looped.update(machine.output for machine in site.machines.values())
+        looped.update(output for timer in site.timers.values() for output in timer.outputs)
         self._placed = {name: rest for name, rest in at_rest(site).items() if name not in looped}
+        self._was_tripped = False
         self._declared = {f"site:{step.label}": step for step in site.steps}
         self._targets: dict[str, Outputs] = {}  # what each step and those before it have set
         so_far = {s: {"air_valve": 0.0} if place.airless else {} for s, place in _PLACES.items()}
@@ -67,8 +70,12 @@ class DeclaredSteps(Part):
         if scan.tripped or scan.mode == "stopped":
             places = self._resting if scan.mode == "stopped" else self._safe
             self._placed = {name: places.get(name, scan.applied[name]) for name in self._placed}
+            self._was_tripped = scan.tripped
         elif scan.tracking:
             self.restore({}, scan)
+        elif self._was_tripped:
+            self._was_tripped, rests = False, self._site.rest_state
+            self._placed |= {name: rests[name] for name in rests if name in self._placed}
         outputs.update(self._placed)
         if scan.step in self._declared and not scan.tripped:
             declared = self._declared[scan.step]

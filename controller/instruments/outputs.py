@@ -70,6 +70,7 @@ class Feedback(NamedTuple):
     signal: str
     kind: Literal["position", "speed", "runs", "air", "slurry", "solids"]
     read: Callable[[ScanState], float | None]  # as a share of what full travel gives
+    has_alarms: bool = True  # False where the part that gives it raises its own
 
 
 def feedback_of(site: Site) -> Iterator[Feedback]:
@@ -105,7 +106,7 @@ class _Witness(Response):
     """Sets one instrument against one output's command."""
 
     def __init__(self, feedback: Feedback, response: float) -> None:
-        output, signal, self._name, self._read = feedback
+        output, signal, self._name, self._read, self.has_alarms = feedback
         self.signal, self._kind = signal, _KINDS[feedback.kind]
         self.is_graded = self._name in ("position", "speed", "air")
         self._is_a_flow = self._name in ("air", "slurry")
@@ -192,7 +193,8 @@ class OutputRecords:
     def checks(self) -> Iterator[Check]:
         for witnesses in self._witnesses.values():
             for witness in witnesses:
-                yield from (witness, witness.not_stopped)
+                if witness.has_alarms:
+                    yield from (witness, witness.not_stopped)
 
     def update(self, scan: ScanState, commanded: Mapping[str, float]) -> None:
         """Call it once the readings are known, with what was last asked of each output."""

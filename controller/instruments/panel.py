@@ -27,7 +27,7 @@ class Instruments:
         self, scan: ScanState, readings: Mapping[str, Reading | float | None], silent: Set[str]
     ) -> dict[str, float]:
         """The usable readings. Those of the `silent` devices have one alarm between them."""
-        at_rest = not scan.applied[scan.main_output] or scan.step == "charge"
+        at_rest = not any(scan.applied[name] for name in scan.drives) or scan.step == "charge"
         frozen = []
         for name, check in self._checks.items():
             check.update(readings.get(name), scan.dt, at_rest)

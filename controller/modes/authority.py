@@ -5,7 +5,6 @@ has stopped the feeder or the air, only an operator starts production again.
 """
 
 from collections.abc import Iterator
-from functools import partial
 
 from controller.alarms import Definition
 from controller.modes import alarms, takeover
@@ -19,7 +18,7 @@ from controller.modes.takeover import SHUT, Absence, Found, found_in
 from controller.records.phrases import phrase
 from controller.records.scan import Outputs, ScanState
 from controller.records.signals import FEEDS
-from controller.safety.safe_state import safe_values
+from controller.safety.safe_state import safe_outputs, safe_values
 from controller.site import Site
 from controller.site.wiring import is_heartbeat
 
@@ -37,7 +36,7 @@ BY_THE_PANEL = phrase("The plant follows its panel")
 
 
 class ControlAuthority:
-    """Writes the scan state's `tracking`, `waiting`, `manual` and `unseen`."""
+    """Writes the scan state's `tracking`, `waiting`, `manual`, `unreachable` and `unseen`."""
 
     def __init__(
         self,
@@ -52,9 +51,12 @@ class ControlAuthority:
         self._supervisor, self._monitor, self._panel = supervisor, monitor, panel
         self._safe, self.longest_absence = safe_values(site), takeover.longest_absence(site)
         self._main = site.main_output
-        self._found_in = partial(found_in, main_output=self._main)
+        # A station may run with all of these off, so only memory tells its rest from its stop.
+        self._is_station = site.is_station
+        self._mains = (site.drives or tuple(scan.applied)) if site.is_station else (self._main,)
         self.feed = next((name for name in FEEDS if name in scan.applied), None)
         self._has_feeder, self._drive = self.feed is not None, self.feed or self._main
+        self._drives = (self.feed,) if self.feed else self._mains
         self._may_resume = site.control.resume_after_restart and not site.is_fed
         self._has_watchdog = any(map(is_heartbeat, site.outputs))
         self.absence: Absence | None = None  # until the plant has been seen again
@@ -95,7 +97,7 @@ class ControlAuthority:
         self.absence = absence = Absence(tuple(map(self._found_in, left)), broken=broken)
         self._scan.waiting = False
         self._followed, self._had_air, self._is_new = set(), False, True
-        if {self._main, self._drive} <= found.keys():
+        if {*self._mains, *self._drives} <= found.keys():
             self._compare_with_memory(absence)
 
     def commanded_afresh(self) -> None:
@@ -119,11 +121,12 @@ class ControlAuthority:
         self._panel.read_switch(scan)
         scan.tracking = self._panel.local
         overrides = monitor.update()
-        self._followed = {each.output for each in overrides} | monitor.unreachable()
+        scan.unreachable = frozenset(monitor.unreachable())
+        self._followed = {each.output for each in overrides} | scan.unreachable
         for each in overrides:
             if each.output in self._machine.manual:
                 self._machine.manual[each.output] = each.now
-        is_cut_off = self._may_resume and monitor.unread_for(self._main) > self.longest_absence
+        is_cut_off = self._may_resume and self._unread_for(self._mains) > self.longest_absence
         has_paused, self._is_new = pause > self.longest_absence and not self._is_new, False
         if self.absence is None and (has_paused or is_cut_off):
             before = {each.output: each.before for each in overrides}
@@ -164,6 +167,13 @@ class ControlAuthority:
         followed = scan.applied if self._panel.local or scan.waiting else self._followed
         scan.manual = self._machine.manual | {name: scan.applied[name] for name in followed}
 
+    def _found_in(self, outputs: Outputs) -> Found:
+        return found_in(outputs, (name for name in self._mains if name in outputs))
+
+    def _unread_for(self, outputs: tuple[str, ...]) -> float:
+        """Seconds for which all of them have been out of reach."""
+        return min(map(self._monitor.unread_for, outputs))
+
     def _rejoin(self, absence: Absence, pause: float, overrides: list[Override]) -> None:
         scan, monitor, machine = self._scan, self._monitor, self._machine
         if absence.seconds is None:
@@ -173,15 +183,15 @@ class ControlAuthority:
         monitor.adopt(moved)  # they were not the controller's to command meanwhile
         absence.broken |= any(map(self._is_forced_safe, overrides))
         is_late = absence.waited > self.longest_absence
-        if monitor.unread_for(self._main) or (monitor.unread_for(self._drive) and not is_late):
+        if self._unread_for(self._mains) or (self._unread_for(self._drives) and not is_late):
             absence.waited += max(scan.dt, 1e-9)
         else:
             self.absence = None
-        if monitor.unread_for(self._main) or (scan.mode == "emergency" and absence.is_pause):
+        if self._unread_for(self._mains) or (scan.mode == "emergency" and absence.is_pause):
             return
         is_fresh = not absence.is_longer_than(self.longest_absence)
         if not is_fresh and self.absence is None and self._is_stopped_after_all(absence):
-            monitor.adopt({self._drive: 0.0})
+            monitor.adopt(self._after_the_watchdog())
         was_pumping = scan.mode in AUTOMATIC and not scan.tripped
         self._compare_with_memory(absence)
         found = self._found_in(scan.applied)
@@ -200,8 +210,14 @@ class ControlAuthority:
         meter = takeover.metered(self._site, scan).get(self._drive)
         if meter is None:
             is_unproved = self._has_watchdog and not monitor.has_read_back and absence.is_pause
-            return bool(monitor.unread_for(self._drive)) or is_unproved
+            return bool(self._unread_for(self._drives)) or is_unproved
         return not meter and scan.applied[self._drive] > takeover.CLEARLY_ON
+
+    def _after_the_watchdog(self) -> Outputs:
+        if self._site.lift:
+            return {self._drive: 0.0}
+        safe = safe_outputs(self._site, self._scan.applied)
+        return {name: safe[name] for name in self._drives}
 
     def _compare_with_memory(self, absence: Absence) -> None:
         scan, found = self._scan, self._found_in(self._scan.applied)
@@ -214,14 +230,18 @@ class ControlAuthority:
         """Whether the remembered mode is one that this plant could have stayed in for any time."""
         mode = self._scan.mode
         if found == "found_producing":
-            return mode == "running"
+            by_hand = mode == "stopped" and self._is_station
+            return mode == "running" or by_hand or (mode == "safe" and self._scan.stays_on)
         if found == "found_circulating":
             return mode in ("flushing", "stopping", "safe") and self._has_feeder
-        return mode in ("stopped", "emergency") or (mode == "safe" and self._main in self._safe)
+        may_be_off = self._is_station or self._main in self._safe
+        return mode in ("stopped", "emergency") or (mode == "safe" and may_be_off)
 
     def _take_as_found(self, found: Found) -> None:
         scan = self._scan
         if found == "found_at_rest" and (scan.mode == "stopped" or self._lasts(found)):
+            return
+        if found == "found_producing" and scan.mode == "safe" and scan.stays_on:
             return
         if found != "found_at_rest":
             # Someone has brought the air back. Only the safe state of a solids lift allows that.
@@ -230,6 +250,8 @@ class ControlAuthority:
         self._machine.interrupt(found, AS_FOUND)
 
     def _differs(self, found: Found) -> bool:
+        if self._is_station and found == "found_at_rest":
+            return False
         modes = {"found_at_rest": "stopped", "found_circulating": "standby"}
         return self._scan.mode != modes.get(found, "running")
 
@@ -240,6 +262,8 @@ class ControlAuthority:
             self._monitor.adopt({self._drive: 0.0})
         self._monitor.adopt(scan.in_force, scan.positions)
         found = self._found_in(scan.applied)
+        if self._is_station:
+            return  # a machine that is tried at the panel neither starts nor stops the station
         if scan.tripped:
             if scan.mode == "stopped" and found != "found_at_rest":
                 self._machine.interrupt(found, BY_THE_PANEL)

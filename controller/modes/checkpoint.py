@@ -60,6 +60,7 @@ class Checkpoint(BaseModel):
     verdicts: dict[str, Any] = {}
     signals: dict[str, Any] = {}  # what each signal's own check has learned and found
     bypasses: dict[str, Any] = {}
+    held_off: list[str] = []  # the outputs of machines in Off
     units: dict[str, str] = {}  # of the setpoints that are not in SI
     filters: Any = None  # judged by `SavedFilters`, since their loss is worth no alarm
     built_from: dict[str, str] = {}  # by key of `parts`: a hash of the site file's tables
@@ -88,9 +89,13 @@ def read_checkpoint(data: object, main_output: str) -> tuple[Checkpoint, list[st
     except ValidationError as error:
         lost |= {str(problem["loc"][0]) for problem in error.errors()}
         saved = Checkpoint.model_validate({k: v for k, v in data.items() if k not in lost})
-    if saved.in_force is not None and main_output not in saved.in_force:
+
+    def is_whole(outputs: Outputs) -> bool:
+        return main_output in outputs if main_output else bool(outputs)
+
+    if saved.in_force is not None and not is_whole(saved.in_force):
         saved.in_force, lost = None, lost | {"in_force"}
-    if main_output not in saved.outputs:
+    if not is_whole(saved.outputs):
         saved.outputs, lost = saved.in_force or {}, lost | {"outputs"}
     if "mode" in lost and (saved.trip or "trip" in lost):
         saved.mode = "safe" if saved.outputs.get(main_output) else "emergency"

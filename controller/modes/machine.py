@@ -12,6 +12,7 @@ from controller.records.scan import Outputs, ScanState
 from controller.records.snapshot import Mode, Outcome, SequenceView
 
 _BY_OPERATOR = ("start", "stop", "flush")
+_KEEP_HAND = ("start", "done", "found_producing")
 
 
 class ModeMachine:
@@ -53,6 +54,8 @@ class ModeMachine:
         for name in self.manual:
             text = phrase("Returned to automatic by the change of mode")
             self._journal(Event("system", name, text, old="manual", new="auto"))
+        for output in sorted(scan.in_hand) if trigger not in _KEEP_HAND else ():
+            scan.leave_hand(output)
         self._enter(mode)
         self._announce_step()
 
@@ -91,7 +94,8 @@ class ModeMachine:
 
     def ready_to_start(self) -> bool:
         """Whether the start's first step, the check of the instruments, would pass."""
-        return self._sequences["start"][0].done(self._scan)
+        first = self._sequences["start"][:1]
+        return all(step.done(self._scan) for step in first if step.name == "check")
 
     def advance(self) -> bool:
         """Move on if the step is done. False if it has timed out."""
@@ -148,7 +152,7 @@ class ModeMachine:
             step for name in self._route(mode, at_step) for step in self._sequences[name]
         ]
         names = [step.name for step in self._steps]
-        if at_step not in names and scan.applied[scan.main_output]:
+        if at_step not in names and scan.applied.get(scan.main_output):
             at_step = "restore_air"  # the steps before it would take the air off
         self._begin(names.index(at_step) if at_step in names else 0)
 

@@ -11,7 +11,7 @@ from controller.records.refusal import CommandRefused
 from controller.records.scan import Outputs, ScanState
 from controller.records.snapshot import TripView
 from controller.safety.protection import Protection, Response, Rule
-from controller.safety.safe_state import safe_outputs, safe_values, with_air
+from controller.safety.safe_state import kept_off, kept_on, left_behind, safe_values, with_air
 from controller.site import Site
 
 # Air comes back after a cut, to flush the pipe. If it has to be cut this often, it stays off.
@@ -40,6 +40,7 @@ class Supervisor:
         self._safe, self._scan, self._machine = safe_values(site), scan, machine
         self._protection, self._journal = protection, journal
         self._site, self._with_air = site, with_air(site)
+        self._kept_on = kept_on(site)
         self.trip: TripView | None = None
         self.air_cuts = 0
 
@@ -52,6 +53,7 @@ class Supervisor:
             raise refusal
         if command == "reset":
             self._unlatch()
+            self._scan.faulted.clear()
         self._machine.fire(command)
 
     def emergency_stop(self) -> None:
@@ -82,24 +84,32 @@ class Supervisor:
         if protection.fired:
             self.air_cuts += protection.first("cut_air") is not None and not was_cut
             self._respond()
-            outputs.update(protection.forced())
-        if scan.tripped and scan.main_output in self._safe:
+        scan.forced = protection.forced() if protection.fired else {}
+        outputs.update(scan.forced)
+        if scan.tripped and (scan.main_output in self._safe or self._site.lift is None):
             self._machine.air_is_off()
         return self.enforce(outputs)
 
     def enforce(self, outputs: Outputs) -> Outputs:
         """What a trip does to the outputs, whoever else has asked for what."""
-        if self._scan.tripped:
+        scan = self._scan
+        if scan.tripped:
             outputs.update(self._safe)
-        if self._scan.mode == "emergency" or self._protection.first("cut_air"):
-            outputs[self._scan.main_output] = 0.0
-        if self._scan.mode == "emergency":
-            outputs.update(self._with_air)
-        return outputs
+        if scan.tripped and scan.mode != "safe":  # a trip starts nothing that was stopped
+            outputs.update(dict.fromkeys(self._kept_on, 0.0))
+        if self._protection.first("cut_air"):
+            outputs[scan.main_output] = 0.0
+        if scan.mode == "emergency":
+            outputs.update(self._with_air | dict.fromkeys(scan.drives, 0.0))
+        if scan.tracking or scan.waiting:  # the valves may be anywhere
+            return outputs | dict.fromkeys(scan.held_off, 0.0)
+        return kept_off(self._site, outputs, scan.held_off)
 
     def parting(self, outputs: Outputs) -> Outputs:
         """What to leave the plant with when the controller ends."""
-        return safe_outputs(self._site, outputs)
+        scan = self._scan
+        left = left_behind(self._site, scan.mode, scan.tripped, scan.held_off)
+        return kept_off(self._site, outputs | left, ())
 
     def restore(self, trip: tuple[str, str, float] | None, fired: Iterable[str], cuts: int) -> None:
         self.trip = TripView(cause=trip[0], title=trip[1], time=trip[2]) if trip else None
@@ -115,7 +125,7 @@ class Supervisor:
     def _refusal(self, command: Trigger) -> CommandRefused | None:
         scan, protection, mode = self._scan, self._protection, f"It is {self._scan.mode}."
         if command == "reset":
-            if self.trip is None:
+            if self.trip is None and not scan.faulted:
                 return CommandRefused(phrase("There is no trip to reset."), mode)
             return _still_there(protection.first(*_TRIPS))
         if command == "flush" and not self._machine.can_stand_by:

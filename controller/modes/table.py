@@ -21,7 +21,8 @@ Trigger = Literal[
     "found_circulating",
     "found_producing",
 ]
-Flag = Literal["loaded", "tripped", "circulating", "interrupted", "tracking"]  # of the scan state
+# Fields of the scan state.
+Flag = Literal["loaded", "tripped", "circulating", "interrupted", "tracking", "stays_on"]
 
 
 class Transition(NamedTuple):
@@ -43,6 +44,7 @@ TRANSITIONS = (
     Transition("flush", ("running", "standby", "recovering"), "flushing"),
     Transition("flush", ("stopped",), "safe", ("loaded", "tripped")),
     Transition("flush", ("stopped",), "flushing", ("loaded",)),
+    Transition("reset", ("safe",), "starting", ("stays_on",)),
     Transition("reset", ("safe",), "flushing", ("circulating",)),
     Transition("reset", ("safe",), "flushing", ("loaded",)),
     Transition("reset", ("safe",), "stopping"),

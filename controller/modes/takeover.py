@@ -1,7 +1,7 @@
 """Reading a mode from the outputs, and judging whether a remembered mode still counts."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -52,8 +52,8 @@ def known_outputs(outputs: Outputs, offered: Mapping[str, float | None]) -> Outp
     }
 
 
-def found_in(outputs: Mapping[str, float], main_output: str) -> Found:
-    if outputs[main_output] <= SHUT:
+def found_in(outputs: Mapping[str, float], drives: Iterable[str]) -> Found:
+    if all(outputs[name] <= SHUT for name in drives):
         return "found_at_rest"
     feeds = (outputs[name] for name in FEEDS if name in outputs)
     delivering = next(feeds, 1 - outputs.get("dump_valve", 0.0))

@@ -3,7 +3,17 @@
 from typing import Literal, NamedTuple
 
 EventKind = Literal[
-    "command", "refusal", "mode", "step", "trip", "alarm", "login", "system", "note", "callout"
+    "command",
+    "refusal",
+    "mode",
+    "step",
+    "trip",
+    "alarm",
+    "login",
+    "system",
+    "note",
+    "callout",
+    "machine",
 ]
 
 

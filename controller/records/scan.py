@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from controller.records.events import Event
+from controller.records.phrases import phrase
 from controller.records.snapshot import Mode, OutputView
 
 Outputs = dict[str, float]
@@ -9,8 +11,11 @@ Outputs = dict[str, float]
 
 @dataclass(slots=True)
 class ScanState:
-    main_output: str = "air_valve"  # on while the plant runs; a site with no lift names its own
+    main_output: str = "air_valve"  # on while the plant runs; a station has none, and gives ""
+    drives: tuple[str, ...] = ("air_valve",)  # that, and the outputs of the declared machines
+    stays_on: bool = False  # the site file keeps one of those on in a trip
     time: float = 0.0
+    epoch: float = 0.0  # the Unix time at which `time` was 0
     dt: float = 0.0  # since the last scan
     mode: Mode = "stopped"
     step: str | None = None  # name of the sequence step under way
@@ -26,6 +31,7 @@ class ScanState:
     unseen: bool = False  # others may have run the plant since the last scan
     away: float = 0.0  # seconds before this scan that `dt` leaves out
     halted: frozenset[str] = frozenset()  # outputs whose PLC is in STOP
+    unreachable: frozenset[str] = frozenset()  # outputs whose device does not answer
     stroking: str | None = None  # the output that a loop check moves
     separator_open: bool = False  # it is vented and draining, so its loops stand idle
 
@@ -47,6 +53,12 @@ class ScanState:
     records: dict[str, OutputView] = field(default_factory=dict)  # what confirms each output
     unstopped: set[str] = field(default_factory=set)  # outputs that run on against their command
     conditions: set[str] = field(default_factory=set)  # alarm ids; emptied at every scan
+    events: list[Event] = field(default_factory=list)  # for the journal; the same
+    forced: Outputs = field(default_factory=dict)  # by interlocks, as of the last scan
+    held_off: frozenset[str] = frozenset()  # outputs of machines in Off, which nothing overrules
+    in_hand: set[str] = field(default_factory=set)  # and of those in Hand
+    overruled: set[str] = field(default_factory=set)  # levels whose floats have taken over
+    faulted: set[str] = field(default_factory=set)  # machines; a reset empties it
 
     def is_seen_on(self, output: str) -> bool:
         """Whether an instrument shows that it runs or is open, whatever is commanded."""
@@ -54,6 +66,12 @@ class ScanState:
 
     def is_contradicted(self, output: str) -> bool:
         return output in self.records and self.records[output]["state"] == "contradicted"
+
+    def leave_hand(self, output: str) -> None:
+        if output in self.in_hand:
+            self.in_hand.remove(output)
+            text = phrase("Returned to automatic by the change of mode")
+            self.events.append(Event("system", output, text, old="hand", new="auto"))
 
     def has_lost(self, signal: str) -> bool:
         return signal not in self.values and signal not in self.bypassed

@@ -33,7 +33,17 @@ class Setter(TypedDict):
     """What sets an output now."""
 
     kind: Literal[
-        "loop", "bound", "step", "mode", "operator", "outside", "check", "interlock", "safe_state"
+        "loop",
+        "bound",
+        "step",
+        "mode",
+        "operator",
+        "outside",
+        "check",
+        "interlock",
+        "safe_state",
+        "machine",
+        "timer",
     ]
     id: str  # of the bound, the step, the mode or the alarm; otherwise empty
     text: str
@@ -125,6 +135,44 @@ class PlanView(TypedDict):
     capacity: CapacityView | None
 
 
+MachineState = Literal["hand", "off", "auto"]
+
+
+class MachineView(TypedDict):
+    state: MachineState
+    run_time: float
+    starts: int
+    commanded: bool
+    running: bool | None  # by its feedback; None if there is none
+    fault: str | None  # the id of the latched alarm
+    reason: str | None  # for its last start or stop
+    wait: float  # until its rest time and its starts an hour let it start
+    flow: float | None  # estimated, of a lift whose pipe is described
+
+
+class GroupView(TypedDict):
+    wanted: int
+    running: int
+    order: list[str]  # the duty machine comes first
+    by_floats: bool
+    start_at: list[float]  # these three: in the unit of the measured signal
+    stop_at: list[float]
+    hold_between: list[float] | None
+
+
+class TimerView(TypedDict):
+    step: int | None  # from 0, while it runs
+    left: float | None  # of the run, or else until the next, if a clock decides that
+    volume: float | None  # since the last run, if it goes by volume
+    setpoints: list[str]
+    can_run: bool
+
+
+class StationView(TypedDict):
+    flow: float | None  # estimated, of all the lifts whose pipes are described
+    volume: float  # since the first start
+
+
 class Forecast(TypedDict):
     """What `Controller.what_if(target)()` expects over the coming hours."""
 
@@ -157,6 +205,10 @@ class Snapshot(AlarmLists):
     optimiser: Literal["on", "off", "shed"] | None  # None: this plant has none
     bypasses: NotRequired[list[BypassView]]
     loop_check: NotRequired[StrokeView]
+    machines: NotRequired[dict[str, MachineView]]  # these three: where the site declares any
+    groups: NotRequired[dict[str, GroupView]]
+    timers: NotRequired[dict[str, TimerView]]
+    station: NotRequired[StationView]
     runback: NotRequired[bool]  # the feed is coming back from one
     assessment: NotRequired[Assessment]  # added last, from all the rest
 

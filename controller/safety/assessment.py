@@ -63,8 +63,14 @@ def confirm_mode(site: Site, snapshot: Snapshot) -> None:
         snapshot["mode_state"] = None
         return
     wanted = safe_values(site) if mode == "safe" else without_air(site, {})
+    wanted |= {} if snapshot["trip"] else site.rest_state
+    by_hand = (n for n, view in snapshot.get("machines", {}).items() if view["state"] == "hand")
+    for name in by_hand:
+        wanted.pop(site.machines[name].output, None)
     off = [name for name, value in wanted.items() if not value and name not in snapshot["manual"]]
-    leading = {site.main_output, *FEEDS}.intersection(off)
+    leading = {*site.drives, *FEEDS}.intersection(off)
+    if site.machines:  # a valve with no feedback of its own passes no air once its blower stands
+        leading -= {valve for name in site.groups for valve in site.served_by(name)}
     states = {name: records[name]["state"] for name in wanted if name not in snapshot["manual"]}
     state: Confirmation = "confirmed"
     if any(states[name] != "confirmed" for name in leading):

@@ -31,15 +31,22 @@ class Rule:
     # A stopped plant could never clear its condition, such as a low flow, so it ends with `modes`.
     mode_bound: bool = False
     silent: bool = False  # it acts in normal work, and so raises no alarm
+    # For a rule that can do without some of its alarm's signals. Otherwise any bypass ends it.
+    is_bypassed: Condition | None = None
 
     def test(self, scan: ScanState, fired: bool) -> bool | None:
-        if scan.bypassed and not scan.bypassed.isdisjoint((self.alarm.signal, *self.alarm.reads)):
+        if scan.bypassed and self._is_switched_off(scan):
             return False
         outlasts_modes = fired and not self.mode_bound and self.response != "recover"
         mode = "starting" if scan.stroking else scan.mode  # a stroke is protected as a start is
         if self.modes is not None and mode not in self.modes and not outlasts_modes:
             return False
         return (self.lingers if fired and self.lingers else self.holds)(scan)
+
+    def _is_switched_off(self, scan: ScanState) -> bool:
+        if self.is_bypassed:
+            return bool(self.is_bypassed(scan))
+        return not scan.bypassed.isdisjoint((self.alarm.signal, *self.alarm.reads))
 
 
 def above(signal: str, limit: float) -> Condition:

@@ -62,7 +62,7 @@ def needing_restart(old: Site, new: Site, changes: list[Change]) -> list[str]:
     ):
         fixed += ["liquid.density", "solids.density"]
     if old.scada and published(old).keys() != published(new).keys():
-        fixed.append("loops")  # the SCADA server's nodes are made at the start
+        fixed += ["loops", "machines", "timers"]  # the SCADA server's nodes are made at the start
     prefixes = tuple(f"{name}{mark}" for name in fixed for mark in ".[")
     return [
         key for key, *_ in changes if key in fixed or key.startswith(prefixes) or _is_wiring(key)

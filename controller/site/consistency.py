@@ -8,6 +8,7 @@ from controller.site.alarm_limits import limit_problems
 from controller.site.automation.checks import automation_problems
 from controller.site.diagram import diagram_problems
 from controller.site.problems import MOST_EXPLAINED, Problem
+from controller.site.stations.checks import station_problems
 from controller.site.wiring import cautions
 
 # A check's parameters name the tables that it needs; `site` is the whole. It runs whenever those
@@ -26,6 +27,7 @@ CHECKS: tuple[Callable[..., Iterable[Problem]], ...] = (
     *cautions.CHECKS,
     limit_problems,
     automation_problems,
+    station_problems,
     diagram_problems,
 )
 

@@ -8,7 +8,7 @@ from pydantic_core import PydanticKnownError
 
 from controller.site import equipment, parts
 from controller.site.automation.tables import AnyLoop, DeclaredStep, Interlock
-from controller.site.automation.values import SafeValue
+from controller.site.automation.values import Position, SafeValue
 from controller.site.callout import CalloutSection, PingSection
 from controller.site.deep_sea import AirPumpSection, CollectorSection
 from controller.site.diagram import DiagramItem
@@ -20,6 +20,7 @@ from controller.site.process import LIFT_NEEDS, ProcessSection
 from controller.site.scada import MqttSection, ScadaSection
 from controller.site.section import Section
 from controller.site.shifts import ShiftsSection
+from controller.site.stations import tables as stations
 from controller.site.wiring import Device, Output, Signal
 from model.errors import AirliftError
 from model.plant import Plant
@@ -36,6 +37,11 @@ class Site(Section):
     )
 
     process: ProcessSection | None = None
+    machines: dict[str, stations.Machine] = Field(default_factory=dict)
+    groups: dict[str, stations.Group] = Field(default_factory=dict)
+    timers: dict[str, stations.Timer] = Field(default_factory=dict)
+    pipes: dict[str, stations.LiftPipe] = Field(default_factory=dict)
+    simulation: dict[str, stations.SimulatedDuty] = Field(default_factory=dict)
     liquid: parts.LiquidSection = parts.LiquidSection()
     solids: parts.SolidsSection | None = None
     feeder: parts.FeederSection | None = None
@@ -76,6 +82,10 @@ class Site(Section):
     safe_state: dict[str, SafeValue] = Field(
         default_factory=dict, description="For each output, a safe value in place of the usual one."
     )
+    rest_state: dict[str, Position] = Field(
+        default_factory=dict,
+        description="Positions while stopped, where the safe ones do not suit.",
+    )
     diagram: dict[str, DiagramItem] = Field(default_factory=dict)
 
     history: HistorySection = HistorySection()
@@ -90,24 +100,42 @@ class Site(Section):
     @field_validator(*LIFT_NEEDS)
     @classmethod
     def _a_lift_has(cls, table: object, info: ValidationInfo) -> object:
-        if table is None and info.data.get("process", "invalid") is None:
+        others = (info.data.get(name, "invalid") for name in ("machines", "timers"))
+        has_begun = info.field_name != "supply" and info.data.get("supply", "invalid")
+        is_a_lift = info.data.get("process", "invalid") is None and (has_begun or not any(others))
+        if table is None and is_a_lift:
             raise PydanticKnownError("missing")
         return table
 
     @property
+    def is_station(self) -> bool:
+        """Whether its machines and timers are the whole plant, with no lift or [process]."""
+        return self.process is None and self.supply is None and bool(self.machines or self.timers)
+
+    @property
     def main_output(self) -> str:
-        """The output that is on while the plant runs, and that the emergency stop cuts."""
-        return self.process.main_output if self.process else "air_valve"
+        """The output that is on while the plant runs. A station has none, and gives ""."""
+        return self.process.main_output if self.process else "" if self.is_station else "air_valve"
 
     @property
     def drives(self) -> tuple[str, ...]:
         """The outputs that an emergency stop cuts, whatever their safe state."""
-        return (self.main_output,)
+        main = () if self.is_station else (self.main_output,)
+        return (*main, *(machine.output for machine in self.machines.values()))
+
+    def served_by(self, group: str) -> tuple[str, ...]:
+        """The outputs of the valves that take a group's air."""
+        outputs: list[str] = []
+        for name in self.groups[group].serves:
+            members = self.groups[name].members if name in self.groups else (name,)
+            outputs += (self.machines[each].output for each in members if each in self.machines)
+            outputs += self.timers[name].outputs if name in self.timers else ()
+        return tuple(dict.fromkeys(outputs))
 
     @property
     def lift(self) -> Plant | None:
         """As `plant`, for code that also serves a site with no lift."""
-        return None if self.process else self.plant
+        return None if self.process or self.is_station else self.plant
 
     @property
     def is_fed(self) -> bool:
@@ -116,6 +144,10 @@ class Site(Section):
 
     @cached_property
     def plant(self) -> Plant:
+        if self.is_station:
+            raise AirliftError(
+                f"This needs a site with one airlift, and '{self.name}' is a station."
+            )
         if not (self.supply and self.mixer and self.riser):
             raise AirliftError(
                 f"This needs an airlift, and '{self.name}' is a [process] with none."

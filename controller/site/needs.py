@@ -16,7 +16,7 @@ DENSITY_METERS = ("concentration_lower", "discharge_density", "concentration_upp
 
 def missing_for_control(site: Site) -> list[str]:
     """Keys of the site file, such as `outputs.air_valve`."""
-    if site.process:
+    if site.lift is None:
         return []
     plant, driven = site.plant, driven_outputs(site.plant)
     missing = [] if plant.air else ["[air]"]
@@ -68,13 +68,20 @@ def flow_meter(site: Site) -> str:
     return water_meter(site) or ("sump_level" if by_the_level else "air_flow")
 
 
+def is_unmetered(site: Site) -> bool:
+    """Whether a lift in open water has only a solenoid, so that there is nothing to regulate."""
+    plant = site.plant
+    is_plain = not (plant.is_fed or plant.intake or plant.separator or plant.vacuum)
+    return is_plain and is_switched(site) and flow_meter(site) not in site.signals
+
+
 def _signals(site: Site) -> list[str]:
     plant, air = site.plant, site.plant.air
     without_feeder = not plant.is_fed
     needed = {
         "separator_pressure": plant.separator,
         "separator_level": plant.separator,
-        flow_meter(site): without_feeder,
+        flow_meter(site): without_feeder and not is_unmetered(site),
         "sump_level": without_feeder and plant.intake,
         "air_flow": air and air.suction,
         "air_pressure": air and air.suction,

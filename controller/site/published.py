@@ -11,6 +11,7 @@ from controller.records.readings import Quality
 from controller.records.signals import OUTPUTS, SETPOINTS, SIGNALS, Kind
 from controller.records.snapshot import ESTIMATES, Snapshot
 from controller.site.document import Site
+from controller.site.stations import timer_settings
 from controller.site.wiring import is_heartbeat
 
 ESTIMATE_LABELS = {
@@ -40,6 +41,11 @@ _STATUS = {
     "alarms": Kind("Active alarms", ""),
     "shadow": Kind("1 while the outputs are only proposed", ""),  # added by the runtime
     "previous_scan_seconds": Kind("Scan time", "s"),  # added by the runtime, which has the clock
+}
+_OF_A_MACHINE = {
+    "running": Kind("1 while running", ""),
+    "run_time": Kind("Run time", "s"),
+    "starts": Kind("Starts", ""),
 }
 _QUALITIES: tuple[Quality, ...] = get_args(Quality)
 
@@ -74,6 +80,9 @@ def published(site: Site) -> dict[str, Published]:
         label = labels.get(name, name)
         rows += [Published(group, name, label, unit) for group in ("estimates", "sigmas")]
     rows += [Published("status", name, *kind) for name, kind in _STATUS.items()]
+    for name, machine in site.machines.items():
+        for key, (label, unit) in _OF_A_MACHINE.items():
+            rows.append(Published("status", f"{key}_{name}", f"{machine.label}: {label}", unit))
     table = {row.series: row for row in rows}
     return table | {row.series: row for row in _setpoints(site, table)}
 
@@ -91,6 +100,11 @@ def series_of(snapshot: Snapshot, outputs: Mapping[str, float]) -> dict[str, flo
     for name, estimate in snapshot["estimates"].items():
         values[f"estimates.{name}"] = estimate["value"]
         values[f"sigmas.{name}"] = estimate["sigma"]
+    for name, machine in snapshot.get("machines", {}).items():
+        runs = machine["commanded"] if machine["running"] is None else machine["running"]
+        values[f"status.running_{name}"] = float(runs)
+        values[f"status.run_time_{name}"] = machine["run_time"]
+        values[f"status.starts_{name}"] = machine["starts"]
     values["status.producing"] = float(snapshot["mode"] == "running")
     values["status.alarms"] = sum(alarm["active"] for alarm in snapshot["alarms"])
     return values
@@ -116,4 +130,7 @@ def _setpoints(site: Site, table: Mapping[str, Published]) -> list[Published]:
         measured = table.get(f"signals.{loop.measured}") or table[f"estimates.{loop.measured}"]
         label = loop.label or measured.label
         rows.append(Published("setpoints", name, label, measured.unit, measured.is_si))
+    for name, timer in site.timers.items():
+        for setting in timer_settings(name, timer):
+            rows.append(Published("setpoints", setting.name, setting.label, setting.unit))
     return rows

@@ -32,7 +32,8 @@ def site_schema() -> dict[str, Any]:
         for key in table.get("properties", {}).values():
             if SI_UNIT in key:
                 _describe_quantity(key, key.pop(SI_UNIT))
-    schema |= {"if": {"required": ["process"]}, "else": {"required": list(LIFT_NEEDS)}}
+    no_lift = [{"required": [table]} for table in ("process", "machines", "timers")]
+    schema |= {"if": {"anyOf": no_lift}, "else": {"required": list(LIFT_NEEDS)}}
     return {"$schema": _AsWritten.schema_dialect, **schema, "title": "Airlift site file"}
 
 

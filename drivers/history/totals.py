@@ -63,8 +63,9 @@ def read_totals(
         if until - reached >= shortest and reader.has_later(reached):
             gaps.append((to_clock(reached), end))
         counts = connection.execute(
-            "SELECT kind, count(*) FROM events WHERE stamp > ? AND stamp <= ?"
-            " AND (kind != 'alarm' OR new = 'raised') GROUP BY kind",
+            "SELECT CASE kind WHEN 'machine' THEN new || ':' || subject ELSE kind END AS counted,"
+            " count(*) FROM events WHERE stamp > ? AND stamp <= ?"
+            " AND (kind != 'alarm' OR new = 'raised') GROUP BY counted",
             (first, until),
         )
         return Totals(sums[0].tolist(), sums[1].tolist(), gaps, dict(counts))

@@ -81,7 +81,8 @@ class PlcLogic:
         self.air_cut = self.emergency_stop or (self.air_cut and not is_edge)
         self._fall_back(self._abandoned(in_force, beats, now), in_force)
         self.hand = {**in_force, **self.hand} if self.local else {}
-        tripped = safe_values(self._site) | {self._site.main_output: 0.0} if self.air_cut else {}
+        cut = dict.fromkeys(self._site.drives, 0.0)
+        tripped = safe_values(self._site) | cut if self.air_cut else {}
         return self._fallback | self.hand | tripped
 
     def actuated(self, registers: Mapping[str, float]) -> dict[str, float]:

@@ -21,6 +21,7 @@ class Conditions:
     bleed_wetness: float = 1.0
     stiction: dict[str, float] = field(default_factory=dict)
     stopped: set[str] = field(default_factory=set)  # outputs
+    tripped: set[str] = field(default_factory=set)  # of those, the ones whose fault signal is on
     # What an instrument senses, from the true value, the zero of its range and the time.
     sensed: dict[str, Callable[[float, float, float], float]] = field(default_factory=dict)
     distortions: dict[str, Callable[[float], float]] = field(default_factory=dict)

@@ -157,7 +157,7 @@ def test_the_advised_fill_test_tells_a_fouled_diffuser(tmp_path, seed):
     bench.run_until(lambda: bench.limit == "more_air", 9000)
     level = bench.truth["sump_level"]
     bench.core.command("stop")
-    bench.run_until(lambda: bench.truth["sump_level"] > level + 0.1, 1500)
+    bench.run_until(lambda: bench.truth["sump_level"] > level + 0.2, 3000)
     bench.start().run(5400)
     assert "lift_fouled" in bench.raised
     assert bench.limit != "more_air"

@@ -5,6 +5,7 @@ import pytest
 from controller import CommandRefused, load_site
 from controller.pumping import messages
 from model.constants import ATMOSPHERE
+from model.simulation.upsets.kinds import Inflow
 from tests.support.bench import Bench, edited_example, example
 
 # Seconds for the flow to settle. A test that needs the level settled too waits longer.
@@ -55,8 +56,9 @@ def test_too_high_a_target_gives_what_the_well_can_and_a_dry_well_stops_it(name,
     assert (bench.mode, bench.limit) == ("running", limit.id)
     assert log("sump_level").min() > lowest
 
-    bench.plant.inject("no_inflow")
-    log = bench.watch(400, every=2)
+    for share in (0.5, 0.3, 0.15, 0.0):
+        bench.plant.inject(Inflow(share))
+        log += bench.watch(400, every=2)
     assert bench.mode == "safe"
     assert bench.cause in ("running_dry", "well_exhausted")
     assert set(bench.outputs.values()) == {0}

@@ -16,6 +16,11 @@ from controller.site.wiring.checks import NAME
 from model.plant import Plant
 
 _CLEARLY_ON = 0.01  # of the travel: well above a register's rounding
+_TO_CUT = 'To cut it, use trip = "cut_air".'
+_BY_FLOATS = (
+    "To let floats run the lift, declare it under [machines], in a group with floats, "
+    "as `airlift init mine-station` shows."
+)
 _LEFT_TO_THE_SITE = {
     "injection": "injection_pump",
     "bleed": "bleed_valve",
@@ -31,15 +36,19 @@ def automation_problems(site: Site) -> Iterator[Problem]:
         return
     checker = _Checker(site)
     for name, loop in site.loops.items():
-        yield from _under(("loops", name), _name_problems(name, SETPOINTS))
-        yield from _under(("loops", name), checker.loop(name, loop))
+        yield from under(("loops", name), name_problems(name, SETPOINTS))
+        yield from under(("loops", name), checker.loop(name, loop))
     for name, interlock in site.interlocks.items():
-        yield from _under(("interlocks", name), _name_problems(name, ()))
-        yield from _under(("interlocks", name), checker.interlock(interlock))
+        yield from under(("interlocks", name), name_problems(name, ()))
+        yield from under(("interlocks", name), checker.interlock(interlock))
     for index, step in enumerate(site.steps):
-        yield from _under(("steps", index), checker.step(step, index))
+        yield from under(("steps", index), checker.step(step, index))
     for output in site.safe_state:
         yield from checker.own_output(("safe_state", output), output)
+    for output, position in site.rest_state.items():
+        yield from checker.own_output(("rest_state", output), output)
+        if position and output in site.drives:
+            yield Problem(("rest_state", output), "this is off whenever the plant is stopped")
     yield from _idle_equipment(site)
 
 
@@ -48,7 +57,9 @@ def names_read(site: Site) -> set[str]:
     conditions = [one for each in site.interlocks.values() for one in (*each.when, *each.until)]
     conditions += (one for step in site.steps for one in step.until)
     loads = (loop.feed_forward for loop in site.loops.values() if loop.kind == "pid")
-    names = {one.signal for one in conditions} | {load.signal for load in loads if load}
+    names = {one.signal for one in tables.comparisons(conditions)} | {
+        load.signal for load in loads if load
+    }
     return names | {loop.measured for loop in site.loops.values()}
 
 
@@ -72,15 +83,15 @@ class _Checker:
             yield Problem(("modes",), "a trip takes the output away from the loop", advice)
         if loop.kind == "pid" and (ahead := loop.feed_forward):
             if scale := self._measurable.get(ahead.signal):
-                found = _caught(partial(width_of, "band", scale, ahead.band))
-                yield from _under(("feed_forward",), found)
+                found = caught(partial(width_of, "band", scale, ahead.band))
+                yield from under(("feed_forward",), found)
             else:
                 key = ("feed_forward", "signal")
-                yield _unknown(key, ahead.signal, "signal or estimate", self._measurable)
+                yield unknown(key, ahead.signal, "signal or estimate", self._measurable)
         if loop.measured in self._measurable:
-            yield from _caught(partial(levels_of, loop, self._measurable[loop.measured]))
+            yield from caught(partial(levels_of, loop, self._measurable[loop.measured]))
         else:
-            yield _unknown(("measured",), loop.measured, "signal or estimate", self._measurable)
+            yield unknown(("measured",), loop.measured, "signal or estimate", self._measurable)
 
     def interlock(self, interlock: tables.Interlock) -> Iterator[Problem]:
         yield from self._conditions("when", interlock.when)
@@ -88,25 +99,28 @@ class _Checker:
         for output, position in interlock.force.items():
             key = ("force", output)
             if output not in self._outputs:
-                yield _unknown(key, output, "output", self._outputs)
+                yield unknown(key, output, "output", self._outputs)
             elif self._site.process and output == self._site.main_output:
                 yield Problem(key, "the main output cannot be forced", 'Use trip = "safe".')
             elif output == self._site.main_output:
-                yield Problem(key, "the air cannot be forced", 'To cut it, use trip = "cut_air".')
+                yield Problem(key, "the air cannot be forced", _BY_FLOATS if position else _TO_CUT)
             elif output in FEEDS and position:
                 yield Problem(key, "an interlock may only stop the feeder")
+        if interlock.trip == "cut_air" and self._site.is_station:
+            advice = 'Use "safe", or force the machines off.'
+            yield Problem(("trip",), "a station has no one air valve to cut", advice)
 
     def step(self, step: tables.DeclaredStep, index: int) -> Iterator[Problem]:
         if self._first_step[step.label] != index:
             yield Problem(("label",), "an earlier step has this label too")
-        if (step.stage in get_args(tables.ProcessStage)) != bool(self._site.process):
+        if (step.stage in get_args(tables.ProcessStage)) != (self._site.lift is None):
             cause = "the stages 'start' and 'stop' are for a [process], and the others for a lift"
             yield Problem(("stage",), cause)
         yield from self._conditions("until", step.until)
         for output in step.set:
             key = ("set", output)
             if output not in self._outputs:
-                yield _unknown(key, output, "output", self._outputs)
+                yield unknown(key, output, "output", self._outputs)
             elif output in FEEDS:
                 yield Problem(key, "the feeder runs only in production, so no step can move it")
             elif output == "air_valve" and step.stage != "air_on" and self._site.lift:
@@ -118,7 +132,7 @@ class _Checker:
 
     def own_output(self, key: Key, output: str) -> Iterator[Problem]:
         if output not in self._outputs:
-            yield _unknown(key, output, "output", self._outputs)
+            yield unknown(key, output, "output", self._outputs)
         elif output in self._driven:
             advice = "An interlock can override it."
             yield Problem(key, f"the built-in control moves '{output}' already", advice)
@@ -127,11 +141,13 @@ class _Checker:
         scales = self._outputs | self._measurable
         for index, condition in enumerate(conditions):
             place: Key = (key, index) if len(conditions) > 1 else (key,)
-            if scale := scales.get(condition.signal):
-                yield from _under(place, _caught(partial(bounds_of, condition, scale)))
-            else:
-                what = "signal, estimate or output"
-                yield _unknown((*place, "signal"), condition.signal, what, scales)
+            for number, one in enumerate(tables.choices_of(condition)):
+                at = place if one is condition else (*place, "any_of", number)
+                if scale := scales.get(one.signal):
+                    yield from under(at, caught(partial(bounds_of, one, scale)))
+                else:
+                    what = "signal, estimate or output"
+                    yield unknown((*at, "signal"), one.signal, what, scales)
 
 
 def _process_problems(site: Site) -> Iterator[Problem]:
@@ -144,14 +160,19 @@ def _process_problems(site: Site) -> Iterator[Problem]:
     for name in sorted(site.outputs.keys() & {*FEEDS, "dump_valve"}):
         yield Problem(("outputs", name), "this name is kept for a lift", "Choose another.")
     if product is not None and product not in site.signals:
-        yield _unknown(("process", "product"), product, "signal", site.signals)
+        yield unknown(("process", "product"), product, "signal", site.signals)
     started = [step.set[main] for step in site.steps if step.stage == "start" and main in step.set]
     if main not in movable(site.outputs):
-        yield _unknown(key, main, "output", movable(site.outputs))
+        yield unknown(key, main, "output", movable(site.outputs))
     elif not started or started[-1] < _CLEARLY_ON:
         yield Problem(key, f"no step of the stage 'start' leaves '{main}' on")
-    if site.safe_state.get(main, 0.0) != 0:
-        yield Problem(("safe_state", main), "the main output goes to 0 % in a trip", "Remove this.")
+    if (
+        not isinstance(in_a_trip := site.safe_state.get(main, 0.0), str)
+        and 0 < in_a_trip < _CLEARLY_ON
+    ):
+        yield Problem(
+            ("safe_state", main), "this is neither off nor clearly on", "Give 1 % or more."
+        )
     for name, loop in site.loops.items():
         stays_on = loop.output_range[0] >= _CLEARLY_ON and loop.on_bad_signal != "safe"
         runs_with_it = "running" in loop.modes and "stopped" not in loop.modes
@@ -173,22 +194,22 @@ def _idle_equipment(site: Site) -> Iterator[Problem]:
             yield Problem((table,), f"nothing moves '{output}'", advice, warning=True)
 
 
-def _name_problems(name: str, taken: Collection[str]) -> Iterator[Problem]:
+def name_problems(name: str, taken: Collection[str]) -> Iterator[Problem]:
     if not NAME.fullmatch(name):
         yield Problem((), "this cannot be a name", "Use small letters, digits and underscores.")
     elif name in taken:
         yield Problem((), "a built-in setpoint has this name", "Choose another.")
 
 
-def _unknown(key: Key, name: str, what: str, known: Iterable[str]) -> Problem:
+def unknown(key: Key, name: str, what: str, known: Iterable[str]) -> Problem:
     return Problem(key, f"this site has no {what} '{shorten(name)}'", suggest(name, known))
 
 
-def _under(key: Key, problems: Iterable[Problem]) -> Iterator[Problem]:
+def under(key: Key, problems: Iterable[Problem]) -> Iterator[Problem]:
     return (problem._replace(key=(*key, *problem.key)) for problem in problems)
 
 
-def _caught(read: Callable[[], object]) -> Iterator[Problem]:
+def caught(read: Callable[[], object]) -> Iterator[Problem]:
     try:
         read()
     except Refusal as refusal:

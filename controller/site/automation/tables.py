@@ -1,8 +1,9 @@
 """The tables [loops.NAME], [interlocks.NAME] and [[steps]]."""
 
+from collections.abc import Iterable
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from controller.site import quantities as q
 from controller.site.automation.values import Amount, Modes, Position, Words
@@ -16,7 +17,7 @@ Stage = Literal[
 ]
 
 
-class Condition(Section):
+class Comparison(Section):
     """A comparison of one signal, in `when` or `until`."""
 
     signal: str = Field(description="The name of a signal, an estimate or an output.")
@@ -34,6 +35,31 @@ class Condition(Section):
         return self
 
 
+class AnyOf(Section):
+    """A condition that holds when at least one of its comparisons does."""
+
+    any_of: tuple[Comparison, ...] = Field(min_length=1, description="The comparisons.")
+
+
+def _kind_of(given: object) -> str:
+    is_a_choice = isinstance(given, AnyOf) or (isinstance(given, dict) and "any_of" in given)
+    return "choice" if is_a_choice else "comparison"
+
+
+Condition = Annotated[
+    Annotated[Comparison, Tag("comparison")] | Annotated[AnyOf, Tag("choice")],
+    Discriminator(_kind_of),
+]
+
+
+def choices_of(condition: Comparison | AnyOf) -> tuple[Comparison, ...]:
+    return condition.any_of if isinstance(condition, AnyOf) else (condition,)
+
+
+def comparisons(conditions: Iterable[Comparison | AnyOf]) -> list[Comparison]:
+    return [one for condition in conditions for one in choices_of(condition)]
+
+
 def _listed(given: object) -> object:
     if isinstance(given, str):
         advice = 'Write it like { signal = "sump_level", below = "2 m" }.'
@@ -44,7 +70,7 @@ def _listed(given: object) -> object:
 # All of them must hold.
 Conditions = Annotated[
     tuple[Condition, ...],
-    BeforeValidator(_listed, json_schema_input_type=Condition | list[Condition]),
+    BeforeValidator(_listed, json_schema_input_type=Comparison | AnyOf | list[Comparison | AnyOf]),
 ]
 
 

@@ -18,7 +18,8 @@ export function tag(id) {
   const described = app.plant.tags[id] ?? {};
   const fields = group === "outputs" ? { value: live, manual: app.state.manual.includes(name), proof: app.state.output_states?.[name] } : live;
   const bypass = group === "signals" && app.state.bypasses?.find((each) => each.name === name);
-  return { id, group, name, bypass, ...fields, ...described, label: t(described.label ?? spelledOut(name)) };
+  const ownLabel = t(described.label ?? spelledOut(name));
+  return { id, group, name, bypass, ...fields, ...described, ownLabel, label: described.of ? `${t(described.of)}: ${ownLabel}` : ownLabel };
 }
 
 /** The tag that an alarm or a journal entry means by a bare name. */

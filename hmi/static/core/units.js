@@ -64,6 +64,9 @@ export const QUANTITIES = {
   fraction: { units: [unit("%", 0.01, 1)] },
   switch: { units: [unit("", 1, 2)] },
   time: { units: [unit(phrase("min"), 60, 0)] },
+  minutes: { digits: 5, units: [unit(phrase("min"), 60, 1), unit(phrase("h"), 3600, 2), unit(phrase("s"), 1, 0)] },
+  seconds: { digits: 5, units: [unit(phrase("s"), 1, 0), unit(phrase("min"), 60, 1), unit(phrase("h"), 3600, 2)] },
+  time_of_day: { units: [unit("", 3600, 2)] },
   hours: { units: [unit(phrase("h"), 3600, 2), unit(phrase("min"), 60, 0)] },
   brief_time: { units: [unit(phrase("ms"), 1e-3, 1)] },
   energy: { units: [unit(phrase("kWh"), KWH, 1)] },
@@ -125,6 +128,7 @@ export function plain(value) {
 export function number(value, kind) {
   if (value == null) return UNKNOWN;
   if (kind.quantity === "switch" && [0, 1].includes(value)) return value ? t("On") : t("Off");
+  if (kind.quantity === "time_of_day") return new Date(1000 * value).toISOString().slice(11, 16);
   const { fromSi, decimalsFor } = unitOf(kind);
   return decimal(fromSi(value), decimalsFor(fromSi(value)));
 }
@@ -143,6 +147,10 @@ const bare = (text) => text.normalize("NFKC").replace(/\s/g, "").replace("−", 
 
 /** What an operator typed, in SI, or null. It may end in any unit of its quantity, in English or translated. */
 export function parse(text, kind) {
+  if (kind.quantity === "time_of_day") {
+    const [, hours, minutes] = bare(text).match(/^([01]?\d|2[0-3])[:.,]([0-5]\d)$/) ?? [];
+    return hours ? 3600 * hours + 60 * minutes : null;
+  }
   const [, digits, typedUnit] = bare(text).match(/^([-+]?(?:\d+[.,]?\d*|[.,]\d+))(.*)$/) ?? [];
   // In English "1,500" could be read two ways.
   if (!digits || (locale() === "en-GB" && /[1-9]\d*,\d{3}$/.test(digits))) return null;

@@ -50,9 +50,14 @@ export const commandName = words({
   stroke: phrase("Stroke"),
   end_stroke: phrase("End the stroke"),
   sign_off: phrase("Sign off"),
+  run_timer: phrase("Run now"),
+  machine: phrase("Machine"),
 });
 
-const SETTERS = { bound: phrase("A limit"), step: phrase("Step"), interlock: phrase("Interlock"), safe_state: phrase("The safe state") };
+export const machineState = words({ hand: phrase("Hand"), off: phrase("Off"), auto: phrase("Auto") });
+export const machineChange = words({ started: phrase("Switched on"), stopped: phrase("Switched off"), ran: phrase("Begun"), missed: phrase("Missed") });
+
+const SETTERS = { bound: phrase("A limit"), step: phrase("Step"), interlock: phrase("Interlock"), safe_state: phrase("The safe state"), timer: phrase("Timer") };
 
 /** What sets an output now. Most kinds name themselves; the others are named before their text. */
 export function setterName({ kind, id, text }) {
@@ -92,6 +97,7 @@ export const kindName = words({
   system: phrase("System"),
   note: phrase("Note"),
   callout: phrase("Call-out"),
+  machine: phrase("Machine"),
 });
 
 export const alarmChangeName = words({

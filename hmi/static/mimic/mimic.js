@@ -5,6 +5,7 @@ import { h } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { app } from "../core/store.js";
 import { tag, tagsIn } from "../core/tags.js";
+import { station, stationTags } from "../overview/station.js";
 import { flags, gauge, panel, reading } from "../widgets/elements.js";
 import { openFaceplate } from "../widgets/faceplate.js";
 import { airSupply } from "./air.js";
@@ -62,9 +63,10 @@ export function mimic() {
   if (parts.mixer) for (const part of PARTS) part(lift, parts, heights(parts));
   const ownHeight = Object.keys(diagram).length > 0 && declared(own, diagram, PITCH);
   const ids = [...tagsIn("signals"), ...tagsIn("outputs"), ...tagsIn("estimates").filter((id) => lift.anchors.has(id))];
-  const others = ids.filter((id) => !lift.anchors.has(id) && !own.anchors.has(id));
+  const others = ids.filter((id) => !lift.anchors.has(id) && !own.anchors.has(id) && !stationTags().includes(id));
   return panel(".plant", [t("Plant"), h("span.hint", t("Not to scale. Choose a tag to open its faceplate."))],
     parts.mixer && drawing(lift, FLOOR, ids.filter((id) => !own.anchors.has(id))),
     ownHeight && drawing(own, ownHeight, ids),
+    station(),
     others.length > 0 && h("div.other-tags", others.map((id) => tagBox(id))));
 }

@@ -7,7 +7,7 @@ import { app, isLive } from "../core/store.js";
 import { exists, tag, tagCalled } from "../core/tags.js";
 import { duration } from "../core/time.js";
 import { amount } from "../core/units.js";
-import { guidance, modeNow, optimiserState } from "../core/words.js";
+import { guidance, machineState, modeNow, optimiserState } from "../core/words.js";
 import { doubt, priorityMark, reading } from "../widgets/elements.js";
 
 /** Each remark stays whole when the line breaks. */
@@ -23,7 +23,9 @@ function safety() {
   if (level) return answer(question, [priorityMark(level), t(verdict)], because, level);
   const byHand = manual.map((name) => tag(`outputs.${name}`).label).join(", ");
   const count = (label, { length }) => length && `${label}: ${length}`;
-  const remarks = [modeNow(app.state), byHand && `${t("Manual")}: ${byHand}`, optimiser === "off" && `${t("Optimiser")}: ${optimiserState(optimiser)}`,
+  const notInAuto = Object.entries(app.state.machines ?? {}).filter(([, { state }]) => state !== "auto")
+    .map(([name, { state }]) => `${t(app.plant.machines[name].label)}: ${machineState(state)}`);
+  const remarks = [modeNow(app.state), ...notInAuto, byHand && `${t("Manual")}: ${byHand}`, optimiser === "off" && `${t("Optimiser")}: ${optimiserState(optimiser)}`,
     count(t("Bypassed"), app.state.bypasses ?? []), count(t("Shelved"), shelved), count(t("Out of service"), outOfService)];
   return answer(question, t(verdict), listed(remarks));
 }
@@ -35,8 +37,13 @@ function production() {
   // Solids take most of an hour to rise, and until they arrive the feed explains the low figure.
   const fed = tagCalled("solids_fed");
   const second = fed?.value > 1.25 * tagCalled("solids_delivered")?.value ? fed : power;
+  const machines = Object.values(app.state.machines ?? {});
+  if (!measured && machines.length > 0) {
+    const counts = { on: machines.filter(({ running, commanded }) => running ?? commanded).length, all: machines.length };
+    return answer(t("How much is it lifting?"), h("span.sentence.live", t("{on} of {all} machines are on", counts)), t("No meter shows the flow."));
+  }
   const remarks = [target || (measured && tag(measured).label), second && `${second.label} ${amount(second.value, second)}`];
-  return answer(app.plant.parts.mixer ? t("How much is it lifting?") : t("How much is it producing?"), measured && [reading(tag(measured)), doubt(tag(measured))], listed(remarks));
+  return answer(app.plant.parts.mixer || app.state.station ? t("How much is it lifting?") : t("How much is it producing?"), measured && [reading(tag(measured)), doubt(tag(measured))], listed(remarks));
 }
 
 function limit() {

@@ -23,8 +23,11 @@ function sequence({ steps, step, outcomes, waiting_for: waitingFor, elapsed, tim
         h("p", timeout > 0 ? t("{elapsed} of at most {timeout}", { elapsed: duration(elapsed), timeout: duration(timeout) }) : duration(elapsed)))))));
 }
 
+/** A timer's are shown with it. */
+const plantSetpoints = () => tagsIn("setpoints").map(tag).filter((item) => !item.of);
+
 function setpoints() {
-  return h("div.setpoints", tagsIn("setpoints").map(tag).map((item) =>
+  return h("div.setpoints", plantSetpoints().map((item) =>
     h("button.line", { key: item.id, onclick: () => openFaceplate(item.id) }, h("span.grow", item.label), reading(item), h("span", { "aria-hidden": true }, "›"))));
 }
 
@@ -35,5 +38,5 @@ export function operation() {
     h("div.commands", ["start", canFlush && "flush", "stop", "reset"].filter(Boolean).map(plantCommand)),
     !hasRole("operator") && h("p.hint", t("Log in as an operator to make changes.")),
     app.state.sequence && sequence(app.state.sequence),
-    tagsIn("setpoints").length > 0 && [h("h3", t("Setpoints")), setpoints()]);
+    plantSetpoints().length > 0 && [h("h3", t("Setpoints")), setpoints()]);
 }

@@ -13,5 +13,5 @@ export const overviewPage = () => [
   answers(),
   mimic(),
   exists("estimates.solids_holdup") ? insideThePipe() : keyTrends(),
-  h("div.side", operation(), capacityCurve() ?? latestEvents(t("Latest events"), ["command", "mode", "trip", "alarm"], 6)),
+  h("div.side", operation(), capacityCurve() ?? latestEvents(t("Latest events"), ["command", "mode", "trip", "alarm", "machine"], 6)),
 ];

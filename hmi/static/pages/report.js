@@ -9,7 +9,7 @@ import { app, change } from "../core/store.js";
 import { exists, tag, tagCalled } from "../core/tags.js";
 import { DAY, dayAndTime, duration, fullTime, HOUR, isoTime, zone } from "../core/time.js";
 import { amount, number, unitOf, UNKNOWN } from "../core/units.js";
-import { modeNow } from "../core/words.js";
+import { machineState, modeNow } from "../core/words.js";
 import { empty, facts, loaded, reading, table, toggle } from "../widgets/elements.js";
 import { eventTable, worded, worstOffenders } from "../widgets/events.js";
 import { noteButton } from "../widgets/notes.js";
@@ -45,10 +45,12 @@ function figureList() {
   const made = app.plant.production.measured && tag(app.plant.production.measured);
   const mean = made ? [[`${t("Mean")}: ${made.label}`, "product_mean", made]] : [];
   return [
-    ...(app.plant.parts.mixer ? ofALift : mean), [t("Availability"), "availability", "fraction"],
+    ...(app.plant.parts.mixer ? ofALift : app.state.station ? [volume] : mean), [t("Availability"), "availability", "fraction"],
     [t("Time in production"), "producing", "hours"], [t("Trips"), "trips"], [t("Alarms raised"), "alarms"],
   ];
 }
+
+const machineLabel = (name) => t(app.plant.machines[name].label);
 
 const heading = ([label, , quantity]) => (quantity ? `${label} [${unitOf(quantity).label}]` : label);
 
@@ -64,9 +66,12 @@ const figures = (totals) => h("dl.figures", figureList().map(([label, key, quant
 function download(rows) {
   const unweighed = app.plant.parts.is_fed ? [[t("Estimated before weighing"), "solids_estimated", "mass"]] : [];
   const columns = [...figureList(), [t("Time recorded"), "recorded", "hours"], ...unweighed];
-  downloadCsv("report.csv", [[t("From"), t("To"), ...columns.map(heading), t("Notes")], ...rows.map((totals) => [
+  const machines = Object.keys(app.plant.machines);
+  const ofMachines = machines.flatMap((name) => [`${machineLabel(name)}: ${t("Run time")} [${unitOf("hours").label}]`, `${machineLabel(name)}: ${t("Starts")}`]);
+  downloadCsv("report.csv", [[t("From"), t("To"), ...columns.map(heading), ...ofMachines, t("Notes")], ...rows.map((totals) => [
     isoTime(totals.start), isoTime(totals.end),
     ...columns.map(([, key, quantity]) => (quantity ? unitOf(quantity).fromSi(totals[key]) : figure(totals, key))),
+    ...machines.flatMap((name) => [unitOf("hours").fromSi(totals.machines[name].run_time), totals.recorded > 0 ? totals.machines[name].starts : null]),
     // One line each, so that no part of a note passes for another user's.
     worded(totals.notes).map(({ user, what }) => `${user}: ${what.replace(/\s*[\r\n]\s*/g, " / ")}`).join("\n"),
   ])]);
@@ -89,6 +94,7 @@ function handover() {
     facts([
       [t("Mode"), modeNow(app.state)],
       [t("Outputs in manual"), listed(manual.map((name) => tag(`outputs.${name}`).label))],
+      ...Object.entries(app.state.machines ?? {}).filter(([, { state }]) => state !== "auto").map(([name, { state }]) => [machineLabel(name), machineState(state)]),
       [t("Bypassed instruments"), listed(bypasses.map((each) => `${labelOf(each)} (${each.reason})`))],
       [t("Present alarms"), listed(alarms.map(alarmTitle))],
       [t("Shelved alarms"), withReasons(shelved)],
@@ -106,6 +112,11 @@ function sheet({ totals, alarms, events }, isCurrent) {
     figures(totals),
     h("p.hint", t("History covers {recorded} of {period}. Totals are the controller's estimates over that time, and availability is the share of it spent in production.", share)),
     noEnergy() && h("p.hint", `${t("Compression energy")}: ${t(noEnergy())}`),
+    totals.machines && [
+      h("h3", t("Machines")),
+      h("div.run-hours", table([t("Machine"), t("Run time"), t("Starts")],
+        Object.entries(totals.machines).map(([name, { run_time: runTime, starts }]) => [machineLabel(name), amount(runTime, "hours"), totals.recorded > 0 ? String(starts) : UNKNOWN]))),
+    ],
     totals.weighings.length > 0 && [
       h("h3", t("Weighed delivery")),
       h("div.weighings", table([t("From"), t("To"), t("Estimated"), t("Weighed"), t("User")],

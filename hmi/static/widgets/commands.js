@@ -51,6 +51,7 @@ function consequence(name) {
   if (name === "flush" && mode === "stopped") return t("The air will come back and clear the pipe, with the feed off. Make sure that everyone is clear of the plant.");
   if (name === "stop" && mode === "stopped") return loaded ? t("The plant stays stopped, with solids in the pipe. Use Flush to clear them.") : t("The plant stays stopped.");
   if (name === "reset" && mode === "safe" && loaded) return `${t(CONSEQUENCES.reset)} ${t("The plant then flushes the pipe, with the air on.")}`;
+  if (name === "reset" && !app.state.trip) return t("The machines' faults will be cleared, and they may start. Make sure that everyone is clear of them.");
   if (name === "stop" && !mixer) return t("The plant will run its stop sequence.");
   if (name === "emergency_stop" && !mixer) return t("Every output will go to its safe position at once.");
   if (name === "flush" && !isFed) return t("Delivery will stop. The air stays on, and the water runs back to the sump.");

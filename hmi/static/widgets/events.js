@@ -7,16 +7,19 @@ import { app } from "../core/store.js";
 import { spelledOut, tagCalled, upsetName } from "../core/tags.js";
 import { dayAndTime, duration } from "../core/time.js";
 import { amount, decimal } from "../core/units.js";
-import { alarmChangeName, commandName, kindName, modeName, optimiserState } from "../core/words.js";
+import { alarmChangeName, commandName, kindName, machineChange, machineState, modeName, optimiserState } from "../core/words.js";
 import { empty, table } from "./elements.js";
 
+const ownLabel = (name) => [app.plant.machines, app.plant.timers].filter((table) => Object.hasOwn(table, name)).map((table) => t(table[name].label))[0];
+
 /** A command or a note names an alarm, a signal or an output by its id alone. */
-const called = (id) => (definitionOf(id) ? alarmTitle(definitionOf(id)) : (tagCalled(id)?.label ?? commandName(id)));
+const called = (id) => (definitionOf(id) ? alarmTitle(definitionOf(id)) : (ownLabel(id) ?? tagCalled(id)?.label ?? commandName(id)));
 
 function commandWords({ subject, text, old, new: now }) {
   const lasting = typeof old === "number" ? ` (${duration(old)})` : "";
   if (text === "weighed") return [commandName(text) + lasting, null, amount(now, "mass")];
   if (text === "optimiser") return [commandName(text), optimiserState(old), optimiserState(now)];
+  if (text === "machine") return [called(subject), old && machineState(old), now && machineState(now)];
   if (subject === text) return [text === "acknowledge" ? t("Acknowledge all") : commandName(text)];
   const item = ["set", "manual", "auto", "stroke"].includes(text) && tagCalled(subject, text === "set" ? ["setpoints"] : ["outputs"]);
   if (!item) return [`${commandName(text)}: ${called(subject)}${lasting}`, null, now];
@@ -39,6 +42,7 @@ const WORDS = {
   alarm: (event) => [alarmTitle({ id: event.subject, title: event.text }), null, alarmChangeName(event.new)],
   login: ({ subject, text }) => [`${t(text)} (${subject})`],
   system: systemWords,
+  machine: ({ subject, text, new: change }) => [`${called(subject)}: ${t(text)}`, null, machineChange(change)],
   note: ({ subject, text }) => [subject === "note" ? text : `${called(subject)}: ${text}`],
   callout: ({ subject, text, old, new: now }) => [`${t(text)}: ${t(subject)}`, old, t(now)],
 };
@@ -50,6 +54,7 @@ function systemWords({ subject, text, old, new: now }) {
   if (subject.startsWith("site:")) return [`${t(text)}: ${subject.slice("site:".length)}`, old, now];
   if (subject === "bypass") return [`${t(text)}: ${called(now)}`];
   if (old === "manual" && now === "auto") return [`${t(text)}: ${called(subject)}`, commandName(old), commandName(now)];
+  if (old === "hand" && now === "auto") return [`${t(text)}: ${called(subject)}`, machineState(old), machineState(now)];
   if (text.startsWith("Loop check")) return [`${called(subject)}. ${t(text)}`, null, now == null ? null : decimal(now, text.endsWith("%") ? 2 : 1)];
   return [t(text), old, subject === "clock" ? `${now < 0 ? "−" : "+"}${duration(Math.abs(now))}` : now];
 }

@@ -11,6 +11,7 @@ import { command } from "./commands.js";
 import { confirm, dismissNotice, notify, openDialog } from "./dialogs.js";
 import { flags, gauge, reading, toggle } from "./elements.js";
 import { isTouchPanel, keypadButton, openKeypad } from "./keypad.js";
+import { handOffAuto, machineOn } from "./machines.js";
 import { bypassControls } from "./maintenance.js";
 import { recentTrend } from "./recent-trend.js";
 
@@ -96,7 +97,7 @@ const beyondReach = (item, value) => (value > item.reachable
   : "");
 
 export async function changeSetpoint(item, value) {
-  const isLarge = Math.abs(value - item.value) > LARGE_STEP * Math.min(item.high - item.low, Math.abs(item.value));
+  const isLarge = item.quantity !== "time_of_day" && Math.abs(value - item.value) > LARGE_STEP * Math.min(item.high - item.low, Math.abs(item.value));
   if (isLarge && !(await confirmLargeStep(t("Change the setpoint"), item, value, beyondReach(item, value)))) return false;
   return command("set", { name: item.name, value }, fromTo(item, value));
 }
@@ -122,6 +123,8 @@ const setBy = ({ set_by: setter, overridden }) => [
 
 function output(item) {
   const { name, label, manual } = item;
+  const machine = machineOn(name);
+  if (machine) return h("div.block", line(label, item), item.proof?.set_by && setBy(item.proof), item.proof && proofOf(item.proof), handOffAuto(machine));
   const toManual = async () => {
     const warning = t("{output} will stay where you put it, and the controller will not adjust it. Protection still overrides it.", { output: label });
     if (await confirm(t("Switch to manual"), warning)) command("manual", { name });

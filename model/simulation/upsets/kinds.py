@@ -154,6 +154,7 @@ class Scaled:
         "abundance",
         "first_crusher",
         "second_crusher",
+        "air_use",
     ]
     factor: Factor
     kind: Literal["scaled"] = "scaled"
@@ -183,6 +184,18 @@ class Stopped:
 
     def apply(self, now: Conditions) -> None:
         now.stopped.add(self.output)
+
+
+@dataclass(frozen=True, config=_STRICT)
+class Tripped:
+    """A machine stops, and its fault signal comes on."""
+
+    output: str
+    kind: Literal["tripped"] = "tripped"
+
+    def apply(self, now: Conditions) -> None:
+        now.stopped.add(self.output)
+        now.tripped.add(self.output)
 
 
 @dataclass(frozen=True, config=_STRICT)
@@ -264,7 +277,7 @@ class Dead:
 _OfSolids = Coarser | Lumps | FeederFill | CaveIn | BedYield | Silting | Clogging
 _OfFluids = WeakAirSource | AirLeak | Inflow | WetBleed
 _OfInstruments = Frozen | Stuck | Held | Drifting | Biased | Dead
-Upset = _OfSolids | _OfFluids | _OfInstruments | Scaled | Sticking | Stopped
+Upset = _OfSolids | _OfFluids | _OfInstruments | Scaled | Sticking | Stopped | Tripped
 _UPSET: TypeAdapter[Upset] = TypeAdapter(Annotated[Upset, Field(discriminator="kind")])
 
 

@@ -35,7 +35,7 @@ def named_upsets(
 
     A plant with no lift is given by its kind.
     """
-    own = _WITHOUT_A_LIFT[plant] if isinstance(plant, str) else _of_the_process(plant)
+    own = _WITHOUT_A_LIFT.get(plant, ()) if isinstance(plant, str) else _of_the_process(plant)
     named = {name: NamedUpset(text, upset) for name, text, upset in own}
     for name in signals:
         named[f"frozen:{name}"] = NamedUpset("Instrument frozen", kinds.Frozen(name))

@@ -1,0 +1,1 @@
+"""Machines, duty groups and timers: the declared automation of a station."""
