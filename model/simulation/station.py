@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from model.simulation.actuators import Actuators
 from model.simulation.base import Simulation
@@ -22,6 +22,7 @@ _LONGEST_STEP = 1.0  # s
 _RUN_UP = 2.0  # s in which a machine starts or stops
 _STORM = 4.0  # times the usual inflow
 _FIRST_AIR = 0.3  # of a header's use: less air does not reach the diffusers' depth
+_BAND = 0.5  # of a header's use: the change of air that takes it across its band
 _Shares = Mapping[str, float]
 
 
@@ -103,7 +104,7 @@ class _Works(PlantPart):
         )
         use = (header.air_use - taken) * self.rig.conditions.factor("air_use")
         ratio, (low, high) = min(given / use, 3.0) if use else 3.0 * bool(given), header.band
-        over_zero = (low + high) / 2 - header.zero + (high - low) * (ratio**2 - 1) / 2
+        over_zero = (low + high) / 2 - header.zero + (high - low) * (ratio - 1) / _BAND
         return header.zero + max(over_zero, 0.0) * min(ratio / _FIRST_AIR, 1.0)
 
     def _runs(self, name: str) -> bool:
@@ -175,7 +176,7 @@ class SimulatedStation(Simulation):
 
 def _renamed(roughness: Roughness, like: Mapping[str, str]) -> Roughness:
     """A site's own instruments are as rough as the standard ones that they are like."""
-    tables = {}
+    tables: dict[str, Any] = {}
     for kind in ("noise", "damping", "resolution", "calibration"):
         table = getattr(roughness, kind)
         tables[kind] = {own: table[usual] for own, usual in like.items() if usual in table}

@@ -1,6 +1,5 @@
 """An engineer's day: a bypass, a loop check, and why an output is where it is."""
 
-import os
 import re
 
 import pytest
@@ -8,18 +7,12 @@ from playwright.async_api import expect
 
 from controller import load_site
 from tests.support.bench import edited_example
-from tests.support.browser import PAGES, layout_faults, press, serious_findings, show, tab
+from tests.support.browser import PAGES, layout_faults, press, serious_findings, shot, show, tab
 from tests.support.console import console, console_at_rest
 from tests.support.hmi import AtRest, served
 from tests.support.rig import all_on_modbus, scan_until
 
 LEVEL = 'unit = "m", label = "Tank level"'
-
-
-async def shot(page, name):
-    if folder := os.environ.get("SHOTS"):
-        await page.wait_for_timeout(700)
-        await page.screenshot(path=f"{folder}/{name}.png")
 
 
 async def test_a_bypass_tells_what_is_lost_and_shows_until_it_ends(browser, tmp_path):

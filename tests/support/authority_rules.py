@@ -241,9 +241,9 @@ class WhoDrivesThePlant(RuleBasedStateMachine):
         it.run(SETTLING + 3)
 
 
-def run(name, sequences, from_seed=0):
+def run(name, sequences, from_seed=0, rules=WhoDrivesThePlant):
     """Raises AssertionError, with the number of the rule, at the first violation."""
-    machine = seed(from_seed)(type("Machine", (WhoDrivesThePlant,), {"name": name}))
+    machine = seed(from_seed)(type("Machine", (rules,), {"name": name}))
     logging.disable(logging.WARNING)
     try:
         run_state_machine_as_test(

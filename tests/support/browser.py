@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 from contextlib import asynccontextmanager
 
 from axe_playwright_python.async_playwright import Axe
@@ -69,6 +70,13 @@ async def show(page, name):
 
 async def press(scope, name):
     await scope.get_by_role("button", name=name, exact=True).click()
+
+
+async def shot(page, name):
+    """For a person to look at. Set SHOTS to a folder."""
+    if folder := os.environ.get("SHOTS"):
+        await page.wait_for_timeout(700)
+        await page.screenshot(path=f"{folder}/{name}.png")
 
 
 async def downloaded_rows(page):

@@ -6,9 +6,10 @@ import re
 import sys
 
 from airlift.examples import EXAMPLES
+from airlift.simulated import simulated_plant
 from controller import load_site
 from hmi.routes.pages import STATIC
-from model.simulation.upsets.named import named_upsets, of_a_stand_in
+from model.simulation.upsets.named import of_a_stand_in
 
 CATALOGUES = sorted((STATIC / "lang").glob("*.json"))
 _PACKAGES = [STATIC.parents[1] / name for name in ("airlift", "controller", "drivers", "hmi")]
@@ -43,8 +44,7 @@ def _in_examples():
     """Their own words, and their upsets: the model lies below the layer that marks phrases."""
     for site in map(load_site, EXAMPLES.values()):
         yield from _own_words(site.model_dump())
-        plant = site.lift or site.process.simulation.kind
-        upsets = named_upsets(plant, site.signals, site.outputs)
+        upsets = simulated_plant(site).upsets if site.outputs else {}
         yield from (upset.description for upset in upsets.values())
     for extremes in (None, (0, 1)):
         yield from (upset.description for upset in of_a_stand_in("own", extremes).values())

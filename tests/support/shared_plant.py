@@ -30,8 +30,12 @@ PRODUCING_FOR = {"deep-sea": 4000}  # until solids have reached both consistomet
 
 @cache
 def site_with(name, panel=False, resume=False):
-    device = example(name).outputs["air_valve"].device
-    edits = [("[signals]\n", PANEL.replace("DEVICE", device))] * panel + [RESUME] * resume
+    site = example(name)
+    signals = PANEL.replace("DEVICE", site.outputs[site.drives[0]].device)
+    if site.is_station:  # its own switches have the first addresses, and it has no air valve
+        signals = signals.replace('discrete", address = ', 'discrete", address = 2')
+        signals = signals.partition("air_valve_position")[0]
+    edits = [("[signals]\n", signals)] * panel + [RESUME] * resume
     with tempfile.TemporaryDirectory() as folder:
         return load_site(edited_example(Path(folder), name, *edits))
 

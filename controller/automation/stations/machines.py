@@ -84,10 +84,14 @@ class Machine:
         self.seen: bool | None = None  # running, by its feedback
         self.wanted, self.why = False, IN_AUTO  # as decided in this scan
         self._silent_for, self._has_run, self._is_newly_found = 0.0, False, False
-        feedback = f":{self.table.running}" if self.table.running else ""
+        running = self.table.running
+        shown_by = (
+            (_FAULT, self.table.fault),
+            (_FAILED_TO_START, running),
+            (_FAILED_TO_STOP, running),
+        )
         self._ids = {
-            _FAULT.id: f"{_FAULT.id}:{name}",
-            **{one.id: f"{one.id}:{name}{feedback}" for one in (_FAILED_TO_START, _FAILED_TO_STOP)},
+            alarm.id: ":".join(filter(None, (alarm.id, name, signal))) for alarm, signal in shown_by
         }
 
     @property

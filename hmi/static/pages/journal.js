@@ -12,7 +12,7 @@ import { eventHeadings, eventTable, worded } from "../widgets/events.js";
 import { noteButton } from "../widgets/notes.js";
 import { Period } from "../widgets/period.js";
 
-const KINDS = ["command", "refusal", "mode", "step", "trip", "alarm", "note", "callout", "login", "system"];
+const KINDS = ["command", "refusal", "mode", "step", "trip", "alarm", "machine", "note", "callout", "login", "system"];
 const LIMIT = 5000; // the most that the server gives at once
 const PAGE = 200;
 

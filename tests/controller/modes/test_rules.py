@@ -8,7 +8,7 @@ import pytest
 from controller.modes.authority import ControlAuthority
 from controller.modes.table import diagram
 from controller.safety.protection import Rule
-from tests.support import authority_rules
+from tests.support import authority_rules, station_rules
 
 SEQUENCES = 40
 _test = Rule.test
@@ -17,6 +17,11 @@ _test = Rule.test
 @pytest.mark.parametrize("name", authority_rules.GAUGES)
 def test_no_sequence_breaks_a_rule(name):
     authority_rules.run(name, SEQUENCES)
+
+
+@pytest.mark.parametrize("name", station_rules.STATIONS)
+def test_no_sequence_breaks_a_rule_of_a_station(name):
+    authority_rules.run(name, SEQUENCES, rules=station_rules.WhoDrivesTheStation)
 
 
 @pytest.mark.parametrize(
