@@ -28,6 +28,7 @@ class Instrument(NamedTuple):
     span: float = 1.0
     zero: float = 0.0
     unit: str | None = None  # SI; given only where the signal has no standard name
+    is_level: bool = False  # its rough noise is slosh, in metres. A standard name says so itself
 
 
 def air_meter(read: Callable[[], float], rated: float) -> Instrument:
@@ -59,7 +60,7 @@ class _Transmitter:
     def __init__(self, name: str, instrument: Instrument, roughness: Roughness, seed: int) -> None:
         noise = roughness.noise.get(name)
         self._wander = Wander(*noise, f"{name} {seed}") if noise else None
-        self._sloshes = name.endswith("_level")
+        self._sloshes = instrument.is_level or name.endswith("_level")
         self._zero = instrument.zero
         self._gain = 1 + roughness.calibration.get(name, 0.0)
         self._damping = roughness.damping.get(name, 0.0)

@@ -127,7 +127,7 @@ class _Works(PlantPart):
                 fitted[signal] = switch(partial(self._is_under_water, number, height))
             if sump.signal:
                 span, level = sump.brim - sump.floor, partial(self._levels.__getitem__, number)
-                fitted[sump.signal] = Instrument(level, 1e-3 * span, signed=True, span=span)
+                fitted[sump.signal] = Instrument(level, 1e-3 * span, 0.0, True, span, is_level=True)
         for one in self.headers:
             span, pressure = 2 * (one.band[1] - one.zero), partial(self._pressure, one)
             fitted[one.signal] = Instrument(pressure, 1e-3 * span, 0.0, True, span, one.zero)

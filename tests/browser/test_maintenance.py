@@ -1,5 +1,6 @@
 """An engineer's day: a bypass, a loop check, and why an output is where it is."""
 
+import os
 import re
 
 import pytest

@@ -1,4 +1,4 @@
-"""Who drives a station, as a state machine for hypothesis. Each rule is checked after every scan."""
+"""Who drives a station, as a state machine for hypothesis. Rules are checked after every scan."""
 
 from contextlib import suppress
 
