@@ -17,7 +17,7 @@ export function labelledTrend(id) {
 }
 
 export function keyTrends() {
-  const own = app.plant.parts.mixer ? [] : [...app.plant.loops.map(({ measured }) => measured), ...tagsIn("signals").filter((id) => !app.plant.machine_signals.includes(tag(id).name))];
+  const own = app.plant.parts.mixer ? [] : [...app.plant.loops.map(({ measured }) => measured), ...tagsIn("signals").filter((id) => tag(id).quantity !== "switch")];
   const ids = [...new Set([app.plant.production.measured, ...MAIN, ...own])].filter((id) => id && exists(id));
   return panel(".key-trends", [t("Recent trend"), h("span.hint", `╌╌ ${t("setpoint")}`)], ids.slice(0, 4).map(labelledTrend));
 }
