@@ -18,13 +18,12 @@ from pydantic import BaseModel, ConfigDict
 from airlift.runtime import checkpoints
 from airlift.runtime.checkpoints import StoredCheckpoint
 from airlift.runtime.fallback import without_resume
-from airlift.runtime.folder import DEMO_MARK, claimed
-from airlift.runtime.starts import release
+from airlift.runtime.starts import DEMO_MARK, claimed, release
 from controller.alarms.manager import LONGEST_SHELVING
-from controller.records.events import Event
 from controller.records.phrases import phrase
+from controller.records.scan import Event
 from drivers.files import read_bounded
-from drivers.history.clocks import to_stamp
+from drivers.history.columns import to_stamp
 from drivers.history.database import DamagedHistory, create_or_open, explained, opened
 from drivers.history.writing import write_events
 from hmi.access import storage

@@ -19,7 +19,7 @@ from rich.table import Table
 
 from airlift.examples import EXAMPLES
 from controller import Site, load_site
-from controller.records.readings import Quality
+from controller.records.signals import Quality
 from drivers.field import FieldLink
 from tests.support.field import COMMANDS
 from tests.support.programs import free_port

@@ -4,8 +4,8 @@ import statistics
 import time
 from collections.abc import Callable
 
-from airlift.engineering.curve_report import curve_report
 from airlift.engineering.running import Running
+from airlift.engineering.solutions import curve_report
 from benchmarks.by_hand.recipes import DESIGN_AIR, DESIGN_SOLIDS
 from benchmarks.validation.checks import markdown
 from benchmarks.validation.deep_sea import reference_plant

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from controller.records.refusal import CommandRefused
+from controller.records.phrases import CommandRefused
 from controller.site import Site, SiteError, load_site
 
 if TYPE_CHECKING:

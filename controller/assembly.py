@@ -10,7 +10,7 @@ from controller.automation.stations.station import station_parts
 from controller.automation.steps import DeclaredSteps
 from controller.part import Part
 from controller.pumping.parts import pumping_parts
-from controller.records.jobs import Jobs
+from controller.records.scan import Jobs
 from controller.safety.safe_state import resting, safe_values
 from controller.site import Site
 from controller.site.needs import is_unmetered, missing_for_control

@@ -10,8 +10,7 @@ from typing import Any
 from controller.alarms import AlarmManager
 from controller.modes.supervisor import Supervisor
 from controller.part import Setpoint
-from controller.records.phrases import phrase
-from controller.records.refusal import CommandRefused
+from controller.records.phrases import CommandRefused, phrase
 from controller.records.scan import Outputs, ScanState
 from controller.records.signals import FEEDS
 

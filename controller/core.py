@@ -19,18 +19,15 @@ from controller.modes.authority import ControlAuthority
 from controller.modes.checkpoint import DAMAGED, Checkpoint, read_checkpoint
 from controller.modes.loop_check import LoopCheck
 from controller.modes.machine import ModeMachine
-from controller.modes.panel import PanelInputs
 from controller.modes.read_back import OutputMonitor
 from controller.modes.setters import explain
 from controller.modes.step import SequenceName, in_order
 from controller.modes.supervisor import Supervisor
+from controller.modes.takeover import PanelInputs
 from controller.parts import PART_FAILED, Parts, digest
-from controller.records.events import Event
-from controller.records.jobs import InlineJobs, Jobs
-from controller.records.phrases import phrase
-from controller.records.readings import Reading
-from controller.records.refusal import CommandRefused
-from controller.records.scan import Outputs, ScanState
+from controller.records.phrases import CommandRefused, phrase
+from controller.records.scan import Event, InlineJobs, Jobs, Outputs, ScanState
+from controller.records.signals import Reading
 from controller.records.snapshot import Forecast, PlanView, SetpointView, Snapshot
 from controller.regulation.filters import SavedFilters
 from controller.safety.assessment import NOT_ASSESSED, assess, confirm_mode

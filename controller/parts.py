@@ -10,9 +10,8 @@ from typing import Any
 
 from controller.alarms import Definition
 from controller.part import Part, owners_of
-from controller.records.events import Event
 from controller.records.phrases import phrase
-from controller.records.scan import Outputs, ScanState
+from controller.records.scan import Event, Outputs, ScanState
 from controller.records.snapshot import Snapshot
 
 PART_FAILED = Definition(

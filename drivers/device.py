@@ -1,4 +1,4 @@
-"""What the field link asks of a protocol. A driver deals in raw numbers, by name."""
+"""What a protocol's client must do."""
 
 from collections.abc import Mapping
 from typing import NamedTuple, Protocol
@@ -24,3 +24,8 @@ class Driver(Protocol):
         """Returns the reason for each value that the device refused."""
 
     async def close(self) -> None: ...
+
+
+def longest_silence(scan_period: float) -> float:
+    """Five scan periods, and at least 5 s."""
+    return 5 * max(scan_period, 1.0)

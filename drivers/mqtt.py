@@ -17,15 +17,15 @@ from urllib.parse import urlsplit
 
 import aiomqtt
 
-from controller.records.events import Event
+from controller.records.scan import Event
 from controller.records.snapshot import Snapshot
 from controller.site import Site
 from controller.site.published import Published, published, series_of
-from controller.site.scada import MqttSection
+from controller.site.services import MqttSection
+from drivers.device import longest_silence
 from drivers.fault_status import FaultStatus
-from drivers.history.clocks import to_iso
+from drivers.history.columns import to_iso
 from drivers.secrets import read_login
-from drivers.silence import longest_silence
 from model.errors import AirliftError
 
 VERSION = 1  # of the messages

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from controller.site.access import Login
+from controller.site.services import Login
 from drivers.files import read_bounded
 from model.errors import AirliftError
 

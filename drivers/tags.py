@@ -6,8 +6,7 @@ import struct
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from controller.records.readings import UNKNOWN, Reading
-from controller.records.signals import SIGNALS
+from controller.records.signals import SIGNALS, UNKNOWN, Reading
 from controller.site import Site
 from controller.site.concentration import Densities, densities_of
 from controller.site.wiring import Output, Signal

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Protocol, TypedDict
 
 from controller.alarms import Definition
-from controller.records.events import Event
+from controller.records.scan import Event
 from controller.records.snapshot import Forecast
 from controller.site import Site
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Any, Literal, TypedDict
 
 from controller.alarms.manager import LONGEST_SHELVING
-from controller.records.events import Event
+from controller.records.scan import Event
 from controller.site import Site
 from controller.site.changes import Change, needing_restart
 from hmi.backend import MOST_EVENTS, Backend

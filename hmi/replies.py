@@ -1,14 +1,14 @@
-"""JSON replies. Every error is `{"error": sentence, "reason": its fixed, translatable part}`."""
+"""The JSON of requests and replies."""
 
 from typing import Any
 
 from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel, ConfigDict
 from pydantic_core import to_json
 from starlette.exceptions import HTTPException
 from starlette.responses import JSONResponse
 
-from controller.records.phrases import phrase
-from controller.records.refusal import CommandRefused
+from controller.records.phrases import CommandRefused, phrase
 
 
 def encode(content: Any) -> bytes:
@@ -36,3 +36,9 @@ def error_reply(error: Exception) -> Json:
 def _field(location: tuple[str | int, ...]) -> str:
     """The innermost name: a number is a position in a list, or in the text."""
     return [part for part in location if isinstance(part, str)][-1]
+
+
+class RequestBody(BaseModel):
+    """A request's JSON. Nothing is coerced or ignored, and numbers are finite."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, str_max_length=256)

@@ -7,8 +7,8 @@ from datetime import UTC, datetime
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from controller.records.events import Event
 from controller.records.phrases import phrase
+from controller.records.scan import Event
 from hmi.backend import MOST_EVENTS, Backend
 from hmi.maintenance import bypasses_in
 from hmi.shifts import Period

@@ -1,4 +1,4 @@
-"""Serving the application inside the caller's event loop."""
+"""The HMI's application, and the server that runs it."""
 
 import asyncio
 import errno
@@ -12,14 +12,49 @@ from pathlib import Path
 from typing import Self
 
 import uvicorn
+from fastapi import APIRouter, FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
 
-from controller.site.hmi import HmiSection, is_loopback
+from controller.records.phrases import phrase
+from controller.site.services import HmiSection, is_loopback
 from hmi.access.authenticator import Authenticator
-from hmi.access.gate import LARGEST_BODY
-from hmi.app import create_app
+from hmi.access.gate import LARGEST_BODY, Gate
 from hmi.backend import Backend
 from hmi.connections import BoundedConnection, BoundedListener
+from hmi.replies import error_reply
+from hmi.routes import commands, history, login, pages, status
 from model.errors import AirliftError
+
+
+def create_app(backend: Backend, authenticator: Authenticator) -> FastAPI:
+    async def report(_: Request, error: Exception) -> Response:
+        backend.report_error("pages", error)
+        return error_reply(HTTPException(500, phrase("An error in the program was contained")))
+
+    app = FastAPI(openapi_url=None, redirect_slashes=False)
+    app.add_middleware(Gate, authenticator=authenticator)
+    for kind in (HTTPException, RequestValidationError, AirliftError):
+        app.add_exception_handler(kind, _explain)
+    app.add_exception_handler(Exception, report)
+    for router in routers(backend, authenticator):
+        app.include_router(router)
+    return app
+
+
+def routers(backend: Backend, authenticator: Authenticator) -> list[APIRouter]:
+    return [
+        status.routes(backend, authenticator),
+        login.routes(backend, authenticator),
+        commands.routes(backend),
+        history.routes(backend),
+        pages.routes(),
+    ]
+
+
+async def _explain(_: Request, error: Exception) -> Response:
+    return error_reply(error)
+
 
 _LOOPBACK = ("127.0.0.1", "::1")
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from controller.site.callout import ReportSpan
+from controller.site.services import ReportSpan
 
 
 class Period(NamedTuple):

@@ -1,4 +1,4 @@
-"""What only some installations have. Plain data, as in `model.plant`."""
+"""A lift's optional equipment, in SI."""
 
 from dataclasses import dataclass
 
@@ -123,3 +123,42 @@ class Gates:
 
     charge_area: float
     vent_area: float
+
+
+BUBBLE_RISE = 0.25  # m/s through the water, which must go down faster
+FRICTION = 0.012  # Darcy's factor of a large steel pipe
+
+
+@dataclass(frozen=True)
+class AirPump:
+    flow: float  # m³/s of water, at the pump's rated point
+    pressure: float  # that it adds there
+    stage_share: float  # of that pressure, at the stage where the air enters
+    gas_limit: float  # share of that stage's volume flow, above which the pump loses its prime
+    blower_flow: float  # kg/s
+    depth: float  # of the vessel, and so the down pipe's length
+    diameter: float
+    solubility: float  # kg of air in a m³ of water, for each bar
+    vessel_area: float
+    vessel_height: float
+    drain_area: float
+
+
+@dataclass(frozen=True)
+class Collector:
+    width: float
+    abundance: float  # kg/m² of seabed
+    max_speed: float
+    lane_length: float
+    turn_time: float  # in which it gathers nothing
+    bunker_capacity: float  # kg
+    conveyor_flow: float  # kg/s, from the bunker to the second crusher
+    least_gap: float  # of the second crusher
+    widest_gap: float
+    hopper_capacity: float  # kg, over the feeder's screw
+
+    @property
+    def mean_flow(self) -> float:
+        """kg/s at full speed, over a lane and its turn."""
+        lane = self.abundance * self.width * self.lane_length
+        return min(lane / (self.lane_length / self.max_speed + self.turn_time), self.conveyor_flow)

@@ -3,13 +3,13 @@
 import math
 from dataclasses import dataclass
 
-from model.air_pump import AirPump
 from model.closure_set import ClosureSet
-from model.collector import Collector
 from model.constants import ATMOSPHERE, GRAVITY, SLUG_ONSET
 from model.equipment import (
+    AirPump,
     Bleed,
     Blower,
+    Collector,
     Ejector,
     Gates,
     Injection,

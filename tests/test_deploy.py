@@ -12,7 +12,7 @@ import pytest
 import yaml
 
 from controller import Controller, load_site
-from controller.records.events import Event
+from controller.records.scan import Event
 from controller.site.published import published, series_of
 from drivers.history import Scan
 from drivers.history.lines import event_lines, scan_lines, unit_lines

@@ -14,8 +14,7 @@ import pytest
 from airlift.runtime.checkpoints import CheckpointFile
 from controller import Controller, load_site
 from drivers.history import database_in, read_scans
-from hmi.access.accounts import Accounts
-from hmi.access.roles import Identity
+from hmi.access.accounts import Accounts, Identity
 from hmi.access.sessions import Sessions
 from tests.support.cli import invoke
 from tests.support.field import StillPlant, site_from

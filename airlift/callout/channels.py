@@ -12,8 +12,7 @@ from typing import Any, NamedTuple
 
 from airlift.callout.outbox import Call, in_thread
 from controller.records.phrases import phrase
-from controller.site.access import names_a_server
-from controller.site.callout import Destination
+from controller.site.services import Destination, names_a_server
 from drivers.secrets import read_secret
 from model.errors import AirliftError
 

@@ -5,8 +5,7 @@ from typing import Literal
 
 from airlift.callout.outbox import Change, News, ToldAlarm
 from controller.alarms.definition import RANK
-from controller.records.alarm_views import Priority
-from controller.records.snapshot import Snapshot
+from controller.records.snapshot import Priority, Snapshot
 
 
 class Escalation:

@@ -10,10 +10,10 @@ from typing import Final, Literal, TypeVar
 
 from pydantic import BaseModel, FiniteFloat, ValidationError
 
-from controller.records.alarm_views import Priority
-from controller.records.events import Event
 from controller.records.phrases import phrase
-from controller.site.callout import ReportSpan
+from controller.records.scan import Event
+from controller.records.snapshot import Priority
+from controller.site.services import ReportSpan
 from drivers.files import read_bounded, replace_durably, set_aside
 
 VERSION: Final = 1

@@ -7,8 +7,8 @@ from contextlib import suppress
 from airlift.callout.channels import CalloutChannel, Failure
 from airlift.callout.outbox import Account, Call, News, Outbox
 from airlift.callout.wording import Wording
-from controller.records.events import Event
 from controller.records.phrases import phrase
+from controller.records.scan import Event
 
 GATHER = 3.0  # seconds for the rest of a burst to join the first alarm's message
 GAP = 20.0  # the least between two messages of alarms, so that a flood is not one of messages

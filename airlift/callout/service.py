@@ -14,10 +14,10 @@ from airlift.callout.recipient import Outcomes, Recipient
 from airlift.callout.wording import Wording
 from airlift.runtime.backend import LiveBackend
 from airlift.runtime.scan import Scanner
-from controller.records.events import Event
 from controller.records.phrases import phrase
+from controller.records.scan import Event
 from controller.records.snapshot import Snapshot
-from controller.site.callout import CalloutSection, ReportSpan
+from controller.site.services import CalloutSection, ReportSpan
 from hmi.backend import Backend, RecipientView
 from hmi.reports import shift_report
 from hmi.shifts import Period, periods_in

@@ -10,9 +10,9 @@ from zoneinfo import ZoneInfo
 from airlift.callout.outbox import Call, Change, News, ToldAlarm
 from controller import Site
 from controller.alarms.definition import RANK
-from controller.records.alarm_views import Priority
 from controller.records.phrases import phrase
-from controller.site.callout import CalloutSection, ReportSpan
+from controller.records.snapshot import Priority
+from controller.site.services import CalloutSection, ReportSpan
 from hmi.routes.pages import STATIC
 from hmi.tags import heartbeat_labels
 

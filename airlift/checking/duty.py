@@ -1,4 +1,4 @@
-"""Whether the plant can do what its site file asks of it."""
+"""Whether the plant can do the duty that its site file asks for."""
 
 import math
 from collections.abc import Iterator
@@ -8,7 +8,9 @@ from controller.site import Site
 from controller.site.problems import Problem
 from model import OperatingPoint
 from model.constants import ATMOSPHERE, GRAVITY
+from model.plant import Plant
 from model.steady.air_line import nozzle_mass_flux
+from model.steady.down_pipe import pump_duty
 
 
 def duty_problems(site: Site, envelope: PlantLimits) -> Iterator[Problem]:
@@ -98,3 +100,23 @@ def _separator_outlets(site: Site, best: OperatingPoint) -> Iterator[Problem]:
         cause = f"at its setpoints the open discharge passes only {passed:.3g} m3/h"
         advice = f"The lift gives up to {3600 * best.liquid_flow:.3g} m3/h. Check the area."
         yield Problem(("separator", "discharge_area"), cause, advice, warning=True)
+
+
+def air_pump_problems(plant: Plant) -> Iterator[Problem]:
+    if not (plant.air and (pump := plant.air_pump)):
+        return
+    duty = pump_duty(pump, plant.liquid, plant.air.max_flow)
+    sea = ATMOSPHERE + plant.liquid.density * GRAVITY * pump.depth
+    short = sea - duty.vessel_pressure
+    for key, fails, cause in (
+        (
+            "blower_flow",
+            duty.blower_flow > pump.blower_flow,
+            f"{duty.blower_flow:.3g} kg/s is needed",
+        ),
+        ("gas_limit", duty.stage_gas > pump.gas_limit, f"the share is {duty.stage_gas:.2f}"),
+        ("pressure", short > 0, f"the vessel is {short / 1e5:.3g} bar short of the sea's pressure"),
+    ):
+        if fails:
+            advice = "Enlarge the air pump, or lower air.max_flow."
+            yield Problem(("air_pump", key), f"on full air, {cause}", advice, warning=True)

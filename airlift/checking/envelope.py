@@ -1,4 +1,4 @@
-"""The most that a plant can do, by the steady model."""
+"""What `airlift check` says that a lift or a station can do."""
 
 import math
 from dataclasses import dataclass, replace
@@ -8,14 +8,16 @@ from scipy.optimize import brentq
 
 from airlift.engineering.report import figure
 from airlift.engineering.running import outlet_pressure
+from controller.safety.safe_state import safe_values
 from controller.site import Site
 from model import OperatingPoint, solids_capacity, solve_steady
 from model.closures import air_density
 from model.constants import ATMOSPHERE
+from model.flow_table import FlowTable
 from model.plant import Plant
+from model.steady.checks import validity_warnings
 from model.steady.intake import solve_with_intake
 from model.steady.spread import Range, variants
-from model.steady.validity import validity_warnings
 
 # Free air's superficial velocity at the riser's top, in m/s. Airlifts work well inside this.
 _AIR_SPEEDS = np.geomspace(0.005, 200, 40)
@@ -123,3 +125,18 @@ def _is_within_reach(point: OperatingPoint) -> bool:
     return air is None or (
         point.air_flow <= air.max_flow and point.air_pressure <= (air.max_pressure or math.inf)
     )
+
+
+def station_summary(site: Site) -> list[str]:
+    counts = len(site.machines), len(site.groups), len(site.timers)
+    lines = ["It is a station. Machines: {}. Groups: {}. Timers: {}.".format(*counts)]
+    for name, pipe in site.pipes.items():
+        table = FlowTable(pipe.build(site.liquid.build()), pipe.air_flow, is_level_fixed=True)
+        flow = 3600 * table.flow(pipe.submergence, 1.0)
+        lifted = f"about {flow:.3g} m³/h" if flow else "NOTHING"
+        lines.append(f"A lift with the pipe '{name}' pumps {lifted} at its usual level.")
+    on = [name for name, value in safe_values(site).items() if value]
+    held = [name for name, value in site.safe_state.items() if isinstance(value, str)]
+    parts = [f"{', '.join(names)} {how}" for names, how in ((on, "on"), (held, "held")) if names]
+    left = f"leaves {'; '.join(parts)}" if parts else "switches everything off"
+    return [*lines, f"A trip, or the end of the program, {left}."]

@@ -3,12 +3,9 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from airlift.checking.air_pump import air_pump_problems
-from airlift.checking.duty import duty_problems
-from airlift.checking.envelope import envelope_of
-from airlift.checking.readiness import control_problems, missing_files, wiring_summary
-from airlift.checking.station import station_summary
-from airlift.checking.unused import unused_keys
+from airlift.checking.duty import air_pump_problems, duty_problems
+from airlift.checking.envelope import envelope_of, station_summary
+from airlift.checking.readiness import control_problems, missing_files, unused_keys, wiring_summary
 from controller.site.loading import Inspection, inspect_site, located
 from controller.site.needs import missing_for_control
 from controller.site.problems import Problem, shorten

@@ -1,1 +1,1 @@
-"""One module a command. Each has `register(app)` and defers its heavy imports."""
+"""The commands, by subject. Each module has `register(app)` and defers its heavy imports."""

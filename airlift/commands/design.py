@@ -153,7 +153,7 @@ def injection(
     as_json: flags.JsonFlag = False,
 ) -> None:
     """Place a site's two injection ports, and compare the gain with more air."""
-    from airlift.engineering.injection_report import save_ports
+    from airlift.engineering.design_report import save_ports
     from airlift.engineering.running import Running
     from controller.site import load_site
 

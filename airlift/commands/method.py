@@ -77,7 +77,7 @@ def geothermal(
 ) -> None:
     """Gas lift of a hot well, against a submersible pump."""
     from airlift.engineering.well_methods import geothermal_report
-    from model.methods.geothermal import GasLift
+    from model.methods.wells import GasLift
 
     depth = quantity("--submergence", submergence, "m")
     well = GasLift(quantity("--flow", flow, "m^3/s"), depth, void)
@@ -96,7 +96,7 @@ def vacuum(
 ) -> None:
     """The pipe and pressure that ejectors save an airlift."""
     from airlift.engineering.well_methods import vacuum_report
-    from model.methods.vacuum import VacuumLift
+    from model.methods.wells import VacuumLift
 
     heads = {"--lift": lift, "--vacuum-head": vacuum_head, "--jet-head": jet_head}
     airlift = VacuumLift(*lengths(heads | {"--losses": losses}))

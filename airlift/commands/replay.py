@@ -36,10 +36,8 @@ def replay(
     loaded = load_site(site_file)
     window = _moment(start, -math.inf), _moment(end, math.inf)
 
-    from airlift.replay.foreign import ForeignLog
-    from airlift.replay.recording import Recording, is_recording
     from airlift.replay.session import run_replay
-    from airlift.replay.source import FrameSource
+    from airlift.replay.sources import ForeignLog, FrameSource, Recording, is_recording
     from drivers.history import database_in
 
     plot = plot or Path(f"{log.resolve().stem}-replay.png")
@@ -56,8 +54,8 @@ def replay(
 
 
 def _moment(text: str | None, default: float) -> float:
-    from controller.site.numerals import read_number
-    from drivers.history.clocks import read_clock
+    from controller.site.units import read_number
+    from drivers.history.columns import read_clock
 
     moment = read_number(text or "", ".")
     moment = read_clock(text) if moment is None else moment

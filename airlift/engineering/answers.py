@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from airlift.engineering import columns as c
+from airlift.engineering import report as c
 from airlift.engineering.report import Column, Table, Value
 from airlift.engineering.running import Running
 from model.closure_set import ClosureSet

@@ -1,26 +1,32 @@
-"""Saving a design as a site file, and saying what it is."""
+"""The reports of `airlift design`."""
 
 import shlex
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
-from airlift.engineering import columns as c
+import tomlkit
+from scipy.optimize import brentq
+
+from airlift.engineering import report as c
 from airlift.engineering.answers import Answers
-from airlift.engineering.point_report import summary
 from airlift.engineering.report import Column, Report, Table, Value, figures
 from airlift.engineering.running import Running
 from airlift.engineering.site_text import site_text
+from airlift.engineering.solutions import summary
 from controller.site import load_site
+from controller.site.text import read_site_text
 from model.constants import ATMOSPHERE
+from model.design.deep_sea import place_ports, slowest_rise
 from model.design.lift import delivering
 from model.design.sizing import FREE_AIR_DENSITY, Design
 from model.errors import AirliftError
 from model.plant import AirSupply
 from model.steady.air_line import source_pressure
-from model.steady.heaving import steady_air
+from model.steady.checks import steady_air, validity_warnings
 from model.steady.intake import at_level
+from model.steady.riser import SideStreams
 from model.steady.spread import variants
-from model.steady.validity import validity_warnings
 
 _SIZING = "The design is for the cautious end of the range."
 _PIPES = (Column("pipe", "Pipe"), Column("length", "Length", "m"), c.BORE)
@@ -95,3 +101,41 @@ def add_lift_summary(report: Report, answers: Answers, flow: float) -> None:
         report.notes.append(
             "On so little air the water may come in gushes. The flow is their mean."
         )
+
+
+_RISE = Column("slowest_rise", "Slowest rise of the coarsest solids", "m/s")
+_COLUMNS = (Column("case", ""), c.AIR, c.POWER, c.AUXILIARY_POWER, c.CAPACITY, _RISE)
+
+
+def save_ports(running: Running, air_flow: float, source: Path, target: Path) -> Report:
+    """Writes a copy of the site file, comments and all. `running` has the pump off."""
+    placed = place_ports(running.plant, air_flow, running.solids_flow or 0.0, running.pressure)
+    assert placed.injection is not None
+    pumping = replace(running, side=SideStreams(injection=placed.injection.max_flow))
+    best = replace(pumping, plant=placed)
+    point = best.solve(air_flow)
+    power = point.power + point.auxiliary_power
+    more_air = brentq(lambda air: running.solve(air).power - power, 0.1 * air_flow, 100 * air_flow)
+    cases = {
+        "pump off": (running, air_flow),
+        "ports as given": (pumping, air_flow),
+        "ports as placed": (best, air_flow),
+        "their power as air": (running, float(more_air)),
+    }
+    rows = [{"case": name} | _row(Answers.at(*case)) for name, case in cases.items()]
+    document = tomlkit.parse(read_site_text(source))
+    heights = [f"{height:g} m" for height in placed.injection.ports]
+    document.setdefault("injection", {}).update(height=heights[0], second_height=heights[1])
+    with target.open("x", encoding="utf-8") as file:
+        file.write(tomlkit.dumps(document))
+    return Report(
+        f"Injection ports at {' and '.join(heights)} above the mixer",
+        [Table("cases", "With the pump off, or at its full flow", _COLUMNS, rows, sideways=True)],
+        [f"Wrote {target}.", *validity_warnings(placed, running.pressure)],
+    )
+
+
+def _row(answers: Answers) -> dict[str, Value]:
+    point = answers.points[0]
+    more = {c.AUXILIARY_POWER.key: point.auxiliary_power, _RISE.key: slowest_rise(point)}
+    return answers.rows[0] | answers.ranges(c.CAPACITY) | more

@@ -10,7 +10,7 @@ from airlift.plot_files import check_plot_path
 from model.errors import AirliftError
 
 if TYPE_CHECKING:
-    from model.methods.pressurised import PressurisedLift
+    from model.methods.mines import PressurisedLift
 
 
 def quantity_flag(name: str, explanation: str) -> Any:
@@ -84,7 +84,7 @@ def lengths(by_flag: dict[str, str]) -> list[float]:
 
 
 def pressurised_lift(submergence: str, lift: str, extra_head: str) -> "PressurisedLift":
-    from model.methods.pressurised import PressurisedLift
+    from model.methods.mines import PressurisedLift
 
     heights = {"--submergence": submergence, "--lift": lift, "--extra-head": extra_head}
     return PressurisedLift(*lengths(heights))

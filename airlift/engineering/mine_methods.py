@@ -1,12 +1,17 @@
 """The hand methods for pressurised mine airlifts, beside the full model."""
 
-from airlift.engineering import columns as c
+from airlift.engineering import report as c
 from airlift.engineering.report import Column, Report, Table, Value
 from model.constants import ATMOSPHERE
-from model.methods.blowers import BLOWERS, CatalogueBlower, blower_duty, lift_at_ratio
 from model.methods.full_model import blower_best, pressurised_best, specific_air
-from model.methods.jet import best_jet_compressor
-from model.methods.pressurised import PressurisedLift
+from model.methods.mines import (
+    BLOWERS,
+    CatalogueBlower,
+    PressurisedLift,
+    best_jet_compressor,
+    blower_duty,
+    lift_at_ratio,
+)
 
 _RATIO = Column("ratio", "Submergence ratio")
 _BLOWER_COLUMNS = (

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from airlift.engineering import columns as c
+from airlift.engineering import report as c
 from airlift.engineering.answers import Answers
 from airlift.engineering.report import Column, Report
 from model.closures import Regime

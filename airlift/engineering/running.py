@@ -11,9 +11,9 @@ from model.plant import Plant
 from model.steady.curve import ample_air, characteristic
 from model.steady.intake import solve_with_intake
 from model.steady.point import OperatingPoint
+from model.steady.riser import NO_SIDE_STREAMS, SideStreams
 from model.steady.solver import solids_capacity
 from model.steady.spread import variants
-from model.steady.stretches import NO_SIDE_STREAMS, SideStreams
 
 RESERVE = 1.1  # capacity over the solids flow, when the air is left to be chosen
 

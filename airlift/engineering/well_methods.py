@@ -2,12 +2,11 @@
 
 from functools import partial
 
-from airlift.engineering import columns as c
+from airlift.engineering import report as c
 from airlift.engineering.report import Column, Report, Table, Value
 from model.design.sizing import least_air
 from model.methods.full_model import specific_air, vacuum_best
-from model.methods.geothermal import GasLift, compressor_power
-from model.methods.vacuum import VacuumLift
+from model.methods.wells import GasLift, VacuumLift, compressor_power
 from model.plant import Plant
 from model.steady.solver import solve_steady
 

@@ -1,15 +1,108 @@
-"""One page: estimates beside the signals, with the alarms underneath."""
+"""What a replay has seen, in bounded memory, and its plot."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
-from airlift.replay.tally import AlarmTally
-from airlift.replay.traces import Traces
+from airlift.replay.sources import ReplayedScan, spell_clock, spell_duration
 from drivers.logs.times import DAY, is_dated
+
+BUCKETS = 1500
+
+
+class Trace(NamedTuple):
+    clock: NDArray[np.float64]
+    mean: NDArray[np.float64]
+    low: NDArray[np.float64]
+    high: NDArray[np.float64]
+
+
+class Traces:
+    def __init__(self, names: Sequence[str], span: tuple[float, float]) -> None:
+        self._names, self._start = list(names), span[0]
+        self._width = (span[1] - span[0]) / BUCKETS or 1.0
+        shape = BUCKETS, len(names) + 1  # the clock comes last
+        self._sum, self._count = np.zeros(shape), np.zeros(shape)
+        self._low, self._high = np.full(shape, np.nan), np.full(shape, np.nan)
+        self._after_gap = np.zeros(BUCKETS, bool)
+
+    def add(self, clock: float, values: Mapping[str, float | None], continues: bool) -> None:
+        at = min(max(int((clock - self._start) / self._width), 0), BUCKETS - 1)
+        row = np.array([*map(values.get, self._names), clock], float)
+        known = np.isfinite(row)
+        self._sum[at, known] += row[known]
+        self._count[at] += known
+        np.fmin(self._low[at], row, out=self._low[at])
+        np.fmax(self._high[at], row, out=self._high[at])
+        self._after_gap[at] |= not continues
+
+    def get(self, name: str) -> Trace | None:
+        """None if it was never known. NaN breaks the line at gaps and at unknown values."""
+        if name not in self._names or not self._count[:, (at := self._names.index(name))].any():
+            return None
+        used = self._count[:, -1] > 0
+        means = self._sum / np.where(self._count > 0, self._count, np.nan)
+        gaps = np.flatnonzero(self._after_gap[used])
+        columns = means[:, -1], means[:, at], self._low[:, at], self._high[:, at]
+        return Trace(*(np.insert(column[used], gaps, np.nan) for column in columns))
+
+
+@dataclass
+class AlarmRecord:
+    title: str
+    priority: str
+    count: int = 0
+    duration: float = 0.0
+    spans: list[list[float]] = field(default_factory=list)  # those too close to tell apart, merged
+
+
+class AlarmTally:
+    def __init__(self, span: tuple[float, float]) -> None:
+        self.alarms: dict[str, AlarmRecord] = {}  # in the order first raised
+        self._resolution = (span[1] - span[0]) / BUCKETS
+        self._raised_at: dict[str, float] = {}
+        self._active: set[str] = set()
+        self._clock = span[0]
+
+    def add(self, frame: ReplayedScan) -> None:
+        standing = self._active if frame.continues else set()
+        for name in standing:
+            self.alarms[name].duration += max(frame.clock - self._clock, 0.0)
+            self.alarms[name].spans[-1][1] = frame.clock
+        alarms = frame.snapshot["alarms"]
+        for alarm in alarms:
+            name, title = alarm["id"], alarm["title"]
+            # One that came and went between two frames shows only by its time.
+            is_new = self._raised_at.get(name) != alarm["since"]
+            if name not in standing and (is_new or alarm["active"]):
+                about = f"{title}: {alarm['signal']}" if ":" in name and alarm["signal"] else title
+                record = self.alarms.setdefault(name, AlarmRecord(about, alarm["priority"]))
+                record.count += 1
+                if not record.spans or frame.clock - record.spans[-1][1] > self._resolution:
+                    record.spans.append([frame.clock, frame.clock])
+            self._raised_at[name] = alarm["since"]
+        self._active = {alarm["id"] for alarm in alarms if alarm["active"]}
+        self._clock = frame.clock
+
+    def lines(self) -> list[str]:
+        if not self.alarms:
+            return ["There would have been no alarm."]
+        first = [spell_clock(record.spans[0][0]) for record in self.alarms.values()]
+        width = max(5, *map(len, first))
+        lines = [f"{'First':{width}}  Times  In all     Priority  Alarm"]
+        for clock, record in zip(first, self.alarms.values(), strict=True):
+            lines.append(
+                f"{clock:{width}}  {record.count:5}  {spell_duration(record.duration):9}  "
+                f"{record.priority:8}  {record.title}"
+            )
+        return lines
 
 
 class ReplayPanel(NamedTuple):

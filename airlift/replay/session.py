@@ -1,15 +1,36 @@
-"""A replay from its first frame to its report, in memory that does not grow with the log."""
+"""A replay from its first scan to its report and its table of estimates."""
 
+import csv
+from collections.abc import Mapping
 from contextlib import ExitStack
+from datetime import UTC, datetime
 from pathlib import Path
+from typing import TextIO
 
 from airlift.progress import progress_bar
-from airlift.replay.plot import SERIES, draw
-from airlift.replay.source import FrameSource, spell_clock, spell_duration
-from airlift.replay.table import CsvWriter
-from airlift.replay.tally import AlarmTally
-from airlift.replay.traces import Traces
+from airlift.replay.plot import SERIES, AlarmTally, Traces, draw
+from airlift.replay.sources import FrameSource, ReplayedScan, spell_clock, spell_duration
 from controller.site.published import series_of
+from drivers.history.columns import column_heading
+from drivers.logs.times import is_dated
+
+
+class CsvWriter:
+    def __init__(self, file: TextIO) -> None:
+        self._writer = csv.writer(file)
+        self._series: list[str] = []
+
+    def add(self, frame: ReplayedScan, values: Mapping[str, float | None]) -> None:
+        dated = is_dated(frame.clock)
+        if not self._series:
+            self._series = [name for name in values if not name.startswith(("quality.", "status."))]
+            headings = map(column_heading, self._series)
+            self._writer.writerow(["time" if dated else "time [s]", *headings, "mode", "alarms"])
+        time = datetime.fromtimestamp(frame.clock, UTC).isoformat() if dated else frame.clock
+        alarms = " ".join(alarm["id"] for alarm in frame.snapshot["alarms"] if alarm["active"])
+        self._writer.writerow(
+            [time, *map(values.get, self._series), frame.snapshot["mode"], alarms]
+        )
 
 
 def run_replay(source: FrameSource, title: str, plot: Path, csv: Path | None) -> list[str]:

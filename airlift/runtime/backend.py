@@ -9,13 +9,13 @@ from airlift.runtime.scan import Scanner
 from airlift.runtime.workers import Worker
 from controller import CommandRefused
 from controller.alarms import Definition
-from controller.records.events import Event
 from controller.records.phrases import phrase
+from controller.records.scan import Event
 from controller.records.snapshot import Forecast
+from drivers.device import longest_silence
 from drivers.history.reading import latest_events
 from drivers.history.totals import read_totals
 from drivers.history.trends import read_trend
-from drivers.silence import longest_silence
 from hmi.backend import Caller, Instructor, ReloadPreview, Series, Totals, Trend
 
 QUERIES_BOUND = 32

@@ -5,12 +5,11 @@ from typing import Any, cast
 
 from controller import CommandRefused, Site
 from controller.alarms import AlarmManager, Definition, catalogue
-from controller.modes.table import AUTOMATIC
+from controller.modes.machine import AUTOMATIC
 from controller.modes.takeover import SHUT
-from controller.records.events import Event
 from controller.records.phrases import phrase
-from controller.records.readings import UNKNOWN, Reading
-from controller.records.scan import Outputs
+from controller.records.scan import Event, Outputs
+from controller.records.signals import UNKNOWN, Reading
 from controller.records.snapshot import Forecast, Snapshot
 from controller.safety.safe_state import left_behind, without_air
 

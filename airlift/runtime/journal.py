@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from airlift.runtime.pace import Pace
-from controller.records.events import Event
 from controller.records.phrases import phrase
+from controller.records.scan import Event
 from controller.records.snapshot import Snapshot
 from controller.site.changes import Change
 from drivers.history import Historian

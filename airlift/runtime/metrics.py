@@ -15,8 +15,8 @@ from prometheus_client.core import (
 )
 from prometheus_client.registry import Collector
 
+from airlift.runtime.pace import BUCKETS
 from airlift.runtime.scan import Scanner
-from airlift.runtime.timing import BUCKETS
 from controller.records.snapshot import Mode
 from controller.site.published import published, series_of
 

@@ -1,21 +1,44 @@
-"""Changing a running plant: a new controller is built beside the scan, and then swapped in."""
+"""Reloading the site file, and journalling what has changed in it."""
 
 import hashlib
 import json
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import NamedTuple
 
 from airlift.runtime.compiling import build_controller
 from airlift.runtime.scan import Scanner
-from airlift.runtime.site_file import SiteFile, load_controllable
 from airlift.runtime.workers import Worker
-from controller import CommandRefused, Site
+from controller import CommandRefused, Site, SiteError
 from controller.records.phrases import phrase
 from controller.records.snapshot import Snapshot
-from controller.site.changes import changes_between, needing_restart
+from controller.site.changes import Settings, changes_between, needing_restart, settings_of
+from controller.site.loading import inspect_site
+from controller.site.needs import missing_for_control
 from hmi.backend import ReloadPreview
 from model.errors import AirliftError
+
+
+class SiteFile(NamedTuple):
+    path: Path
+    site: Site
+    settings: Settings
+    warnings: list[str]
+
+
+def load_controllable(path: Path) -> SiteFile:
+    found = inspect_site(path)
+    if found.site is None:
+        raise SiteError(str(path), [each for each in found.problems if not each.warning])
+    if missing := missing_for_control(found.site):
+        raise AirliftError(
+            f"{path} serves for calculations only: control needs {', '.join(missing)}."
+        )
+    warnings = [each.describe(str(path)) for each in found.problems]
+    return SiteFile(path, found.site, settings_of(found.text), warnings)
+
 
 _MOST_KEYS_NAMED = 10
 _UNUSABLE = phrase("The site file cannot be used.")

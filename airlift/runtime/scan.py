@@ -14,15 +14,13 @@ from airlift.runtime.calls import RecordedController
 from airlift.runtime.checkpoints import CheckpointFile, StoredCheckpoint
 from airlift.runtime.fallback import Fallback, is_on, plain_snapshot, without_resume
 from airlift.runtime.journal import Journal
-from airlift.runtime.pace import Pace, Tick
+from airlift.runtime.pace import Pace, Tick, Timing
 from airlift.runtime.takeover import Takeover
-from airlift.runtime.timing import Timing
 from controller import CommandRefused, Site
 from controller.alarms import AlarmManager
-from controller.records.events import Event
 from controller.records.phrases import phrase
-from controller.records.readings import Reading
-from controller.records.scan import Outputs
+from controller.records.scan import Event, Outputs
+from controller.records.signals import Reading
 from controller.records.snapshot import Snapshot
 from controller.safety.safe_state import without_air
 from controller.site.published import series_of

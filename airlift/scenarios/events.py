@@ -6,7 +6,7 @@ from typing import Any
 from airlift.scenarios.scenario import ScenarioEvent
 from controller import CommandRefused, Site
 from controller.commands import MODE_COMMANDS
-from controller.records.events import Event
+from controller.records.scan import Event
 from controller.records.signals import SETPOINTS
 from controller.site.automation.scales import measurable
 from controller.site.problems import suggest

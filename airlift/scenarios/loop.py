@@ -13,7 +13,7 @@ from airlift.scenarios.events import check, happen
 from airlift.scenarios.scenario import Scenario
 from airlift.simulated import simulated_plant
 from controller import Controller, Site
-from controller.records.events import Event
+from controller.records.scan import Event
 from controller.site.wiring import Signal
 from drivers.plc.logic import PlcLogic
 from model.simulation import Roughness

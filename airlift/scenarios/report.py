@@ -8,7 +8,7 @@ from rich.text import Text
 
 from airlift.scenarios.loop import Run
 from airlift.scenarios.summary import Summary
-from controller.records.events import Event
+from controller.records.scan import Event
 
 MOST_EVENTS = 40
 

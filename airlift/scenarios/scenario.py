@@ -7,13 +7,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationError, field_validator, model_validator
 
 from controller.site import SiteError
-from controller.site import quantities as q
+from controller.site import units as q
 from controller.site.explanation import explain
 from controller.site.loading import located
-from controller.site.problems import Refusal
-from controller.site.section import Section
-from controller.site.syntax import parse_toml
-from controller.site.text import read_site_text
+from controller.site.problems import Refusal, Section
+from controller.site.text import parse_toml, read_site_text
 from model.errors import AirliftError
 from model.plant import Plant
 from model.simulation.roughness import KINDS

@@ -17,10 +17,8 @@ from controller.site import SiteError
 from controller.site.alarm_limits import limit_problems
 from controller.site.explanation import explain
 from controller.site.loading import located
-from controller.site.problems import Key, Problem, Refusal, shorten, suggest
-from controller.site.section import Section
-from controller.site.syntax import parse_toml
-from controller.site.text import read_site_text
+from controller.site.problems import Key, Problem, Refusal, Section, shorten, suggest
+from controller.site.text import parse_toml, read_site_text
 from controller.site.wiring.addresses import sharing_problems
 from controller.site.wiring.checks import wiring_problems
 from controller.site.wiring.devices import Device

@@ -11,8 +11,7 @@ from typing import Any, NamedTuple, Protocol
 from scipy.optimize import brentq
 
 from controller import Controller, Site
-from controller.records.events import Event
-from controller.records.scan import ScanState
+from controller.records.scan import Event, ScanState
 from controller.regulation.filters import Lag, towards_by_ratio
 from controller.separator.loops import SeparatorLoops
 from controller.solids.ratings import rate

@@ -13,7 +13,7 @@ from airlift.scenarios.scenario import scenario_of
 from benchmarks import scan_load
 from benchmarks.load.plant import site_at_10_hz
 from controller import Controller, Site, load_site
-from controller.records.jobs import InlineJobs, Result
+from controller.records.scan import InlineJobs, Result
 from model.simulation.roughness import CALM, Roughness
 
 LIVE = 60.0  # s of real time

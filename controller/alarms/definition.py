@@ -1,11 +1,13 @@
-"""What is fixed about an alarm."""
+"""What an alarm is, and the state that it is in."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Literal, Self
 
-from controller.records.alarm_views import Priority
+from pydantic import BaseModel, ConfigDict, ValidationError
+
 from controller.records.phrases import phrase
+from controller.records.snapshot import Priority
 
 RANK: dict[Priority, int] = {"high": 0, "medium": 1, "low": 2}
 IN_SAFE_STATE = phrase("The plant is in its safe state.")
@@ -54,3 +56,43 @@ def blind_alarm(id: str, title: str, cause: str, signal: str | None = None) -> D
     """For a trip on the loss of a measurement."""
     action = phrase("Restore the instrument or its link, then reset.")
     return trip_alarm(id, title, cause, action, signal)
+
+
+@dataclass(slots=True)
+class Raised:
+    """An alarm that is active, unacknowledged or both."""
+
+    since: float
+    active: bool = True
+    acknowledged: bool = False
+    first_out: bool = False
+
+
+@dataclass(slots=True)
+class Shelf:
+    until: float
+    reason: str
+
+
+class Saved(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False)
+
+    version: Literal[1] = 1
+    time: float = 0.0
+    raised: dict[str, Raised] = {}
+    shelves: dict[str, Shelf] = {}
+    out_of_service: dict[str, str] = {}  # with the reason
+    delayed: dict[str, float] = {}  # since when a condition has differed from its alarm
+
+
+def read_saved(saved: Mapping[str, Any]) -> tuple[Saved, list[str]]:
+    """Also returns the keys that were damaged. An alarm that is lost is raised anew."""
+    lost = {"version", "time", "raised", "shelves"} - saved.keys()
+    try:
+        state = Saved.model_validate(saved)
+    except ValidationError as error:
+        lost |= {str(problem["loc"][0]) for problem in error.errors()}
+        state = Saved.model_validate({k: v for k, v in saved.items() if k not in lost})
+    if lost & {"version", "time"}:  # without them no shelf's end is known
+        state = Saved(out_of_service=state.out_of_service)
+    return state, [f"alarms.{key}" for key in sorted(lost)]

@@ -3,12 +3,10 @@
 from collections.abc import Callable, Iterable, Mapping, Set
 from typing import Any, TypeVar
 
-from controller.alarms.definition import RANK, Definition
-from controller.alarms.state import Raised, Saved, Shelf, read_saved
-from controller.records.alarm_views import AlarmLists, AlarmSummary, AlarmView, WithheldView
-from controller.records.events import Event
-from controller.records.phrases import phrase
-from controller.records.refusal import CommandRefused
+from controller.alarms.definition import RANK, Definition, Raised, Saved, Shelf, read_saved
+from controller.records.phrases import CommandRefused, phrase
+from controller.records.scan import Event
+from controller.records.snapshot import AlarmLists, AlarmSummary, AlarmView, WithheldView
 from model.errors import AirliftError
 
 LONGEST_SHELVING = 12 * 3600.0  # a shift

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from controller.alarms import Definition, catalogue
-from controller.modes import alarms, common
+from controller.modes import step, takeover
 from controller.modes.step import SequenceName, Step
 from controller.part import Part
 from controller.records.phrases import phrase
@@ -19,8 +19,8 @@ _WITHOUT_AIR = {
     catalogue.EMERGENCY_STOP.action: phrase("Make the plant safe, then reset."),
     catalogue.LIMIT_BY_MODE["emergency"]: _STOPPED,
     catalogue.ADVICE_BY_MODE["safe"]: phrase("Remove the cause of the trip, then reset."),
-    alarms.INTERRUPTED.cause: phrase("A restart, the PLC or a panel has stopped it."),
-    alarms.PLC_STOPPED.consequence: phrase("Its readings are old and its outputs may be off."),
+    takeover.INTERRUPTED.cause: phrase("A restart, the PLC or a panel has stopped it."),
+    takeover.PLC_STOPPED.consequence: phrase("Its readings are old and its outputs may be off."),
 }
 _WITHOUT_FEED = {catalogue.EMERGENCY_STOP.consequence: phrase("The air is off. Nothing is pumped.")}
 _AT_A_LIMIT = Limit("output_range", phrase("A loop's output is at the end of its range."))
@@ -49,7 +49,7 @@ class DeclaredProcess(Part):
     def steps(self, sequence: SequenceName) -> Iterable[Step]:
         # One dead instrument must not keep a whole station from pumping.
         if sequence == "start" and not self._is_station:
-            yield common.check_instruments(
+            yield step.check_instruments(
                 phrase("The signals that the loops, interlocks and steps read"),
                 lambda scan: self._needed <= scan.values.keys(),
             )

@@ -5,9 +5,9 @@ from typing import Any
 
 from controller.alarms import Definition
 from controller.part import Part
-from controller.records.alarm_views import Priority
 from controller.records.phrases import phrase
 from controller.records.scan import ScanState
+from controller.records.snapshot import Priority
 from controller.site import Site
 from controller.site.alarm_limits import Limit, limits_of
 

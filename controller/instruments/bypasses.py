@@ -8,10 +8,8 @@ from pydantic import Field, TypeAdapter
 from controller.alarms import Definition
 from controller.alarms.catalogue import about
 from controller.alarms.manager import LONGEST_SHELVING, checked_reason
-from controller.records.events import Event
-from controller.records.phrases import phrase
-from controller.records.refusal import CommandRefused
-from controller.records.scan import ScanState
+from controller.records.phrases import CommandRefused, phrase
+from controller.records.scan import Event, ScanState
 from controller.records.snapshot import BypassView
 from controller.site import Site
 from controller.site.wiring.panel import is_plc_heartbeat

@@ -7,14 +7,12 @@ has stopped the feeder or the air, only an operator starts production again.
 from collections.abc import Iterator
 
 from controller.alarms import Definition
-from controller.modes import alarms, takeover
+from controller.modes import takeover
 from controller.modes.checkpoint import Checkpoint
-from controller.modes.machine import ModeMachine
-from controller.modes.panel import PanelInputs
+from controller.modes.machine import AUTOMATIC, ModeMachine
 from controller.modes.read_back import OutputMonitor, Override
 from controller.modes.supervisor import Supervisor
-from controller.modes.table import AUTOMATIC
-from controller.modes.takeover import SHUT, Absence, Found, found_in
+from controller.modes.takeover import SHUT, Absence, Found, PanelInputs, found_in
 from controller.records.phrases import phrase
 from controller.records.scan import Outputs, ScanState
 from controller.records.signals import FEEDS
@@ -71,9 +69,9 @@ class ControlAuthority:
         return absence is not None and absence.is_longer_than(self.longest_absence)
 
     def alarms(self) -> Iterator[Definition]:
-        yield alarms.INTERRUPTED
+        yield takeover.INTERRUPTED
         if "local_mode" in self._site.signals:
-            yield alarms.LOCAL
+            yield takeover.LOCAL
 
     def barred(self) -> str | None:
         """Why the plant cannot be moved from here now, if it cannot."""
@@ -159,7 +157,7 @@ class ControlAuthority:
         if self._ready_for >= RESUME_AFTER:
             machine.interrupt("start", phrase("Pumping resumes by itself"))
         if scan.interrupted:
-            scan.conditions.add(alarms.INTERRUPTED.id)
+            scan.conditions.add(takeover.INTERRUPTED.id)
 
     def hold(self) -> None:
         """Tell the parts which outputs are not theirs to move, so that their loops track."""

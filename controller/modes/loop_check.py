@@ -6,10 +6,8 @@ from statistics import fmean, pstdev
 import numpy as np
 
 from controller.instruments.outputs import OutputRecords
-from controller.records.events import Event
-from controller.records.phrases import phrase
-from controller.records.refusal import CommandRefused
-from controller.records.scan import Outputs, ScanState
+from controller.records.phrases import CommandRefused, phrase
+from controller.records.scan import Event, Outputs, ScanState
 from controller.records.signals import FEEDS
 from controller.records.snapshot import StrokeResult, StrokeView
 from controller.site import Site

@@ -3,12 +3,9 @@
 from collections.abc import Callable, Iterable
 
 from controller.alarms import Definition, catalogue
-from controller.modes.machine import ModeMachine
-from controller.modes.table import Trigger, target_of
-from controller.records.events import Event
-from controller.records.phrases import phrase
-from controller.records.refusal import CommandRefused
-from controller.records.scan import Outputs, ScanState
+from controller.modes.machine import ModeMachine, Trigger, target_of
+from controller.records.phrases import CommandRefused, phrase
+from controller.records.scan import Event, Outputs, ScanState
 from controller.records.snapshot import TripView
 from controller.safety.protection import Protection, Response, Rule
 from controller.safety.safe_state import kept_off, kept_on, left_behind, safe_values, with_air

@@ -6,7 +6,7 @@ from typing import Any
 
 from controller.modes.step import SequenceName, Step
 from controller.part import Part
-from controller.pumping.demand import Demand
+from controller.pumping.curve import Demand
 from controller.records.phrases import phrase
 from controller.records.scan import Outputs, ScanState
 from controller.regulation.filters import Lag, towards

@@ -1,6 +1,6 @@
-"""What a lift pumps, by the steady model, tabulated once. All tuning is scaled from it."""
+"""A pumping lift's curve, and the demand that its parts pass between them."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -116,3 +116,19 @@ def _between(value: float, knots: list[float], table: Floats) -> Floats:
     place = min(max((value - knots[0]) / (knots[1] - knots[0]), 0.0), len(knots) - 1.0)
     index = min(int(place), len(knots) - 2)
     return np.asarray(table[index] + (place - index) * (table[index + 1] - table[index]))
+
+
+@dataclass(slots=True)
+class Demand:
+    """What the parts of a pumping lift ask of one another, and tell one another."""
+
+    transient = ("air",)
+
+    level: float | None = None  # of the water above the supply pipe's mouth
+    flow: float = 0.0  # m³/s through the lift
+    least: float = 0.0  # a smaller flow is lifted in bursts of this one
+    may_exceed: bool = False  # more than that flow is better than a riser that heaves
+    returned: float = 0.0  # that part of it which is to go back down the dump line
+    model_flow: float = 0.0  # what the lift's curve must show for that flow to come
+    at_capacity: bool = False
+    air: float = 0.0  # kg/s into the air line

@@ -6,8 +6,7 @@ from typing import Any
 from controller.alarms import trip_alarm
 from controller.part import Part, Setpoint
 from controller.pumping import messages
-from controller.pumping.curve import USUAL_LOAD, PumpCurves
-from controller.pumping.demand import Demand
+from controller.pumping.curve import USUAL_LOAD, Demand, PumpCurves
 from controller.pumping.level import marks_of
 from controller.records.phrases import phrase
 from controller.records.scan import Outputs, ScanState

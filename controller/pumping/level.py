@@ -6,8 +6,7 @@ from typing import NamedTuple
 from controller.alarms import Definition, blind_alarm, trip_alarm
 from controller.instruments.verdicts import Check, Steps
 from controller.part import Part
-from controller.pumping.curve import OUTLETS, USUAL_LOAD, PumpCurves
-from controller.pumping.demand import Demand
+from controller.pumping.curve import OUTLETS, USUAL_LOAD, Demand, PumpCurves
 from controller.records.phrases import phrase
 from controller.records.scan import ScanState
 from controller.records.snapshot import Snapshot

@@ -3,19 +3,16 @@
 from collections.abc import Iterator
 
 from controller.instruments.air_line import AirLine
-from controller.instruments.bands import NormalBands
+from controller.instruments.panel import NormalBands
 from controller.part import Part
 from controller.pumping.air_supply.blower import BlowerControl
-from controller.pumping.air_supply.ejector import EjectorControl
 from controller.pumping.air_supply.makeup import MakeupControl
-from controller.pumping.air_supply.source import AirSourceControl
+from controller.pumping.air_supply.source import AirSourceControl, WorkingAir
 from controller.pumping.air_supply.suction import SuctionControl
-from controller.pumping.air_supply.vacuum import VacuumEjector
-from controller.pumping.air_supply.working_air import WorkingAir
+from controller.pumping.air_supply.vacuum import EjectorControl, VacuumEjector
 from controller.pumping.circuit import Circuit
-from controller.pumping.curve import PumpCurves
+from controller.pumping.curve import Demand, PumpCurves
 from controller.pumping.delivery import DeliveryDuty
-from controller.pumping.demand import Demand
 from controller.pumping.flow import WaterFlow
 from controller.pumping.fouling import FoulingWatch
 from controller.pumping.level import WaterLevel

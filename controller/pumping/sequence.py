@@ -5,11 +5,10 @@ from dataclasses import replace
 
 from controller.alarms import Definition
 from controller.instruments.verdicts import naming
-from controller.modes import common
+from controller.modes import step
 from controller.modes.step import SequenceName, Step
 from controller.part import Part
-from controller.pumping.curve import PumpCurves
-from controller.pumping.demand import Demand
+from controller.pumping.curve import Demand, PumpCurves
 from controller.records.phrases import phrase
 from controller.records.scan import ScanState
 from controller.site import Site
@@ -49,18 +48,18 @@ class StartAndStop(Part):
     def steps(self, sequence: SequenceName) -> Iterable[Step]:
         response = self._curve.response
         if sequence == "start":
-            yield common.check_instruments(
+            yield step.check_instruments(
                 phrase("The flow, the water level, and the separator's pressure and level"),
                 self._can_see,
             )
-            yield common.prove_flow(
+            yield step.prove_flow(
                 phrase("Water at the top of the riser"),
                 self._is_proved,
                 timeout=300.0 + 20 * (response + self._charging),
                 hold=response / 3,
             )
         elif sequence == "shutdown":
-            yield common.air_off(timeout=60.0 + 10 * self._curve.stroke)
+            yield step.air_off(timeout=60.0 + 10 * self._curve.stroke)
 
     def _can_see(self, scan: ScanState) -> bool:
         plant, needed = self._site.plant, [flow_meter(self._site)]

@@ -9,8 +9,7 @@ from pydantic import BaseModel, Field, FiniteFloat
 from controller.alarms import Definition
 from controller.part import Part, Setpoint
 from controller.pumping import messages
-from controller.pumping.curve import PumpCurves
-from controller.pumping.demand import Demand
+from controller.pumping.curve import Demand, PumpCurves
 from controller.pumping.level import MARGIN, marks_of
 from controller.records.phrases import phrase
 from controller.records.scan import Outputs, ScanState

@@ -1,10 +1,55 @@
-"""What the parts of the controller know during one scan."""
+"""What the parts share in a scan, what they give to the journal, and their slow jobs."""
 
+from collections.abc import Callable
+from concurrent.futures import Future
 from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, Protocol, TypeVar
 
-from controller.records.events import Event
 from controller.records.phrases import phrase
 from controller.records.snapshot import Mode, OutputView
+
+EventKind = Literal[
+    "command",
+    "refusal",
+    "mode",
+    "step",
+    "trip",
+    "alarm",
+    "login",
+    "system",
+    "note",
+    "callout",
+    "machine",
+]
+
+
+class Event(NamedTuple):
+    kind: EventKind
+    subject: str  # a command, setpoint, output or alarm id, or the cause of a trip
+    text: str = ""  # English
+    old: float | str | None = None
+    new: float | str | None = None
+    user: str | None = None
+
+
+Result = TypeVar("Result")
+
+
+class Jobs(Protocol):
+    def submit(self, job: Callable[[], Result], /) -> Future[Result]: ...
+
+
+class InlineJobs:
+    """Runs each job at once, which makes the controller deterministic."""
+
+    def submit(self, job: Callable[[], Result], /) -> Future[Result]:
+        future: Future[Result] = Future()
+        try:
+            future.set_result(job())
+        except Exception as error:  # as in a worker: the caller finds it in the future
+            future.set_exception(error)
+        return future
+
 
 Outputs = dict[str, float]
 

@@ -1,6 +1,6 @@
-"""The signals and outputs that the controller knows by name."""
+"""The standard signals, outputs and setpoints, and a reading of one."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from controller.records.phrases import phrase
 
@@ -71,3 +71,15 @@ SETPOINTS = {
     "separator_pressure": Kind(phrase("Separator pressure"), "Pa"),
     "separator_level": Kind(phrase("Separator level"), "m"),
 }
+
+
+Quality = Literal["good", "uncertain", "bad"]
+
+
+class Reading(NamedTuple):
+    value: float | None  # SI; None exactly when the quality is bad
+    quality: Quality = "good"
+    age: float = 0.0  # seconds since the device gave the value
+
+
+UNKNOWN = Reading(None, "bad")

@@ -4,10 +4,16 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from controller.alarms.definition import RANK
-from controller.records.alarm_views import AlarmName, Assessment, Priority
 from controller.records.phrases import phrase
 from controller.records.signals import FEEDS
-from controller.records.snapshot import Confirmation, Limit, Snapshot
+from controller.records.snapshot import (
+    AlarmName,
+    Assessment,
+    Confirmation,
+    Limit,
+    Priority,
+    Snapshot,
+)
 from controller.safety.safe_state import safe_values, without_air
 from controller.site import Site
 

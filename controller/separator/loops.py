@@ -1,8 +1,4 @@
-"""Separator pressure on the vent valve and level on the discharge valve.
-
-Both laws ask for a flow, and the valve's equation and learned curve turn that into travel. Their
-gains then follow from the vessel's size and the valves' stroke time alone.
-"""
+"""The separator's loops for pressure and level, with their ramped setpoints."""
 
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping
@@ -15,16 +11,76 @@ from controller.part import Part, Setpoint
 from controller.records.phrases import phrase
 from controller.records.scan import Outputs, ScanState
 from controller.records.snapshot import Snapshot
-from controller.regulation.filters import Lag
-from controller.regulation.gap import Gap
-from controller.regulation.knocker import Knocker
-from controller.regulation.pi import Pi
-from controller.regulation.valve import Valve
+from controller.regulation.filters import Lag, towards
+from controller.regulation.pi import Gap, Pi
+from controller.regulation.valve import Knocker, Valve
 from controller.separator.checks import SeparatorChecks
-from controller.separator.ramped_setpoint import RampedSetpoint
 from controller.separator.valves import discharge_capacity, vent_capacity
 from controller.site import Site
 from model.constants import AIR_GAS_CONSTANT, ATMOSPHERE, GRAVITY
+
+RAMP = 20.0  # response times in which a setpoint moves by its span
+PATIENCE = 18.0  # and for which a loop may be outside its band
+_NOT_SETTLED = ("stopped", "starting", "stopping", "safe", "emergency")
+
+
+class RampedSetpoint:
+    transient = ("value",)
+
+    def __init__(
+        self, signal: str, valve: str, span: float, band: Callable[[float], float], response: float
+    ) -> None:
+        """`band` gives the deviation that is still normal, for a setpoint."""
+        self.signal, self._valve = signal, valve
+        self._alarm = f"{signal}_off:{valve}"
+        self._span, self._band, self._response = span, band, response
+        self.value: float | None = None  # while the loop is idle
+
+    def alarm(self, title: str) -> Definition:
+        return Definition(
+            self._alarm,
+            "medium",
+            title,
+            phrase("The valve is stuck, at the end of its travel, or in manual."),
+            phrase("The separator is nearer to a trip."),
+            phrase("Check the valve, and lower the production target if it is fully open."),
+            self.signal,
+            on_delay=PATIENCE * self._response,
+            off_delay=PATIENCE * self._response,
+            suppressed_in=_NOT_SETTLED,
+        )
+
+    def normal(self) -> list[float] | None:
+        setpoint = self.value
+        return (
+            None
+            if setpoint is None
+            else [setpoint - self._band(setpoint), setpoint + self._band(setpoint)]
+        )
+
+    def update(self, scan: ScanState, measured: float, fixed: float | None) -> float:
+        """Move on, or to `fixed` if that is given, and raise the alarm if the loop is far off."""
+        wanted, by_hand = scan.setpoints[self.signal], self._valve in scan.manual
+        setpoint = measured if by_hand else self.value
+        if setpoint is None:  # a ramp across the normal band would only move the valve
+            setpoint = wanted if abs(measured - wanted) <= self._band(wanted) else measured
+        waits_for_the_vessel = measured + self._band(setpoint) / 3 < setpoint < wanted
+        if fixed is not None:
+            setpoint = fixed
+        elif not waits_for_the_vessel:
+            setpoint = towards(setpoint, wanted, self._span * scan.dt / (RAMP * self._response))
+        is_off = abs(measured - (wanted if by_hand else setpoint)) > self._band(setpoint)
+        if is_off and fixed is None:
+            scan.conditions.add(self._alarm)
+        self.value = setpoint
+        return setpoint
+
+
+# Separator pressure on the vent valve and level on the discharge valve.
+#
+# Both laws ask for a flow, and the valve's equation and learned curve turn that into travel. Their
+# gains then follow from the vessel's size and the valves' stroke time alone.
+
 
 LOW_LEVEL = 0.15  # of max_level: a seal against blow-through, with room for the start-up surge
 PRESSURE_BAND = 0.05  # of the absolute setpoint

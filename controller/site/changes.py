@@ -9,7 +9,7 @@ from controller.site.concentration import CONSISTOMETERS, densities_of
 from controller.site.document import Site
 from controller.site.problems import Key
 from controller.site.published import published
-from controller.site.syntax import parse_toml
+from controller.site.text import parse_toml
 
 Settings = dict[str, str]  # by key, such as "riser[1].length": the value as text
 

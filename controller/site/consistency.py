@@ -3,28 +3,28 @@
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
-from controller.site import deep_sea, fit, plausibility, wiring
+from controller.site import deep_sea, fit, wiring
 from controller.site.alarm_limits import limit_problems
 from controller.site.automation.checks import automation_problems
 from controller.site.diagram import diagram_problems
 from controller.site.problems import MOST_EXPLAINED, Problem
 from controller.site.stations.checks import station_problems
-from controller.site.wiring import cautions
+from controller.site.wiring import checks
 
 # A check's parameters name the tables that it needs; `site` is the whole. It runs whenever those
 # are valid, so that a mistake elsewhere in the file does not hide what it finds.
 CHECKS: tuple[Callable[..., Iterable[Problem]], ...] = (
-    plausibility.riser_reaches_surface,
-    plausibility.bores_are_possible,
-    plausibility.solids_sink,
-    plausibility.solids_pass,
-    plausibility.separator_holds_setpoints,
-    plausibility.intake_holds_setpoint,
+    fit.riser_reaches_surface,
+    fit.bores_are_possible,
+    fit.solids_sink,
+    fit.solids_pass,
+    fit.separator_holds_setpoints,
+    fit.intake_holds_setpoint,
     *fit.CHECKS,
     deep_sea.collector_fits,
     deep_sea.air_pump_fits,
     wiring.wiring_problems,
-    *cautions.CHECKS,
+    *checks.CHECKS,
     limit_problems,
     automation_problems,
     station_problems,

@@ -5,13 +5,10 @@ from typing import Annotated
 
 from pydantic import Field
 
-from controller.site import quantities as q
-from controller.site.operation import SetpointsSection
-from controller.site.parts import AirSection, FeederSection
-from controller.site.problems import Problem
-from controller.site.section import Section
-from model.air_pump import AirPump
-from model.collector import Collector
+from controller.site import units as q
+from controller.site.parts import AirSection, FeederSection, SetpointsSection
+from controller.site.problems import Problem, Section
+from model.equipment import AirPump, Collector
 
 Mass = Annotated[float, Field(gt=0), q.in_unit("kg")]
 

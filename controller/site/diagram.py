@@ -5,8 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from controller.site.problems import Problem, shorten, suggest
-from controller.site.section import Section
+from controller.site.problems import Problem, Section, shorten, suggest
 from controller.site.wiring import Output, Signal, is_heartbeat
 
 Symbol = Literal[

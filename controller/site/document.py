@@ -9,17 +9,21 @@ from pydantic_core import PydanticKnownError
 from controller.site import equipment, parts
 from controller.site.automation.tables import AnyLoop, DeclaredStep, Interlock
 from controller.site.automation.values import Position, SafeValue
-from controller.site.callout import CalloutSection, PingSection
 from controller.site.deep_sea import AirPumpSection, CollectorSection
 from controller.site.diagram import DiagramItem
-from controller.site.history import HistorySection
-from controller.site.hmi import HmiSection
 from controller.site.log import LogSection
-from controller.site.operation import ControlSection, SetpointsSection
+from controller.site.parts import ControlSection, SetpointsSection
+from controller.site.problems import Section
 from controller.site.process import LIFT_NEEDS, ProcessSection
-from controller.site.scada import MqttSection, ScadaSection
-from controller.site.section import Section
-from controller.site.shifts import ShiftsSection
+from controller.site.services import (
+    CalloutSection,
+    HistorySection,
+    HmiSection,
+    MqttSection,
+    PingSection,
+    ScadaSection,
+    ShiftsSection,
+)
 from controller.site.stations import tables as stations
 from controller.site.wiring import Device, Output, Signal
 from model.errors import AirliftError

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from controller.site import quantities as q
-from controller.site.section import Section
+from controller.site import units as q
+from controller.site.problems import Section
 from model import equipment
 from model.constants import ATMOSPHERE
 from model.machines import blower_ratio

@@ -11,12 +11,10 @@ from pydantic import TypeAdapter, ValidationError
 
 from controller.site.consistency import inconsistencies
 from controller.site.document import VERSION, Site
-from controller.site.encoding import CODE_PAGES
 from controller.site.explanation import explain
 from controller.site.problems import MOST_EXPLAINED, Problem, SiteError, closest
 from controller.site.process import LIFT_NEEDS
-from controller.site.syntax import key_lines, parse_toml
-from controller.site.text import decode_site_file
+from controller.site.text import CODE_PAGES, decode_site_file, key_lines, parse_toml
 from model.plant import Plant
 
 

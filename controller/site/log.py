@@ -7,10 +7,9 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, field_validator
 
-from controller.site import quantities as q
-from controller.site.numerals import DecimalMark
-from controller.site.problems import Refusal, shorten
-from controller.site.section import Section
+from controller.site import units as q
+from controller.site.problems import Refusal, Section, shorten
+from controller.site.units import DecimalMark
 
 _OFFSET = re.compile(r"(?i)(?:UTC|GMT)? ?([-+−]) ?(0?\d|1[0-4])(?::?([0-5]\d))?")
 

@@ -1,9 +1,11 @@
-"""What can be wrong with a site file, and how it is told."""
+"""What is wrong with a site file, and the base of every table in it."""
 
 import difflib
 from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import NamedTuple
+
+from pydantic import BaseModel, ConfigDict
 
 from model.errors import AirliftError
 
@@ -79,3 +81,9 @@ def suggest(word: str, known: Iterable[str]) -> str:
         return f"Did you mean '{meant}'?"
     listed = ", ".join(choices[:_MOST_CHOICES]) + ", .." * (len(choices) > _MOST_CHOICES)
     return f"Use one of: {listed}." if choices else ""
+
+
+class Section(BaseModel):
+    """A table of the site file. A key that nothing reads is an error."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)

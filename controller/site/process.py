@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from controller.site import quantities as q
-from controller.site.section import Section
+from controller.site import units as q
+from controller.site.problems import Section
 
 LIFT_NEEDS = ("supply", "mixer", "riser")
 Power = Annotated[float, Field(gt=0), q.in_unit("W")]

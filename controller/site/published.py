@@ -7,8 +7,7 @@ from collections.abc import Mapping
 from typing import NamedTuple, get_args
 
 from controller.records.phrases import phrase
-from controller.records.readings import Quality
-from controller.records.signals import OUTPUTS, SETPOINTS, SIGNALS, Kind
+from controller.records.signals import OUTPUTS, SETPOINTS, SIGNALS, Kind, Quality
 from controller.records.snapshot import ESTIMATES, Snapshot
 from controller.site.document import Site
 from controller.site.stations import timer_settings

@@ -6,8 +6,7 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 
 from controller.site.document import Site
 from controller.site.process import LIFT_NEEDS
-from controller.site.quantities import SI_UNIT
-from controller.site.units import usual_units
+from controller.site.units import SI_UNIT, usual_units
 
 
 class _AsWritten(GenerateJsonSchema):

@@ -1,18 +1,130 @@
-"""Units as people write them, converted once to SI."""
+"""Numbers and quantities as a site file writes them, and their conversion to SI."""
 
 import math
 import re
 import unicodedata
 from contextlib import suppress
-from functools import cache, lru_cache
-from typing import Any, NamedTuple
+from functools import cache, lru_cache, partial
+from typing import Annotated, Any, Literal, NamedTuple
 
 import pint
+from pydantic import BeforeValidator, Field
 
-from controller.site import unit_names
-from controller.site.numerals import split_number
 from controller.site.problems import Refusal, shorten
 from model.constants import AIR_GAS_CONSTANT, ATMOSPHERE
+
+DecimalMark = Literal[".", ","]
+
+_GAPS = " \u00a0\u202f\u2009'’"
+_EXPONENT = r"(?:[eE][-+]?[0-9]{1,3})?"
+_FORMS = {
+    mark: re.compile(
+        rf"[-+]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{group}{_GAPS}][0-9]{{3}})+)(?:[{mark}][0-9]*)?"
+        rf"|[{mark}][0-9]+){_EXPONENT}"
+    )
+    for mark, group in ((".", ","), (",", "."))
+}
+_TO_PYTHON = {".": str.maketrans("", "", f",{_GAPS}"), ",": str.maketrans(",", ".", f".{_GAPS}")}
+_LEADING = re.compile(
+    rf"\s*([-+−]?[.,]?[0-9](?:[0-9.,]|[{_GAPS}](?=[0-9]{{3}}(?![0-9])))*{_EXPONENT})(.*)", re.DOTALL
+)
+
+
+def read_number(text: str, mark: DecimalMark) -> float | None:
+    """The number that `text` spells with this decimal mark, if it spells one."""
+    text = text.strip().replace("−", "-")
+    return float(text.translate(_TO_PYTHON[mark])) if _FORMS[mark].fullmatch(text) else None
+
+
+def split_number(text: str) -> tuple[float, str] | None:
+    """The number that `text` begins with, and the rest. A lone point is a decimal point."""
+    if not (match := _LEADING.fullmatch(text)):
+        return None
+    with_point, with_comma = read_number(match[1], "."), read_number(match[1], ",")
+    if with_point is not None and with_comma is not None and "," in match[1]:
+        raise Refusal(
+            f"the comma in '{shorten(match[1])}' may mark decimals or thousands",
+            advice=f"Write {with_comma:g} or {with_point:g}.",
+        )
+    number = with_comma if with_point is None else with_point
+    return None if number is None else (number, match[2].strip())
+
+
+# What pint calls it: how people write it, in any letter case.
+_SPELLINGS = {
+    "mm": "mm мм",
+    "cm": "cm см",
+    "m": "m м mtr",
+    "km": "km км",
+    "um": "um μm мкм micron microns",
+    "inch": "in дюйм",
+    "ft": "ft",
+    "liter": "l lt ltr л",
+    "ms": "ms msec мс",
+    "s": "s sec с сек",
+    "min": "min мин хв",
+    "hour": "h hr hrs ч час год",
+    "day": "d сут доба добу",
+    "g": "g г",
+    "kg": "kg кг",
+    "tonne": "t te mt т",
+    "lb": "lb lbs",
+    "kgf": "kgf кгс",
+    "Pa": "pa па",
+    "hPa": "hpa гпа",
+    "kPa": "kpa кпа",
+    "MPa": "mpa мпа",
+    "bar": "bar бар",
+    "mbar": "mbar мбар",
+    "atm": "atm атм",
+    "psi": "psi",
+    "mH2O": "mh2o mwc",
+    "mmH2O": "mmh2o mmwc",
+    "inH2O": "inh2o inwc",
+    "degC": "°c c degc °с celsius",
+    "degF": "°f f degf fahrenheit",
+    "K": "k к",
+    "N": "н",
+    "kW": "kw квт",
+    "Hz": "hz гц",
+    "percent": "% pct vol% %vol",
+    "(tonne/hour)": "tph mtph",
+    "(gallon/min)": "gpm usgpm",
+    "(liter/min)": "lpm",
+    "(liter/s)": "lps",
+    "(ft**3/min)": "cfm",
+    "(ft**3/s)": "cfs cusec cusecs",
+    "(m**3/s)": "cumec cumecs",
+    "(m**3/hour)": "cmh",
+    "(megagallon/day)": "mgd",
+    "(gallon/hour)": "gph",
+    "(liter/hour)": "lph",
+    # pint counts radians in a turn; a tachometer counts turns.
+    "count": "rev revs revolution revolutions turn turns r об",
+    "(1/min)": "rpm",
+    "(1/s)": "rps",
+    # Air by volume at a stated condition is air by mass.
+    "normal_m": "nm нм",
+    "(decinormal_m**3)": "nl нл",
+    "(decinormal_m**3/min)": "nlpm slpm",
+    "standard_m": "sm",
+    "(standard_ft**3/min)": "scfm",
+}
+NAMES = {word: name for name, words in _SPELLINGS.items() for word in words.split()}
+
+# Kelvin at which a cube of that side holds air at one atmosphere.
+AIR_VOLUMES = {"normal_m": 273.15, "standard_m": 288.15, "standard_ft": 288.706}
+
+AMBIGUOUS = {
+    "ton": "Write t for tonnes, or short_ton or long_ton.",
+    "tons": "Write t for tonnes, or short_ton or long_ton.",
+}
+
+FRACTIONS = {"", "1", "-", "0..1", "0-1", "fraction"}
+
+ABSOLUTE = ("absolute", "abs", "абс", "a", "а")
+GAUGE = ("gauge", "gage", "изб", "надл", "g", "ü")
+
 
 # For each SI unit: what it measures, and units that people use for it.
 _USUAL = {
@@ -36,9 +148,7 @@ _USUAL = {
 # What a signal of the site's own may measure, for its amounts to be written in other units.
 _MEASURES = ("", "m", "m^3", "s", "1/s", "K", "Pa", "m/s", "kg", "kg/s", "m^3/s", "W", "A", "V")
 _FACTOR = re.compile(r"([^\W\d]\w*?|°\w|%\w*|vol%|1)(?:\^?\(?(-?[1-4])\)?)?")
-_DATUM = re.compile(
-    rf"(.+?)[\s_,.(\[-]*({'|'.join(unit_names.ABSOLUTE + unit_names.GAUGE)})[.)\]]*", re.IGNORECASE
-)
+_DATUM = re.compile(rf"(.+?)[\s_,.(\[-]*({'|'.join(ABSOLUTE + GAUGE)})[.)\]]*", re.IGNORECASE)
 
 
 class Conversion(NamedTuple):
@@ -58,7 +168,7 @@ UNCHANGED = Conversion(1.0, 0.0)
 @cache
 def _registry() -> Any:
     registry: Any = pint.UnitRegistry()
-    for name, temperature in unit_names.AIR_VOLUMES.items():
+    for name, temperature in AIR_VOLUMES.items():
         cube = 0.3048**3 if name.endswith("ft") else 1.0
         mass = cube * ATMOSPHERE / (AIR_GAS_CONSTANT * temperature)
         registry.define(f"{name} = {mass ** (1 / 3)!r} * kg ** (1 / 3)")
@@ -79,7 +189,7 @@ def conversion(unit: str, si_unit: str) -> Conversion:
     except Refusal:
         if not (marked := _DATUM.fullmatch(unit[:100])):
             raise
-        datum = ATMOSPHERE if marked[2].casefold() in unit_names.GAUGE else 0.0
+        datum = ATMOSPHERE if marked[2].casefold() in GAUGE else 0.0
         return Conversion(_convert(marked[1], "Pa", shown=unit).gain, datum)
     raise Refusal(
         "a pressure must say whether it is absolute or gauge",
@@ -126,7 +236,7 @@ def _convert(unit: str, si_unit: str, shown: str | None = None) -> Conversion:
 
 def _pint_name(unit: str, viscosity: bool) -> str:
     """Only products and quotients of named units get as far as pint, which evaluates more."""
-    if unit.casefold() in unit_names.FRACTIONS:
+    if unit.casefold() in FRACTIONS:
         return ""
     if len(unit) > 60:
         raise ValueError(unit)
@@ -145,10 +255,10 @@ def _pint_factor(factor: re.Match[str] | None, viscosity: bool) -> str:
         raise ValueError("no unit")
     word, power = factor.groups()
     folded = word.casefold()
-    if advice := unit_names.AMBIGUOUS.get(folded):
+    if advice := AMBIGUOUS.get(folded):
         raise Refusal(f"'{word}' has several sizes", advice=advice)
     # No pressure here is in millipascals, and no viscosity in megapascal seconds.
-    name = "mPa" if viscosity and folded in ("mpa", "мпа") else unit_names.NAMES.get(folded, word)
+    name = "mPa" if viscosity and folded in ("mpa", "мпа") else NAMES.get(folded, word)
     return f"{name}**{power}" if power else name
 
 
@@ -178,3 +288,30 @@ def parse_quantity(text: object, si_unit: str) -> float:
     if not math.isfinite(value):
         raise Refusal("the number is too large")
     return value
+
+
+SI_UNIT = "x-si-unit"  # marks a quantity in the JSON Schema
+
+
+def in_unit(si_unit: str) -> BeforeValidator:
+    written = Annotated[str, Field(json_schema_extra={SI_UNIT: si_unit})]
+    return BeforeValidator(partial(parse_quantity, si_unit=si_unit), json_schema_input_type=written)
+
+
+Length = Annotated[float, Field(gt=0), in_unit("m")]
+LengthOrZero = Annotated[float, Field(ge=0), in_unit("m")]
+Area = Annotated[float, Field(gt=0), in_unit("m^2")]
+AreaOrZero = Annotated[float, Field(ge=0), in_unit("m^2")]
+Volume = Annotated[float, Field(gt=0), in_unit("m^3")]
+VolumeFlow = Annotated[float, Field(gt=0), in_unit("m^3/s")]
+VolumeFlowOrZero = Annotated[float, Field(ge=0), in_unit("m^3/s")]
+SpeedOrZero = Annotated[float, Field(ge=0), in_unit("m/s")]
+Duration = Annotated[float, Field(gt=0), in_unit("s")]
+Density = Annotated[float, Field(gt=0), in_unit("kg/m^3")]
+Temperature = Annotated[float, Field(gt=0), in_unit("K")]
+Viscosity = Annotated[float, Field(gt=0), in_unit("Pa*s")]
+SurfaceTension = Annotated[float, Field(gt=0), in_unit("N/m")]
+Pressure = Annotated[float, Field(gt=0), in_unit("Pa")]
+MassFlow = Annotated[float, Field(gt=0), in_unit("kg/s")]
+MassFlowOrZero = Annotated[float, Field(ge=0), in_unit("kg/s")]
+RotationSpeed = Annotated[float, Field(gt=0), in_unit("1/s")]

@@ -17,7 +17,7 @@ from controller.records.scan import ScanState
 from controller.records.signals import FEEDS
 from controller.records.snapshot import Limit, Setter, Snapshot
 from controller.regulation.filters import Lag, towards
-from controller.regulation.flow_loop import FlowLoop
+from controller.regulation.pi import FlowLoop
 from controller.regulation.valve import Valve
 from controller.safety.assessment import FLOW_FAILING
 from controller.site import Site

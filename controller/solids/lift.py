@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import Field, TypeAdapter
 
 from controller.alarms import Definition
-from controller.modes import common
+from controller.modes import step
 from controller.modes.step import SequenceName, Step
 from controller.part import Part, Setpoint
 from controller.records.phrases import phrase
@@ -105,7 +105,7 @@ class SolidsLift(Part):
                 is_skipped=_cannot_be_flushed,
             )
         elif sequence == "shutdown":
-            yield common.air_off(timeout=4 * ratings.air_ramp)
+            yield step.air_off(timeout=4 * ratings.air_ramp)
 
     def owns(self, scan: ScanState) -> Collection[str]:
         feeder = ("feeder_command",) if self._site.plant.feeder else ()
@@ -191,7 +191,7 @@ class Startup:
 
     def steps(self) -> Iterator[Step]:
         ratings = self._ratings
-        yield common.check_instruments(
+        yield step.check_instruments(
             phrase("A flow reading, and the separator's pressure and level"), self._can_see
         )
         yield Step(
@@ -211,7 +211,7 @@ class Startup:
             hold=self._hold,
             order=20,
         )
-        yield common.prove_flow(
+        yield step.prove_flow(
             phrase("Enough flow to carry solids"),
             lambda scan: (scan.flow or 0.0) > PROVED * ratings.flow,
             timeout=600.0 + 8 * ratings.air_ramp,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from controller.records.phrases import phrase
 from controller.records.scan import ScanState
 from controller.records.snapshot import Limit
-from controller.regulation.sudden_fall import SuddenFall
+from controller.regulation.filters import SuddenFall
 from controller.site import Site
 from controller.solids import law
 from controller.solids.ratings import Ratings

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 
 from controller.instruments.air_line import AirLine
-from controller.instruments.bands import NormalBands, Spans
+from controller.instruments.panel import NormalBands, Spans
 from controller.part import Part
-from controller.records.jobs import Jobs
-from controller.records.scan import ScanState
+from controller.records.scan import Jobs, ScanState
 from controller.separator.guard import SeparatorGuard
 from controller.separator.loops import SeparatorLoops
 from controller.site import Site
@@ -14,13 +13,12 @@ from controller.site.automation.checks import names_read
 from controller.solids.base import BaseControl
 from controller.solids.dredge.intake import IntakeMeter
 from controller.solids.dredge.mouth import Mouth
-from controller.solids.injection_tap import InjectionTap
-from controller.solids.largest_size import LargestSize
 from controller.solids.law import DENSE
 from controller.solids.lift import SolidsLift
 from controller.solids.optimiser.optimiser import Optimiser
 from controller.solids.protection import FlowVote, LiftGuard
 from controller.solids.ratings import Ratings, rate
+from controller.solids.variants import InjectionTap, LargestSize
 from model.plant import Plant
 from model.steady.solver import solve_steady
 

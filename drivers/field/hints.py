@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from typing import get_args
 
-from controller.instruments.limits import FASTEST_SLURRY
+from controller.instruments.validation import FASTEST_SLURRY
 from controller.records.signals import SIGNALS
 from controller.site import Site
 from controller.site.concentration import densities_of

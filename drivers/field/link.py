@@ -8,13 +8,12 @@ from functools import partial
 from math import isfinite
 from typing import Self
 
-from controller.records.readings import UNKNOWN, Reading
+from controller.records.signals import UNKNOWN, Reading
 from controller.site import Site
 from controller.site.wiring import is_heartbeat
 from drivers.device import Sample
-from drivers.field.channel import HELD_SCANS, Answer, Channel, LinkStatus
+from drivers.field.channel import HELD_SCANS, Answer, Channel, LinkStatus, build_drivers
 from drivers.field.heartbeat import Heartbeat
-from drivers.field.protocols import build_drivers
 from drivers.field.writer import Writer
 from drivers.tags import Tag, tags_by_device
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 from controller.site import Site
 from controller.site.wiring import ModbusDevice, Output, Point
 from drivers.device import Driver, LinkError, Sample
+from drivers.field.channel import build_drivers
 from drivers.field.hints import hint_for
-from drivers.field.protocols import build_drivers
 from drivers.modbus.bus import HungUp, NoReply
-from drivers.modbus.trials import advice_for
+from drivers.modbus.client import advice_for
 from drivers.tags import Tag, tags_by_device
 
 _LEARNING = 4.0  # seconds

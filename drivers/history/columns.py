@@ -1,6 +1,7 @@
-"""The recorded series as columns of a CSV file: which are wanted, and their headings."""
+"""The headings and times of an export."""
 
 from collections.abc import Sequence
+from datetime import UTC, datetime
 
 from controller.records.signals import OUTPUTS, SETPOINTS, SIGNALS
 from controller.records.snapshot import ESTIMATES
@@ -41,3 +42,26 @@ def _column(series: str) -> str:
     """Signals and outputs go by their own names, as in a log that `airlift replay` reads."""
     group, _, name = series.partition(".")
     return name if group in ("signals", "outputs") else series
+
+
+def to_stamp(clock: float) -> int:
+    return round(max(-1e12, min(clock, 1e12)) * 1e6)
+
+
+def to_clock(stamp: int) -> float:
+    return stamp / 1e6
+
+
+def to_iso(clock: float) -> str:
+    return f"{datetime.fromtimestamp(clock, UTC):%Y-%m-%dT%H:%M:%S.%f}Z"
+
+
+def read_clock(text: str | None) -> float | None:
+    """A time as a user types it: UTC unless it has an offset."""
+    if text is None:
+        return None
+    try:
+        moment = datetime.fromisoformat(text.strip())
+    except ValueError:
+        raise AirliftError(f"'{text}' is not a time: write it as 2026-03-01T06:00.") from None
+    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()

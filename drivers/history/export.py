@@ -9,9 +9,8 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TextIO
 
-from controller.records.events import Event
-from drivers.history.clocks import to_iso
-from drivers.history.columns import chosen_series, column_heading
+from controller.records.scan import Event
+from drivers.history.columns import chosen_series, column_heading, to_iso
 from drivers.history.reading import read_events, read_scans, series_names
 from model.errors import AirliftError
 

@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Self, TypeVar
 
-from controller.records.events import Event
+from controller.records.scan import Event
 from controller.site import Site
-from drivers.history.clocks import to_stamp
+from drivers.history.columns import to_stamp
 from drivers.history.database import (
     DamagedHistory,
     HistoryError,

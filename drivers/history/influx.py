@@ -19,7 +19,7 @@ from influxdb_client.rest import ApiException
 from urllib3.exceptions import HTTPError, InvalidHeader, ProtocolError, ReadTimeoutError
 from urllib3.util import Retry
 
-from controller.site.history import InfluxSection
+from controller.site.services import InfluxSection
 from drivers.history.lines import measurement_of
 from drivers.secrets import read_login, read_secret
 from model.errors import AirliftError

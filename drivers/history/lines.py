@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import lru_cache
 
-from controller.records.events import Event
+from controller.records.scan import Event
 from controller.site.published import Published
-from drivers.history.clocks import to_stamp
+from drivers.history.columns import to_stamp
 from drivers.history.records import Scan
 
 _PRINTABLE = dict.fromkeys(range(32), " ")

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from controller.records.events import Event
-from drivers.history.clocks import to_clock, to_stamp
+from controller.records.scan import Event
+from drivers.history.columns import to_clock, to_stamp
 from drivers.history.database import decoding, opened
 from drivers.history.records import RowLayout, Scan, ScanRow, unpack
 

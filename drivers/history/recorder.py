@@ -8,11 +8,11 @@ from collections import deque
 from pathlib import Path
 from typing import Generic, TypeVar
 
-from controller.records.events import Event
-from controller.site.history import HistorySection
+from controller.records.scan import Event
+from controller.site.services import HistorySection
 from drivers.fault_status import FaultStatus
 from drivers.files import set_aside
-from drivers.history import retention, spool
+from drivers.history import delivery, writing
 from drivers.history.database import (
     DamagedHistory,
     DiskFull,
@@ -139,7 +139,7 @@ class Recorder(threading.Thread):
             write_events(connection, events)
             for (target, table), (position, generation) in self._marks.copy().items():
                 if generation == self.generation:
-                    spool.advance(connection, target, table, position)
+                    delivery.advance(connection, target, table, position)
         self.scans.remove(len(scans))
         self.events.remove(len(events))
         if is_full:
@@ -154,7 +154,7 @@ class Recorder(threading.Thread):
         if time.monotonic() < self._next_prune:
             return
         with connection:
-            more, lost = retention.prune(connection, self._settings, now)
+            more, lost = writing.prune(connection, self._settings, now)
         self.expired += lost
         self._next_prune = time.monotonic() + (0 if more else _PRUNE_PERIOD)
 

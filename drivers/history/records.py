@@ -6,8 +6,8 @@ import struct
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, get_args
 
-from controller.records.readings import Quality, Reading
-from drivers.history.clocks import to_clock, to_stamp
+from controller.records.signals import Quality, Reading
+from drivers.history.columns import to_clock, to_stamp
 
 QUALITIES: tuple[Quality, ...] = get_args(Quality)
 _READING = struct.Struct("<dBd")  # value, quality, age

@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.history import rollups
-from drivers.history.clocks import to_clock, to_stamp
+from drivers.history import writing
+from drivers.history.columns import to_clock, to_stamp
 from drivers.history.database import decoding, opened
 from drivers.history.reading import layouts
-from drivers.history.rollups import COUNT, MEAN, WIDTHS
+from drivers.history.writing import COUNT, MEAN, WIDTHS
 
 SHORTEST_GAP = 5.0  # seconds: no restart is quicker, and a few skipped scans are not worth listing
 _SCANS = 0  # the width that stands for the scans themselves
@@ -129,7 +129,7 @@ class _Reader:
     ) -> Iterator[_Record]:
         with decoding():
             period, series, _ = self._layouts[layout]
-        decode = rollups.of_rollups if width else rollups.of_scans
+        decode = writing.of_rollups if width else writing.of_scans
         summaries = decode(blobs, len(series), slice(None))
         scans = summaries[:, COUNT].max(axis=1, initial=1.0)
         sums = np.zeros((len(stamps), 2, len(self._quantities)))

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from drivers.history import rollups
-from drivers.history.clocks import to_clock, to_stamp
+from drivers.history import writing
+from drivers.history.columns import to_clock, to_stamp
 from drivers.history.database import opened
 from drivers.history.reading import layouts
-from drivers.history.rollups import HIGH, LOW, MEAN, WIDTHS, Stamps, Summaries
+from drivers.history.writing import HIGH, LOW, MEAN, WIDTHS, Stamps, Summaries
 
 MOST_POINTS = 10_000
 _CHUNK = 2000
@@ -42,10 +42,10 @@ def read_trend(
         count = (last - origin) // step + 1
         keys = np.arange(count)
         trend = np.full((count, 4, len(names)), np.nan)
-        trend[:, rollups.COUNT] = 0
+        trend[:, writing.COUNT] = 0
         for stamps, part in _summaries(connection, names, width, origin, origin + count * step):
             at = np.concatenate([keys, (stamps - origin) // step])
-            trend = rollups.merge(at, np.concatenate([trend, part]))[1]
+            trend = writing.merge(at, np.concatenate([trend, part]))[1]
     return [to_clock(origin + n * step) for n in range(count)], {
         name: (_column(trend, MEAN, n), _column(trend, LOW, n), _column(trend, HIGH, n))
         for n, name in enumerate(names)
@@ -80,7 +80,7 @@ def _summaries(
     source = (
         f"summary FROM rollups WHERE width = {width} AND" if width else "series FROM scans WHERE"
     )
-    decode = rollups.of_rollups if width else rollups.of_scans
+    decode = writing.of_rollups if width else writing.of_scans
     rows = connection.execute(
         f"SELECT layout, stamp, {source} stamp >= ? AND stamp < ?", (first, until)
     )
@@ -91,7 +91,7 @@ def _summaries(
             series = known[key].series if key in known else ()
             present = [n for n, name in enumerate(names) if name in series]
             part = np.full((len(stamps), 4, len(names)), np.nan)
-            part[:, rollups.COUNT] = 0
+            part[:, writing.COUNT] = 0
             part[:, :, present] = decode(
                 blobs, len(series), [series.index(names[n]) for n in present]
             )

@@ -7,12 +7,12 @@ from contextlib import closing
 from dataclasses import dataclass
 from itertools import islice
 
-from controller.site.numerals import read_number
+from controller.site.units import read_number
 from drivers.logs.column_units import stated_units
 from drivers.logs.dates import split_stamp
 from drivers.logs.headings import Clock, Header
+from drivers.logs.matching import Wanted
 from drivers.logs.table import Cell, LogError, Row, spelt
-from drivers.logs.wanted import Wanted
 
 _SUMMARY = re.compile(
     r"(?i)\s*((grand |sub)?totals?|sum(me)?|average|avg|mean|min|max|итого|всего|разом):?\s*"

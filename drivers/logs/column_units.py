@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 from controller.site.problems import Refusal, shorten
 from controller.site.units import UNCHANGED, Conversion
 from drivers.logs.headings import WHEN, Header
-from drivers.logs.matching import LogColumn, readings
+from drivers.logs.matching import LogColumn, Wanted, readings
 from drivers.logs.table import TAG_PARTS, LogError, Row
-from drivers.logs.wanted import Wanted
 
 _LOOKS_LIKE_A_UNIT = re.compile(r"(?i)(?!(avg|smp|min|max|tot|mean)$)[^\s\d.,+-]\S{0,11}").fullmatch
 

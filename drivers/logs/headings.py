@@ -11,6 +11,7 @@ from controller.site.units import UNCHANGED, Conversion, conversion
 from drivers.logs.matching import (
     LogColumn,
     Matches,
+    Wanted,
     column_at,
     folded,
     listed,
@@ -19,7 +20,6 @@ from drivers.logs.matching import (
     stem_of,
 )
 from drivers.logs.table import Cell, LogError, LogTable, Row, UnclosedQuote, spelt
-from drivers.logs.wanted import Wanted
 
 _ROWS_SEARCHED = 100
 _HAS_LETTER = re.compile(r"[^\W\d]").search

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Collection
 
 from controller.site.log import LogSection
-from controller.site.numerals import read_number
 from controller.site.problems import shorten
+from controller.site.units import read_number
 from drivers.logs.body import DataRows
 from drivers.logs.headings import NO_COLUMN, Header, companions, unnumbered
 from drivers.logs.matching import folded, listed

@@ -19,7 +19,7 @@ from drivers.logs.body import DataRows, time_of
 from drivers.logs.column_units import assumptions, column_unit, confirm_assumption
 from drivers.logs.dates import SAY_PATTERN
 from drivers.logs.headings import ROLES, Clock, Header, find_header
-from drivers.logs.matching import folded, listed
+from drivers.logs.matching import Wanted, folded, listed
 from drivers.logs.quality import Judge, Qualities
 from drivers.logs.sources import open_tables
 from drivers.logs.spool import ABSENT, Log
@@ -27,7 +27,6 @@ from drivers.logs.table import Cell, LogError, spelt
 from drivers.logs.tags import OUTAGES, Tags, mixed_sources
 from drivers.logs.times import DAY, HOUR, TimeReader, is_dated
 from drivers.logs.values import Numbers, ValueReader, decimal_mark
-from drivers.logs.wanted import Wanted
 
 _MOST_LISTED = 200  # columns or tags that were not used
 

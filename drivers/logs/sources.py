@@ -6,8 +6,8 @@ from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from controller.site.encoding import detect_encoding
 from controller.site.log import LogSection
+from controller.site.text import detect_encoding
 from drivers.logs.headings import LONG, top
 from drivers.logs.matching import folded
 from drivers.logs.quality import QUALITY_HEADINGS

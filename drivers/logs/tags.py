@@ -6,9 +6,8 @@ from collections.abc import Mapping
 from controller.site.problems import closest, shorten
 from drivers.logs.body import DataRows
 from drivers.logs.headings import LONG, Header
-from drivers.logs.matching import LogColumn, column_at, folded, listed, match_names
+from drivers.logs.matching import LogColumn, Wanted, column_at, folded, listed, match_names
 from drivers.logs.table import TAG_PARTS, Cell, LogError, spelt
-from drivers.logs.wanted import Wanted
 
 _MOST_TAGS = 100_000
 # WinCC's own rows: the runtime stopped, or lost its connection. Its other $RT_ rows say nothing.

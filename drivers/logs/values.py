@@ -5,12 +5,11 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 
-from controller.site.numerals import DecimalMark, read_number
 from controller.site.problems import Refusal, shorten
-from controller.site.units import Conversion
+from controller.site.units import Conversion, DecimalMark, read_number
+from drivers.logs.matching import Wanted
 from drivers.logs.spool import ABSENT
 from drivers.logs.table import Cell, LogError, Percentage
-from drivers.logs.wanted import Wanted
 from drivers.tags import LARGEST_MEASURED
 
 _STATES = {"true": 1.0, "on": 1.0, "false": 0.0, "off": 0.0}

@@ -9,8 +9,7 @@ from pymodbus.pdu.diag_message import ReturnQueryDataRequest
 from pymodbus.pdu.register_message import ReadHoldingRegistersRequest
 
 from drivers.device import LinkError
-from drivers.modbus.line import Connection, Line, NoConnection, connect, framer
-from drivers.modbus.pacing import Pacer
+from drivers.modbus.line import Connection, Line, NoConnection, Pacer, connect, framer
 from drivers.modbus.replies import READS, ReplyFinder
 
 _LONGEST_DEFERRAL = 2.0  # seconds that a silent id waits for a lull

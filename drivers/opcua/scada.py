@@ -10,12 +10,12 @@ from typing import Any, NamedTuple, Self
 
 from asyncua import Node, Server, ua
 
-from controller.records.readings import Quality
+from controller.records.signals import Quality
 from controller.records.snapshot import Snapshot
 from controller.site import Site
 from controller.site.published import published
+from drivers.device import longest_silence
 from drivers.opcua.serving import AccessPolicy, listen, new_server
-from drivers.silence import longest_silence
 
 log = logging.getLogger(__name__)
 

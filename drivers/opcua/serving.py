@@ -15,7 +15,7 @@ from asyncua.crypto.validator import CertificateValidator
 from asyncua.server.internal_server import InternalServer
 from asyncua.server.internal_session import InternalSession
 
-from controller.site.access import Login
+from controller.site.services import Login
 from drivers.listening import cannot_serve, require_free
 from drivers.opcua.certificates import DER, read_certificate, read_identity
 from drivers.secrets import read_login

@@ -11,7 +11,7 @@ from controller.safety.safe_state import safe_outputs, safe_values, without_air
 from controller.site import Site
 from controller.site.wiring import is_heartbeat
 from controller.site.wiring.panel import is_plc_heartbeat, position_feedback
-from drivers.silence import longest_silence
+from drivers.device import longest_silence
 
 log = logging.getLogger(__name__)
 

@@ -1,4 +1,4 @@
-"""The accounts in a data folder. There is no default one."""
+"""Users, their roles, passwords and tokens."""
 
 import hmac
 import logging
@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from typing import Literal, NamedTuple, get_args
 
 from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
@@ -17,8 +18,19 @@ from filelock import FileLock, Timeout
 from pydantic import BaseModel, Field
 
 from hmi.access import storage
-from hmi.access.roles import Identity, Role
 from model.errors import AirliftError
+
+Role = Literal["viewer", "operator", "engineer"]
+ROLES: tuple[Role, ...] = get_args(Role)  # each has the rights of those before it
+
+
+class Identity(NamedTuple):
+    name: str | None  # None: a viewer on this machine who has not logged in
+    role: Role
+
+    def has(self, role: Role) -> bool:
+        return ROLES.index(self.role) >= ROLES.index(role)
+
 
 SHORTEST_PASSWORD = 8
 LONGEST_PASSWORD = 256

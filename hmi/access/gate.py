@@ -11,9 +11,9 @@ from starlette.requests import HTTPConnection
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from controller.records.phrases import phrase
+from hmi.access.accounts import Identity, Role
 from hmi.access.authenticator import Authenticator, has_token
 from hmi.access.proxy import vouched_origin
-from hmi.access.roles import Identity, Role
 from hmi.replies import error_reply
 
 LARGEST_BODY = 8192

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers
 
-from controller.site.hmi import HmiSection, is_loopback
+from controller.site.services import HmiSection, is_loopback
 
 _Place = tuple[str | None, int | None]  # a host, and its port if one is given
 

@@ -9,8 +9,7 @@ from collections.abc import Callable
 from pydantic import BaseModel, Field
 
 from hmi.access import storage
-from hmi.access.accounts import Account, Accounts
-from hmi.access.roles import Identity
+from hmi.access.accounts import Account, Accounts, Identity
 from model.errors import AirliftError
 
 # After a long shift a session can only view, and give the emergency stop. It does not end,

@@ -3,12 +3,11 @@
 from fastapi import APIRouter, HTTPException, Request
 from pydantic import Field
 
-from controller.records.events import Event
 from controller.records.phrases import phrase
+from controller.records.scan import Event
 from hmi.access.gate import require
 from hmi.backend import Backend, Instructor
-from hmi.replies import Json
-from hmi.routes.body import RequestBody
+from hmi.replies import Json, RequestBody
 
 LONGEST_NOTE = 1000
 _FOR_ENGINEERS = (

@@ -5,10 +5,9 @@ from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Depends, HTTPException, Query
 
-from controller.records.events import EventKind
 from controller.records.phrases import phrase
-from controller.site.callout import ReportSpan
-from controller.site.shifts import TimeZone
+from controller.records.scan import EventKind
+from controller.site.services import ReportSpan, TimeZone
 from hmi.backend import MOST_EVENTS, Backend
 from hmi.maintenance import loop_check_record
 from hmi.replies import Json

@@ -6,15 +6,13 @@ import math
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import RedirectResponse
 
-from controller.records.events import Event
 from controller.records.phrases import phrase
+from controller.records.scan import Event
 from hmi.access.accounts import password_matches
-from hmi.access.authenticator import Authenticator
+from hmi.access.authenticator import Authenticator, Throttle
 from hmi.access.sessions import DEMO_USER
-from hmi.access.throttle import Throttle
 from hmi.backend import Backend
-from hmi.replies import Json
-from hmi.routes.body import RequestBody
+from hmi.replies import Json, RequestBody
 
 
 class LoginRequest(RequestBody):

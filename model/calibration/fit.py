@@ -1,4 +1,4 @@
-"""Least squares over the parameters that the points can identify."""
+"""Least squares over the corrections that the points can identify."""
 
 import math
 from collections.abc import Sequence
@@ -9,9 +9,31 @@ import numpy as np
 from scipy.optimize import approx_fprime, least_squares
 
 from model.calibration.misfit import Group, Misfit
-from model.calibration.parameters import PARAMETERS
 from model.plant import Calibration
 from model.steady.section import Array
+
+
+class Parameter(NamedTuple):
+    name: str
+    lowest: float
+    highest: float
+    prior_sigma: float  # of its coordinate, before any fit
+    offset: float = 0.0  # lets the value reach zero
+
+    def coordinate(self, value: float) -> float:
+        return math.log(min(max(value, self.lowest), self.highest) + self.offset)
+
+    def value(self, coordinate: float) -> float:
+        return min(max(math.exp(min(coordinate, 50)) - self.offset, self.lowest), self.highest)
+
+
+PARAMETERS = (
+    Parameter("friction", 0.2, 5.0, prior_sigma=0.3),
+    Parameter("drag", 0.1, 10.0, prior_sigma=0.4),
+    Parameter("feeder_fill", 0.2, 5.0, prior_sigma=0.2),
+    Parameter("inlet_loss", 0.0, 1000.0, prior_sigma=0.8, offset=0.25),
+)
+
 
 WIDEST_INTERVAL = 0.35  # either way, as a logarithm; a parameter less certain is not fitted
 _COVERAGE = 1.96  # standard errors, for 95 %

@@ -10,9 +10,9 @@ from model.calibration.windows import CREEPING, FLOWS, Feed, Window, solids_spee
 from model.plant import Calibration, Plant
 from model.steady.balance import Balance
 from model.steady.intake import at_level, drawn_down, silt_drawn
+from model.steady.riser import SideStreams
 from model.steady.solver import solve_steady
 from model.steady.spread import variants
-from model.steady.stretches import SideStreams
 
 WEIGHED = ("solids_flow", "belt_weigher")  # on their way in, and on their way out
 FEEDS = ("feeder_speed", "feeder_command", *WEIGHED, "discharge_density")

@@ -7,9 +7,8 @@ solids share of the slurry. `diameter` is the hydraulic one. The arguments `pulp
 """
 
 from model.closures.air import air_density, air_density_slope
-from model.closures.drift import drift_parameters, void_fraction
+from model.closures.drift import Regime, drift_parameters, flow_regime, void_fraction
 from model.closures.friction import friction_factor, friction_gradient
-from model.closures.regime import Regime, flow_regime
 from model.closures.solids import bubble_share, hindrance, settling_velocity, solids_motion
 
 __all__ = [

@@ -1,7 +1,8 @@
-"""A deep-sea lift: the supply pipe and stepped riser that need the least air."""
+"""Sizes a deep-sea lift, and its water injection."""
 
 import math
 from dataclasses import dataclass, replace
+from itertools import accumulate, combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -9,14 +10,44 @@ from scipy.optimize import brentq, minimize
 
 from model.closures import air_density
 from model.constants import ATMOSPHERE
-from model.design.sizing import Design, NoDesign, bore_for
-from model.design.steps import widest_steps
+from model.design.sizing import Design, NoDesign, bore_for, widest_steps
 from model.plant import AirSupply, Feeder, Liquid, Mixer, Pipe, Plant, Separator, Solids
 from model.steady.balance import Balance
 from model.steady.checks import check_duty, require_positive
+from model.steady.point import OperatingPoint
+from model.steady.riser import SideStreams
 from model.steady.section import Array
 from model.steady.solver import solids_capacity, solve_steady
 from model.steady.spread import variants
+
+_PLACES = 12  # tried along the riser, beside the feet of its steps
+
+
+def slowest_rise(point: OperatingPoint) -> float | None:
+    """m/s, of the coarsest solids where they are slowest in the riser."""
+    return float(point.profile.slowest_solids[2:].min()) if point.profile else None
+
+
+def place_ports(plant: Plant, air_flow: float, solids_flow: float, pressure: float) -> Plant:
+    """The plant with the ports at which the full pump most speeds up the slowest solids.
+
+    Higher ports would add more capacity, but they starve the slug zone below them of liquid.
+    """
+    if (pump := plant.injection) is None:
+        raise NoDesign("The site file has no [injection] table. Add one, with any height.")
+    feet = list(accumulate(step.length for step in plant.riser))[:-1]
+    between = np.linspace(0, plant.riser_length, _PLACES + 2)[1:-1].tolist()
+    rises = {}
+    for low, high in combinations(sorted({*feet, *(float(f"{h:.3g}") for h in between)}), 2):
+        tried = replace(plant, injection=replace(pump, height=low, second_height=high))
+        side = SideStreams(injection=pump.max_flow)
+        point = solve_steady(tried, air_flow, solids_flow, pressure, side=side)
+        if (rise := slowest_rise(point)) is not None:
+            rises[tried] = rise
+    if not rises:
+        raise NoDesign(f"With the pump at its full flow, no ports lift this duty. {point.reason}")
+    return max(rises, key=rises.__getitem__)
+
 
 SEA_WATER = Liquid(density=1028.0, temperature=280.15, viscosity=1.5e-3)
 SEPARATOR_PRESSURE = 150e3

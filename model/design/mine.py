@@ -9,11 +9,9 @@ from model.closures import air_density
 from model.constants import ATMOSPHERE, GRAVITY
 from model.design.sizing import Design, NoDesign, best_bore, bore_for, least_air
 from model.equipment import Blower, Ejector, Intake, Suction
-from model.methods.jet import best_jet_compressor
-from model.methods.pressurised import PressurisedLift
+from model.methods.mines import PressurisedLift, best_jet_compressor
 from model.plant import AirSupply, Liquid, Mixer, Pipe, Plant, Separator, Solids
-from model.steady.checks import check_duty, require_positive
-from model.steady.heaving import steady_air
+from model.steady.checks import check_duty, require_positive, steady_air
 from model.steady.intake import silt_drawn
 from model.steady.point import OperatingPoint
 from model.steady.solver import solve_steady

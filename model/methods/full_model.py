@@ -5,9 +5,8 @@ from functools import partial
 
 from model.constants import ATMOSPHERE, GRAVITY
 from model.design.sizing import FREE_AIR_DENSITY, best_bore, bore_for
-from model.methods.blowers import BlowerDuty
-from model.methods.pressurised import PressurisedLift
-from model.methods.vacuum import VacuumLift
+from model.methods.mines import BlowerDuty, PressurisedLift
+from model.methods.wells import VacuumLift
 from model.plant import Liquid, Mixer, Pipe, Plant
 from model.steady.checks import require_positive
 from model.steady.curve import Solver, peak, survey

@@ -1,24 +1,32 @@
-"""Advance states by one step, and say what the instruments and the estimates would then show."""
+"""What the reduced model's state implies: its readings, and the values that are shown."""
 
 import math
 
 import numpy as np
 
-from model.closures import air_density
+from model.closures import air_density, solids_motion
 from model.compiled import kernel
 from model.constants import AIR_GAS_CONSTANT, GRAVITY
 from model.reduced import state as index
-from model.reduced.air import carry_air
 from model.reduced.hydraulics import (
     SLUG_END,
     SLUG_ONSET,
     balanced_flow,
+    carry_air,
     solids_density,
     stalling_share,
     supply_pressure,
 )
 from model.reduced.layout import Layout
-from model.reduced.state import CELLS, MEASURED, SUPPLY_CELLS, Vector, gas_of, solids_in
+from model.reduced.state import (
+    CELLS,
+    MEASURED,
+    SUPPLY_CELLS,
+    Vector,
+    coarseness_of,
+    gas_of,
+    solids_in,
+)
 from model.reduced.transport import carry_solids
 
 # Columns of what `advance` returns: first MEASURED, then what no instrument shows.
@@ -189,3 +197,28 @@ def _height_of(lift: Layout, void: Vector, level: float) -> tuple[float, float]:
 def _at_face(outflow: Vector, position: float) -> float:
     cell = min(int(position), CELLS - 1)
     return float(outflow[cell - 1] + (position - cell) * (outflow[cell] - outflow[cell - 1]))
+
+
+def slowest_rise(
+    lift: Layout, state: Vector, flow: float, outlet: float, void: Vector, coarsening: float
+) -> float:
+    """m/s, where they are slowest in the riser.
+
+    The state holds one change of settling velocity for all sizes. The coarsest take `coarsening`
+    times any rise of it: 1 if all sizes have grown alike, and more if lumps have come.
+    """
+    pressure, slowest = outlet, math.inf
+    gas, coarseness = gas_of(state), coarseness_of(state)
+    for cell in range(CELLS - 1, SUPPLY_CELLS - 1, -1):
+        area, slurry = lift.area[cell], 1 - void[cell]
+        weight = slurry * lift.liquid_density * GRAVITY * lift.length[cell]
+        density = air_density(pressure + weight / 2, lift.temperature)
+        pressure += weight
+        carrier, lag = solids_motion(
+            *(void[cell], solids_in(state, cell) / slurry),
+            *(max(gas[cell - SUPPLY_CELLS + 1], 0.0) / (density * area), flow / area),
+            *(density, lift.liquid_density, lift.solids_density, math.sqrt(4 * area / math.pi)),
+        )
+        change = max(coarseness[cell], coarsening * coarseness[cell])
+        slowest = min(slowest, carrier - lag * lift.settling[-1] * (1 + change))
+    return float(slowest)

@@ -4,22 +4,21 @@ from model.errors import AirliftError
 from model.plant import AirSupply
 from model.simulation.parts.air_line import AirLine
 from model.simulation.parts.air_pump import PumpedAir
-from model.simulation.parts.bed import DredgedBed
-from model.simulation.parts.bleed import AirBleed
-from model.simulation.parts.blower import RadialBlower
+from model.simulation.parts.air_sources import (
+    Compressor,
+    JetCompressor,
+    LobeBlower,
+    RadialBlower,
+    SuctionLines,
+)
 from model.simulation.parts.collector import CollectorFeeder
-from model.simulation.parts.compressor import Compressor, LobeBlower
 from model.simulation.parts.disturbances import Heave, UnevenFeed
-from model.simulation.parts.gates import StartingGates
-from model.simulation.parts.injection import InjectionPump
-from model.simulation.parts.intake import OpenWater, Reservoir, ScrewFeeder
-from model.simulation.parts.jet_compressor import JetCompressor
+from model.simulation.parts.intake import DredgedBed, OpenWater, Reservoir, ScrewFeeder
 from model.simulation.parts.outlet import EjectorInTheFlow, Exhauster, OpenOutlet
 from model.simulation.parts.part import PlantPart, Rig
 from model.simulation.parts.separator import ClosedSeparator, MakeupAir
-from model.simulation.parts.suction import SuctionLines
 from model.simulation.parts.survey import PipeSurvey
-from model.simulation.parts.upper_mixer import UpperMixerValve
+from model.simulation.parts.variants import AirBleed, InjectionPump, StartingGates, UpperMixerValve
 
 
 def assemble(rig: Rig) -> list[PlantPart]:

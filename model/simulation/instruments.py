@@ -8,8 +8,7 @@ import numpy as np
 
 from model.constants import ATMOSPHERE
 from model.simulation.conditions import Conditions
-from model.simulation.roughness import Roughness
-from model.simulation.wander import Wander
+from model.simulation.roughness import Roughness, Wander
 
 # These draw their white noise apart, so that fitting them changes no other reading.
 _OPTIONAL = ("discharge_density", "belt_weigher")
@@ -99,7 +98,7 @@ class SimulatedInstruments:
     def read(self, time: float, faults: Conditions) -> dict[str, float]:
         seconds, self._read_at = time - self._read_at, time
         readings = {}
-        for name, (read, floor, relative, signed, _, zero, _), normals, sender in self._channels:
+        for name, (read, floor, relative, signed, _, zero, *_), normals, sender in self._channels:
             value = read()
             if name in faults.sensed:
                 value = faults.sensed[name](value, zero, time)

@@ -12,6 +12,22 @@ from pydantic.dataclasses import dataclass
 from model.errors import AirliftError
 from model.plant import Plant, SizeClass
 
+
+class Wander:
+    """Zero-mean Gauss-Markov noise, with a standard deviation and a correlation time (s)."""
+
+    def __init__(self, deviation: float, duration: float, seed: str) -> None:
+        self._deviation, self._duration = deviation, duration
+        self._gauss = random.Random(seed).gauss
+        self._value = self._gauss(0.0, deviation)
+
+    def after(self, seconds: float) -> float:
+        """Exact for a step of any length."""
+        kept = math.exp(-seconds / self._duration)
+        self._value = self._gauss(kept * self._value, self._deviation * math.sqrt(1 - kept * kept))
+        return self._value
+
+
 Size = Annotated[float, Field(ge=0)]
 Positive = Annotated[float, Field(gt=0)]
 

@@ -13,9 +13,8 @@ from model.constants import ATMOSPHERE, GRAVITY
 from model.machines import ejector_suction
 from model.plant import Plant
 from model.steady.air_line import jet_thrust
-from model.steady.riser import COLUMNS, descend
+from model.steady.riser import COLUMNS, NO_SIDE_STREAMS, SideStreams, bore_of, descend, stretches
 from model.steady.section import Array, CrossSection, Flows, Media, section_at
-from model.steady.stretches import NO_SIDE_STREAMS, SideStreams, bore_of, stretches
 
 _CONCENTRATION = COLUMNS.index("concentration")
 

@@ -1,9 +1,54 @@
-"""Refusal of plants and duties that cannot exist."""
+"""Where a steady solution cannot be trusted, or the lift would not run steadily."""
 
 import math
 
+from model.constants import AIR_GAS_CONSTANT, ATMOSPHERE, GRAVITY
 from model.errors import AirliftError
 from model.plant import Pipe, Plant
+
+# The span of the measured rigs of docs/validation.md, rounded outward.
+_RATIOS = (0.2, 0.71)
+_BORES = (25.0, 68.0)  # mm
+_LENGTHS = (3.7, 7.5)  # m
+_PRESSURES = (100.0, 155.0)  # kPa abs
+
+
+def validity_warnings(plant: Plant, outlet_pressure: float) -> list[str]:
+    """A sentence that names each quantity outside its validated span, or none. Pressure in Pa abs.
+
+    The submergence ratio is net of the outlet's pressure.
+    """
+    extra_head = (outlet_pressure - ATMOSPHERE) / (plant.liquid.density * GRAVITY)
+    ratio = (plant.mixer.submergence - extra_head) / plant.riser_length
+    pressures = [outlet_pressure / 1e3, plant.static_mixer_pressure / 1e3]
+    quantities = (
+        ("submergence ratio", [ratio], _RATIOS, ""),
+        ("bore", [1e3 * step.hydraulic_diameter for step in plant.riser], _BORES, " mm"),
+        ("riser length", [plant.riser_length], _LENGTHS, " m"),
+        ("pressure", pressures, _PRESSURES, " kPa abs"),
+    )
+    outside = []
+    for name, values, (low, high), unit in quantities:
+        shown = [float(f"{value:.3g}") for value in (min(values), max(values))]
+        if beyond := [f"{value:g}" for value in dict.fromkeys(shown) if not low <= value <= high]:
+            outside.append(f"{name} {' to '.join(beyond)}{unit} (validated: {low:g} to {high:g})")
+    if plant.is_fed:
+        outside.append("fed solids (validated: clear water)")
+    if not outside:
+        return []
+    return [
+        f"Caution: this plant is outside the model's validated range: {'; '.join(outside)}. "
+        "The error may be larger than the range shown."
+    ]
+
+
+STEADY_FROUDE = 3.2  # of the air at the outlet: with less, the simulated risers heave
+
+
+def steady_air(plant: Plant, outlet_pressure: float) -> float:
+    top = plant.riser[-1]
+    speed = STEADY_FROUDE * math.sqrt(GRAVITY * top.hydraulic_diameter)
+    return speed * top.area * outlet_pressure / (AIR_GAS_CONSTANT * plant.liquid.temperature)
 
 
 class ImpossiblePlant(AirliftError, ValueError):

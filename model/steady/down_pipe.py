@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from scipy.optimize import brentq
 
-from model.air_pump import BUBBLE_RISE, FRICTION, AirPump
 from model.closures import air_density
 from model.constants import AIR_GAS_CONSTANT, ATMOSPHERE, GRAVITY
+from model.equipment import BUBBLE_RISE, FRICTION, AirPump
 from model.errors import AirliftError
 from model.plant import Liquid
 

@@ -9,8 +9,8 @@ from scipy.optimize import brentq
 from model.constants import ATMOSPHERE
 from model.plant import Plant
 from model.steady.point import OperatingPoint
+from model.steady.riser import NO_SIDE_STREAMS, SideStreams
 from model.steady.solver import solve_steady
-from model.steady.stretches import NO_SIDE_STREAMS, SideStreams
 
 _SHALLOWEST = 1e-3  # of the submergence at rest
 

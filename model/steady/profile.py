@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from model.closures import Regime, flow_regime
-from model.closures.regime import CHURN_ONSET
+from model.closures.drift import CHURN_ONSET
 from model.constants import SLUG_ONSET
 from model.steady.balance import Balance, Trial
-from model.steady.riser import COLUMNS
+from model.steady.riser import COLUMNS, bore_of
 from model.steady.section import Array
-from model.steady.stretches import bore_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,8 +14,8 @@ from model.steady.balance import Balance
 from model.steady.checks import check_duty
 from model.steady.point import OperatingPoint
 from model.steady.profile import profile_of
+from model.steady.riser import NO_SIDE_STREAMS, SideStreams, check_side_streams
 from model.steady.roots import TRICKLE, fold, stable_flow
-from model.steady.stretches import NO_SIDE_STREAMS, SideStreams, check_side_streams
 
 _PROFILE_FINENESS = 3.0
 

@@ -2,7 +2,7 @@ import csv
 
 import pytest
 
-from controller.records.events import Event
+from controller.records.scan import Event
 from drivers.history import Historian
 from tests.support.cli import invoke
 from tests.support.history import EPOCH, record, scan, site_with

@@ -5,9 +5,9 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from airlift.replay.traces import Traces
+from airlift.replay.plot import Traces
 from airlift.runtime.calls import RecordedController
-from controller.records.readings import Reading
+from controller.records.signals import Reading
 from controller.site.published import series_of
 from drivers.history import Scan
 from model.simulation import SimulatedPlant

@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 from playwright.async_api import expect
 
-from controller.site.shifts import ShiftsSection
+from controller.site.services import ShiftsSection
 from tests.support.browser import downloaded_rows, layout_faults, press, show, tab
 from tests.support.console import console
 

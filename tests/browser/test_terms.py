@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.async_api import expect
 
-from controller.records.events import Event
+from controller.records.scan import Event
 from hmi.reports import weighing_event
 from tests.support.bench import edited_example, example
 from tests.support.browser import PAGES, downloaded_rows, layout_faults, press, show, tab

@@ -6,7 +6,7 @@ import pytest
 
 from airlift.examples import EXAMPLES
 from controller import CommandRefused, Controller
-from controller.records.readings import Reading
+from controller.records.signals import Reading
 from tests.support.bench import Bench, as_stored, example
 
 ABSURD = (None, math.nan, math.inf, -math.inf, 0.0, -1.0, 5e-324, 1e14, -1e14, 1.7e308, -1.7e308)

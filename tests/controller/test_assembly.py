@@ -9,8 +9,7 @@ import pytest
 from controller.assembly import check_order, parts_for
 from controller.modes.step import SequenceName
 from controller.part import Part, owners_of
-from controller.records.jobs import InlineJobs
-from controller.records.scan import ScanState
+from controller.records.scan import InlineJobs, ScanState
 from controller.records.snapshot import Mode
 from controller.safety.safe_state import at_rest
 from tests.support import authority_rules

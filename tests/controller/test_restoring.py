@@ -8,7 +8,7 @@ import pytest
 
 from airlift.simulated import simulated_plant
 from controller import Controller, load_site
-from controller.instruments.bands import NormalBands
+from controller.instruments.panel import NormalBands
 from controller.pumping.fouling import FoulingWatch
 from controller.solids.base import BaseControl
 from model.simulation import Roughness

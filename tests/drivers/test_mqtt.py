@@ -10,8 +10,8 @@ import pytest
 from pydantic import ValidationError
 
 from controller import Controller, load_site
-from controller.records.events import Event
-from controller.site.scada import MqttSection
+from controller.records.scan import Event
+from controller.site.services import MqttSection
 from drivers import mqtt
 from drivers.mqtt import MqttPublisher, default_topic
 from drivers.opcua.certificates import make_certificate
@@ -194,7 +194,7 @@ def test_a_look_up_that_never_ends_is_an_error_and_holds_up_no_exit():
     script = f"""
 import socket, threading, time
 from controller import load_site
-from controller.site.scada import MqttSection
+from controller.site.services import MqttSection
 from drivers import mqtt
 socket.getaddrinfo = lambda *_, **__: threading.Event().wait()
 mqtt.TIMEOUT = mqtt._LAST_WAIT = 0.2

@@ -7,8 +7,8 @@ from websockets import ConnectionClosed
 
 from hmi.access import sessions as sessions_module
 from hmi.access.accounts import Accounts
+from hmi.access.authenticator import FREE_FOR_A_NAME, FREE_FOR_AN_ADDRESS, LONGEST_WAIT, Throttle
 from hmi.access.sessions import OPERATING_LIFE, VIEWING_LIFE, Sessions
-from hmi.access.throttle import FREE_FOR_A_NAME, FREE_FOR_AN_ADDRESS, LONGEST_WAIT, Throttle
 from model.errors import AirliftError
 from tests.support.hmi import PASSWORD, log_in, served
 from tests.support.programs import free_port

@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 
 from airlift.runtime.backend import LiveBackend
-from controller.records.events import Event
+from controller.records.scan import Event
 from drivers.history import Historian, Scan
 from drivers.history.reading import latest_events
 from drivers.history.totals import read_totals

@@ -4,9 +4,9 @@ import pytest
 from starlette.routing import WebSocketRoute
 from websockets import InvalidStatus
 
-from controller.site.hmi import HmiSection
+from controller.site.services import HmiSection
 from hmi.access.authenticator import Authenticator
-from hmi.app import routers
+from hmi.server import routers
 from tests.support.hmi import PASSWORD, Recorder, served
 
 EVERYONE = (None, "viewer", "operator", "engineer")

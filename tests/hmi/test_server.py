@@ -8,7 +8,7 @@ import ssl
 import pytest
 from pydantic import ValidationError
 
-from controller.site.hmi import HmiSection
+from controller.site.services import HmiSection
 from drivers.opcua.certificates import make_certificate
 from hmi import connections
 from hmi.routes import status

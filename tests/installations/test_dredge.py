@@ -7,7 +7,7 @@ from controller import CommandRefused, Controller, SiteError, load_site
 from controller.solids.dredge import messages
 from model.errors import AirliftError
 from model.reduced.hydraulics import PLUG
-from model.simulation.parts.bed import DredgedBed
+from model.simulation.parts.intake import DredgedBed
 from model.simulation.roughness import KINDS
 from model.simulation.upsets.kinds import Biased, CaveIn, Dead
 from tests.support.bench import Bench, edited_example, example

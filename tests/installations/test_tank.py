@@ -8,7 +8,7 @@ from airlift.scenarios.scenario import scenario_of
 from controller import Controller, load_site
 from controller.pumping import messages
 from controller.pumping.curve import PumpCurves
-from controller.pumping.fill_test import FillTest
+from controller.pumping.flow import FillTest
 from model.simulation import Roughness
 from tests.support.bench import Bench, edited_example
 from tests.support.cli import invoke

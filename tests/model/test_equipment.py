@@ -14,7 +14,7 @@ from model.equipment import Ejector
 from model.machines import ejector_suction
 from model.plant import AirSupply, Mixer, Pipe, Plant
 from model.slug_zone import passages
-from model.steady.stretches import SideStreams
+from model.steady.riser import SideStreams
 
 AIR, SOLIDS, OUTLET = recipes.DESIGN_AIR, recipes.DESIGN_SOLIDS, 150e3
 

@@ -5,7 +5,7 @@ import random
 from dataclasses import replace
 
 from model.simulation import Roughness, SimulatedPlant
-from model.simulation.parts.bed import DredgedBed
+from model.simulation.parts.intake import DredgedBed
 from model.simulation.roughness import KINDS
 from model.simulation.upsets.kinds import CaveIn
 from tests.support.bench import Bench, example

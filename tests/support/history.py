@@ -3,7 +3,7 @@
 import math
 import tomllib
 
-from controller.records.readings import UNKNOWN, Reading
+from controller.records.signals import UNKNOWN, Reading
 from controller.site import Site
 from drivers.history import Historian, Scan
 from tests.support.sites import DEEP_SEA

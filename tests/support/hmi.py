@@ -10,9 +10,8 @@ import websockets
 
 from airlift.examples import EXAMPLES
 from controller import Controller, load_site
-from controller.site.hmi import HmiSection
-from hmi.access.accounts import Accounts
-from hmi.access.roles import ROLES
+from controller.site.services import HmiSection
+from hmi.access.accounts import ROLES, Accounts
 from hmi.server import HmiServer
 from tests.support.sites import DEEP_SEA
 

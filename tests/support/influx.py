@@ -9,8 +9,7 @@ from contextlib import contextmanager, suppress
 import httpx
 
 from drivers.history import read_events, read_scans
-from drivers.history.clocks import to_stamp
-from drivers.history.columns import GROUPS
+from drivers.history.columns import GROUPS, to_stamp
 from tests.support.history import EPOCH
 from tests.support.programs import free_port, need
 from tests.support.waiting import wait_for

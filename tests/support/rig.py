@@ -7,9 +7,8 @@ from airlift.runtime.backend import LiveBackend
 from airlift.runtime.calls import RecordedController
 from airlift.runtime.checkpoints import CheckpointFile
 from airlift.runtime.pace import Lockstep
-from airlift.runtime.reload import Reloader
+from airlift.runtime.reload import Reloader, load_controllable
 from airlift.runtime.scan import Scanner
-from airlift.runtime.site_file import load_controllable
 from drivers.field import FieldLink
 from drivers.history import Historian, read_events
 from drivers.history.reading import newest_clock

@@ -8,9 +8,8 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from controller.alarms import Definition
 from controller.modes.takeover import SHUT
-from controller.records.events import Event
 from controller.records.phrases import phrase
-from controller.records.scan import ScanState
+from controller.records.scan import Event, ScanState
 from controller.records.snapshot import MachineState, MachineView
 from controller.site import Site
 

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import FiniteFloat, TypeAdapter
 
 from controller.automation.stations.machines import Machine
-from controller.modes import common
+from controller.modes import step
 from controller.modes.step import SequenceName, Step
 from controller.part import Part
 from controller.records.phrases import phrase
@@ -99,7 +99,7 @@ class UnmeteredLift(Part):
                 "air_on", title, waiting_for, _has_air, timeout, order=30, commands=("air_valve",)
             )
         elif sequence == "shutdown":
-            yield common.air_off(timeout=60.0 + 10 * self._stroke)
+            yield step.air_off(timeout=60.0 + 10 * self._stroke)
 
     def owns(self, scan: ScanState) -> Collection[str]:
         return ("air_valve",)

@@ -12,8 +12,7 @@ from controller.automation.stations.timers import Timer
 from controller.instruments.outputs import Feedback
 from controller.modes.takeover import SHUT
 from controller.part import Part, Setpoint
-from controller.records.phrases import phrase
-from controller.records.refusal import CommandRefused
+from controller.records.phrases import CommandRefused, phrase
 from controller.records.scan import Outputs, ScanState
 from controller.records.snapshot import Limit, MachineState, Setter, Snapshot
 from controller.safety.safe_state import at_rest, safe_values

@@ -7,10 +7,8 @@ from zoneinfo import ZoneInfo
 from pydantic import BaseModel, ConfigDict, Field
 
 from controller.automation.stations.machines import Seconds
-from controller.records.events import Event
-from controller.records.phrases import phrase
-from controller.records.refusal import CommandRefused
-from controller.records.scan import ScanState
+from controller.records.phrases import CommandRefused, phrase
+from controller.records.scan import Event, ScanState
 from controller.records.snapshot import TimerView
 from controller.site import Site
 from controller.site.stations import timer_settings

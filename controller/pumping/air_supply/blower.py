@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from controller.alarms import Definition, trip_alarm
 from controller.pumping.air_supply.source import AirSourceControl
 from controller.pumping.air_supply.suction import SuctionControl
-from controller.pumping.demand import Demand
+from controller.pumping.curve import Demand
 from controller.records.air_power import add_power
 from controller.records.phrases import phrase
 from controller.records.scan import Outputs, ScanState

@@ -12,7 +12,7 @@ from controller.regulation.filters import Lag
 from controller.regulation.pi import Pi
 from controller.regulation.valve import Valve
 from controller.safety.protection import Rule
-from controller.separator.ramped_setpoint import RampedSetpoint
+from controller.separator.loops import RampedSetpoint
 from controller.site import Site
 from model.constants import AIR_GAS_CONSTANT, ATMOSPHERE
 

@@ -1,18 +1,19 @@
-"""A compressor, and what every other source has in common with it."""
+"""What every air source of a pumping lift has in common."""
 
 from collections.abc import Collection, Mapping
 from typing import Any
 
 from controller.part import Part
-from controller.pumping.demand import Demand
+from controller.pumping.curve import Demand
 from controller.records.air_power import add_power
 from controller.records.scan import Outputs, ScanState
 from controller.records.snapshot import Snapshot
 from controller.regulation.filters import towards
-from controller.regulation.flow_loop import FlowLoop
+from controller.regulation.pi import FlowLoop
 from controller.regulation.valve import Valve
 from controller.site import Site
 from controller.site.driven import is_switched
+from model.equipment import OutletEjector
 
 RUN_DOWN = 4.0  # strokes from full air to none
 
@@ -66,3 +67,13 @@ class AirSourceControl(Part):
     def restore(self, saved: Mapping[str, Any], scan: ScanState) -> None:
         self._loop.valve.restore(saved)
         self._loop.take_over()
+
+
+class WorkingAir(Part):
+    def __init__(self, outlet: OutletEjector, temperature: float) -> None:
+        self._outlet, self._temperature = outlet, temperature
+
+    def describe(self, scan: ScanState, snapshot: Snapshot) -> None:
+        asked = scan.applied.get("vacuum_valve", 0.0) * self._outlet.max_flow
+        working = scan.values.get("working_air_flow", asked)
+        add_power(snapshot, self._temperature, working, self._outlet.ejector.working_pressure)

@@ -5,8 +5,7 @@ from collections.abc import Collection, Iterable
 from controller.alarms import Definition
 from controller.part import Part
 from controller.pumping.circuit import loop_is_closed
-from controller.pumping.curve import PumpCurves
-from controller.pumping.demand import Demand
+from controller.pumping.curve import Demand, PumpCurves
 from controller.records.phrases import phrase
 from controller.records.scan import Outputs, ScanState
 from controller.regulation.filters import Lag, towards

@@ -6,9 +6,8 @@ from itertools import chain
 
 from controller.records.signals import OUTPUTS, SIGNALS
 from controller.records.snapshot import ESTIMATES
-from controller.site.numerals import split_number
 from controller.site.problems import Refusal
-from controller.site.units import conversion_between, parse_quantity
+from controller.site.units import conversion_between, parse_quantity, split_number
 from controller.site.wiring import Output, Signal, is_heartbeat
 
 

@@ -5,10 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from controller.site import quantities as q
+from controller.site import units as q
 from controller.site.automation.values import Amount, Modes, Position, Words
-from controller.site.problems import Refusal
-from controller.site.section import Section
+from controller.site.problems import Refusal, Section
 
 Wait = Annotated[float, Field(ge=0), q.in_unit("s")]
 ProcessStage = Literal["start", "stop"]

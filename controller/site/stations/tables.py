@@ -6,12 +6,11 @@ from typing import Annotated, Literal, NamedTuple, Self
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from controller.records.phrases import phrase
-from controller.site import quantities as q
+from controller.site import units as q
 from controller.site.automation.tables import Wait
 from controller.site.automation.values import Amount, Words
-from controller.site.problems import Refusal
-from controller.site.section import Section
-from controller.site.shifts import TimeOfDay
+from controller.site.problems import Refusal, Section
+from controller.site.services import TimeOfDay
 from controller.site.units import parse_quantity
 from model import plant
 

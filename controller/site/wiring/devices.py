@@ -8,9 +8,9 @@ from urllib.parse import urlsplit
 
 from pydantic import Field, model_validator
 
-from controller.site import quantities as q
-from controller.site.access import EndpointUrl, Login, SitePath
-from controller.site.section import Section
+from controller.site import units as q
+from controller.site.problems import Section
+from controller.site.services import EndpointUrl, Login, SitePath
 
 Family = Literal["Modbus", "OPC UA"]
 # The keys of a signal or an output that say where it is.

@@ -7,11 +7,10 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import BeforeValidator, Field, StrictFloat, field_validator, model_validator
 
 from controller.records.signals import SIGNALS, Kind
-from controller.site import quantities as q
+from controller.site import units as q
 from controller.site.automation.values import Amount, Modes, Words
 from controller.site.concentration import CONSISTOMETERS, Densities, concentration_conversion
-from controller.site.problems import Refusal
-from controller.site.section import Section
+from controller.site.problems import Refusal, Section
 from controller.site.units import UNCHANGED, Conversion, conversion
 from controller.site.wiring.devices import Device, ModbusDevice
 

@@ -12,8 +12,7 @@ from controller.modes.takeover import MOVING
 from controller.part import Part
 from controller.records.scan import Outputs, ScanState
 from controller.records.snapshot import Snapshot
-from controller.regulation.filters import Lag, towards
-from controller.regulation.sudden_fall import SuddenFall
+from controller.regulation.filters import Lag, SuddenFall, towards
 from controller.safety.protection import BLIND_DELAY, Rule
 from controller.site import Site
 from controller.solids.base import BaseControl

@@ -5,9 +5,8 @@ import numpy as np
 from controller.solids import law
 from controller.solids.ratings import Ratings
 from model.compiled import kernel
-from model.reduced.air import carry_air
 from model.reduced.envelope import Duty
-from model.reduced.hydraulics import balanced_flow, supply_pressure
+from model.reduced.hydraulics import balanced_flow, carry_air, supply_pressure
 from model.reduced.layout import Layout
 from model.reduced.state import CELLS, HEAD_ERROR, STALL, SUPPLY_CELLS, Vector, solids_in
 from model.reduced.transport import carry_solids

@@ -15,10 +15,8 @@ from controller.alarms import Definition
 from controller.alarms.catalogue import about
 from controller.instruments.verdicts import Check, naming
 from controller.part import Part
-from controller.records.jobs import Jobs
-from controller.records.phrases import phrase
-from controller.records.refusal import CommandRefused
-from controller.records.scan import ScanState
+from controller.records.phrases import CommandRefused, phrase
+from controller.records.scan import Jobs, ScanState
 from controller.records.snapshot import Forecast, Snapshot
 from controller.regulation.filters import Lag
 from controller.site import Site

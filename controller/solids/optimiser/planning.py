@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from controller.records.jobs import Jobs
+from controller.records.scan import Jobs
 from controller.records.snapshot import Forecast
 from controller.solids import law, overrides
 from controller.solids.base import capacity_limit

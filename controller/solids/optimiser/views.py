@@ -26,8 +26,7 @@ from controller.solids.overrides import FLOW, RUNNING_BACK, TARGET
 from controller.solids.ratings import Ratings
 from model.plant import Plant
 from model.reduced.hydraulics import SLUG_END, SLUG_ONSET
-from model.reduced.lumps import slowest_rise
-from model.reduced.observation import CONCENTRATIONS, INFERRED, VOIDS
+from model.reduced.observation import CONCENTRATIONS, INFERRED, VOIDS, slowest_rise
 from model.reduced.state import FILL, SETTLING, STALL, STALLED, SUPPLY_FRICTION
 
 UNCERTAIN_TONNES = 0.08  # relative standard deviation of the feeder's fill

@@ -7,8 +7,7 @@ from model.closures.air import AIR_VISCOSITY
 from model.constants import AIR_GAS_CONSTANT, ATMOSPHERE, GRAVITY
 from model.plant import AirSupply, Pipe
 from model.simulation.instruments import Instrument, air_meter, gauge
-from model.simulation.parts.part import PlantPart, Rig
-from model.simulation.parts.roots import rising_root
+from model.simulation.parts.part import PlantPart, Rig, rising_root
 from model.steady.air_line import jet_thrust
 
 _USUAL_SPEED = 15.0  # m/s at the mixer's pressure, in a line that the site does not describe

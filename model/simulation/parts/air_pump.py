@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from model import closures
-from model.air_pump import BUBBLE_RISE, FRICTION, AirPump
 from model.constants import ATMOSPHERE, GRAVITY
+from model.equipment import BUBBLE_RISE, FRICTION, AirPump
 from model.plant import AirSupply
 from model.simulation.instruments import Instrument, own_meter
 from model.simulation.parts.air_line import AirLine

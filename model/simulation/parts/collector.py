@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from model.collector import Collector
+from model.equipment import Collector
 from model.plant import Feeder, Solids
 from model.simulation.instruments import Instrument, own_meter, switch
 from model.simulation.parts.intake import ScrewFeeder

@@ -5,7 +5,7 @@ import random
 
 from model.constants import GRAVITY
 from model.simulation.parts.part import PlantPart, Rig
-from model.simulation.wander import Wander
+from model.simulation.roughness import Wander
 
 
 class UnevenFeed(PlantPart):

@@ -7,9 +7,7 @@ from model.equipment import OutletEjector, VacuumHead
 from model.machines import ejector_rise, ejector_suction
 from model.plant import Plant
 from model.simulation.instruments import Instrument, air_meter, flowmeter, gauge
-from model.simulation.parts.part import PlantPart, Rig
-from model.simulation.parts.roots import rising_root
-from model.simulation.parts.work import AirWork
+from model.simulation.parts.part import AirWork, PlantPart, Rig, rising_root
 
 _CHAMBER_LAG = 0.5  # s over which an outlet ejector's flows are averaged, as over a slug and bubble
 

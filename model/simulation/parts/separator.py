@@ -5,10 +5,8 @@ from model.constants import AIR_GAS_CONSTANT, ATMOSPHERE, GRAVITY
 from model.plant import Separator
 from model.simulation.instruments import Instrument, gauge
 from model.simulation.parts.intake import Reservoir
-from model.simulation.parts.orifice import air_through, liquid_through
 from model.simulation.parts.outlet import discharge_instruments
-from model.simulation.parts.part import PlantPart, Rig
-from model.simulation.parts.work import AirWork
+from model.simulation.parts.part import AirWork, PlantPart, Rig, air_through, liquid_through
 
 _DOME = 0.08  # gas space above the overflow, as a share of the vessel
 _ENTRAINED = 0.02  # bubbles that leave with the slurry, as a share of its volume

@@ -8,7 +8,7 @@ import numpy as np
 from model import closures
 from model.constants import ATMOSPHERE, GRAVITY
 from model.plant import Plant, SizeClass
-from model.simulation.pipe import grid, layout, stepping
+from model.simulation.pipe import layout, stepping
 from model.simulation.pipe.layout import Floats
 
 _ARCHING_SIZE = 0.05  # of the bore: a bed of larger particles locks against the wall
@@ -19,7 +19,7 @@ class Pipeline:
 
     def __init__(self, plant: Plant, cell_count: int | None = None) -> None:
         self._plant = plant
-        self.cells, self.mixer = grid.divide(plant, cell_count or grid.usual_cell_count(plant))
+        self.cells, self.mixer = layout.divide(plant, cell_count or layout.usual_cell_count(plant))
         self.faces = np.zeros(len(self.cells) + 1, layout.FACE)
         self.solids = np.zeros((len(self.cells), 0))
         self._classes = np.zeros(0, layout.SIZE_CLASS)

@@ -7,7 +7,7 @@ import pytest
 from airlift.callout import recipient
 from airlift.callout.channels import CalloutChannel
 from airlift.callout.outbox import Call
-from controller.site.callout import CalloutSection, PingSection
+from controller.site.services import CalloutSection, PingSection
 from model.errors import AirliftError
 from tests.support.bench import edited_example
 from tests.support.callees import SECRET, Mailbox, Webhook

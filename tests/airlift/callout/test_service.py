@@ -10,9 +10,9 @@ import pytest
 from airlift.callout.channels import CalloutChannel
 from airlift.runtime.backend import LiveBackend
 from airlift.runtime.calls import RecordedController
-from controller.records.events import Event
+from controller.records.scan import Event
 from controller.site import SiteError
-from controller.site.callout import CalloutSection
+from controller.site.services import CalloutSection
 from model.errors import AirliftError
 from tests.support.callees import SECRET, Mailbox, Webhook
 from tests.support.calling import calling, calls, until

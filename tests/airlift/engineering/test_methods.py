@@ -4,7 +4,7 @@ import pytest
 
 from model.equipment import Ejector
 from model.machines import ejector_rise
-from model.methods.jet import best_jet_compressor
+from model.methods.mines import best_jet_compressor
 from tests.support.cli import invoke
 
 

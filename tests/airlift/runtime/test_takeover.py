@@ -4,7 +4,7 @@ import pytest
 
 from airlift.runtime import checkpoints
 from airlift.runtime.service import in_service
-from controller.site.hmi import HmiSection
+from controller.site.services import HmiSection
 from drivers.history import read_events
 from hmi.server import HmiServer
 from tests.support.field import DEADLINE, Cable

@@ -1,4 +1,4 @@
-from airlift.runtime.timing import Timing
+from airlift.runtime.pace import Timing
 
 
 def test_scans_are_late_only_while_several_have_lately_been_missed():

@@ -4,7 +4,7 @@ import math
 import pytest
 
 from controller.alarms import AlarmManager, Definition
-from controller.records.refusal import CommandRefused
+from controller.records.phrases import CommandRefused
 from model.errors import AirliftError
 from tests.support.shared_plant import SharedPlant
 

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from controller.instruments.limits import limits_of
-from controller.instruments.validation import SignalCheck
+from controller.instruments.validation import SignalCheck, limits_of
 from drivers.device import Sample
 from drivers.tags import tags_by_device
 from tests.support.field import modbus_device, wired

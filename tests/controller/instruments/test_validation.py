@@ -5,7 +5,7 @@ import pytest
 
 from controller.instruments import validation
 from controller.instruments.validation import Limits, SignalCheck
-from controller.records.readings import Reading
+from controller.records.signals import Reading
 
 LIMITS = Limits(low=-10.0, high=100.0, max_rate=20.0, max_age=5.0)
 

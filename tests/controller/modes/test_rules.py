@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from controller.modes.authority import ControlAuthority
-from controller.modes.table import diagram
+from controller.modes.machine import diagram
 from controller.safety.protection import Rule
 from tests.support import authority_rules, station_rules
 

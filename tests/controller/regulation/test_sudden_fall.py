@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from controller.regulation.sudden_fall import SuddenFall
+from controller.regulation.filters import SuddenFall
 
 KEPT = np.exp(-1 / 15)  # by a transmitter with 15 s of damping
 

@@ -6,10 +6,8 @@ import pytest
 
 from controller.records.scan import ScanState
 from controller.regulation.filters import Lag
-from controller.regulation.flow_loop import FlowLoop
-from controller.regulation.gap import Gap
-from controller.regulation.knocker import KNOCK, Knocker
-from controller.regulation.valve import Valve
+from controller.regulation.pi import FlowLoop, Gap
+from controller.regulation.valve import KNOCK, Knocker, Valve
 from model.machines import valve_opening
 from tests.support.bench import as_stored, example
 

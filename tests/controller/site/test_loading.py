@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from controller import SiteError, load_site
 from controller.site.loading import inspect_site
-from controller.site.syntax import key_lines
+from controller.site.text import key_lines
 from tests.support.sites import DEEP_SEA
 
 TEXT = DEEP_SEA.read_text()

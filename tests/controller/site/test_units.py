@@ -2,8 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from controller.site.numerals import read_number
-from controller.site.units import conversion, parse_quantity
+from controller.site.units import conversion, parse_quantity, read_number
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from controller.records.events import Event
+from controller.records.scan import Event
 from drivers import fault_status
 from drivers.history import Historian, read_events, read_scans, recorder
 from tests.support.history import EPOCH, flushed, record, recorded, scan, site_with

@@ -6,7 +6,7 @@ from email.utils import formatdate
 
 import pytest
 
-from controller.records.events import Event
+from controller.records.scan import Event
 from drivers.history import Historian, read_scans
 from drivers.history.influx import Influx, InfluxError
 from drivers.history.lines import scan_lines

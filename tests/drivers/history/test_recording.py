@@ -4,7 +4,7 @@ from contextlib import closing
 
 import pytest
 
-from controller.records.events import Event
+from controller.records.scan import Event
 from drivers.history import Historian, read_events, read_scans
 from drivers.history.reading import latest_events, series_names
 from model.errors import AirliftError

@@ -7,7 +7,7 @@ from contextlib import closing
 
 import pytest
 
-from controller.records.events import Event
+from controller.records.scan import Event
 from drivers.history import Historian
 from drivers.history.totals import read_totals
 from tests.support.history import EPOCH, flushed, recorded, scan, site_with

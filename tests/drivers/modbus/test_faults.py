@@ -8,7 +8,7 @@ import pytest
 
 from drivers.device import LinkError
 from drivers.field import FieldLink
-from drivers.field.protocols import build_drivers
+from drivers.field.channel import build_drivers
 from drivers.tags import tags_by_device
 from tests.support.field import (
     PATIENT,

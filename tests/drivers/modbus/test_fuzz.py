@@ -62,8 +62,8 @@ def test_every_prefix_of_a_mangled_stream(framing):
 @pytest.mark.parametrize("protocol", [TCP, RTU])
 async def test_scans_against_a_device_that_mangles_its_replies(tmp_path, monkeypatch, protocol):
     monkeypatch.setattr("drivers.field.channel.RETRY_PAUSE", 0)
-    monkeypatch.setattr("drivers.modbus.pacing._LONGEST_PAUSE", 0)
-    monkeypatch.setattr("drivers.modbus.pacing._AFTER_SILENCE", 0)
+    monkeypatch.setattr("drivers.modbus.line._LONGEST_PAUSE", 0)
+    monkeypatch.setattr("drivers.modbus.line._AFTER_SILENCE", 0)
     rng, withheld, faults = random.Random(16), [], []
 
     def mangle(_, reply):

@@ -4,8 +4,8 @@ import pytest
 
 from drivers.device import LinkError
 from drivers.field import FieldLink
+from drivers.field.channel import build_drivers
 from drivers.field.probe import probe
-from drivers.field.protocols import build_drivers
 from drivers.tags import tags_by_device
 from tests.support.field import good_read, modbus_device, own, until, wired
 from tests.support.modbus import RTU, TCP, words
@@ -169,7 +169,7 @@ async def test_ids_have_their_own_connections_unless_told(tmp_path, keys, connec
 )
 async def test_the_probe_says_what_it_saw(tmp_path, monkeypatch, habit, told):
     monkeypatch.setattr("drivers.field.probe._LEARNING", 0)
-    monkeypatch.setattr("drivers.modbus.trials._LONG", 0.5)
+    monkeypatch.setattr("drivers.modbus.client._LONG", 0.5)
     async with scripted(TCP) as device:
         vars(device).update(habit)
         finding, *_ = await probe(site_for(tmp_path, device, TCP))
@@ -179,7 +179,7 @@ async def test_the_probe_says_what_it_saw(tmp_path, monkeypatch, habit, told):
 
 async def test_the_probe_finds_the_framing(tmp_path, monkeypatch):
     monkeypatch.setattr("drivers.field.probe._LEARNING", 0)
-    monkeypatch.setattr("drivers.modbus.trials._LONG", 0.3)
+    monkeypatch.setattr("drivers.modbus.client._LONG", 0.3)
     async with scripted(RTU) as device:
         finding, *_ = await probe(site_for(tmp_path, device, TCP))
     assert finding.problem.endswith('it answers with protocol = "modbus-rtu-over-tcp"')

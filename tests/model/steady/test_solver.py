@@ -10,7 +10,7 @@ from model.constants import ATMOSPHERE
 from model.plant import Liquid, Mixer, Pipe, Plant, SizeClass, Solids
 from model.steady.balance import Balance
 from model.steady.intake import solve_with_intake
-from model.steady.stretches import SideStreams
+from model.steady.riser import SideStreams
 
 
 def test_the_reference_plant_holds_its_duty_and_folds_before_nine_kilograms(deep_sea):

@@ -9,8 +9,8 @@ from model.closure_set import ClosureSet
 from model.constants import ATMOSPHERE
 from model.plant import Calibration, Mixer, Pipe, Plant
 from model.steady import alternatives
+from model.steady.checks import validity_warnings
 from model.steady.spread import Range, variants
-from model.steady.validity import validity_warnings
 
 AIR, WATER, TENSION, BORE = 2.4, 998.0, 0.072, 0.05
 

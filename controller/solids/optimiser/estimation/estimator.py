@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from controller.records.phrases import phrase
-from controller.records.refusal import CommandRefused
+from controller.records.phrases import CommandRefused, phrase
 from controller.records.scan import ScanState
 from controller.regulation.filters import Lag
 from controller.site import Site

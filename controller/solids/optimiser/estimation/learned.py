@@ -8,8 +8,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from controller.solids.optimiser.estimation import priors
+from controller.solids.optimiser.estimation.jumps import SensorFaults
 from controller.solids.optimiser.estimation.noise import SignalNoise
-from controller.solids.optimiser.estimation.sensor_faults import SensorFaults
 from controller.solids.ratings import Ratings
 from model.machines import valve_opening
 from model.reduced import state as index

@@ -1,14 +1,14 @@
-"""One step of the filter: run the model on, correct it, and weigh sudden changes."""
+"""The square-root Kalman filter over the reduced model."""
 
 import copy
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from controller.solids.optimiser.estimation import kalman, model_error, priors
+from controller.solids.optimiser.estimation import noise, priors
 from controller.solids.optimiser.estimation.estimate import COLUMN
 from controller.solids.optimiser.estimation.jumps import Jumps
 from controller.solids.optimiser.estimation.learned import Learned
@@ -17,6 +17,46 @@ from controller.solids.ratings import Ratings
 from model.reduced import state as index
 from model.reduced.observation import advance
 from model.reduced.state import ERRORS, FILL_SWING, MEASURED, PARAMETERS, SIZE, Vector
+
+# An extended Kalman filter in square-root form, of bounded rank.
+#
+# A covariance is held as `sqrt_cov`: rows whose outer products add up to it. The model is
+# differentiated along those rows alone, so its Jacobian is never formed.
+
+
+def linearise(
+    mean: Vector, rows: Vector, nudges: Vector, function: Callable[[Vector], Vector]
+) -> tuple[Vector, Vector]:
+    """The images of `mean` and of the `rows` around it, by a step of `nudges` times each row."""
+    images = function(np.vstack([mean, mean + nudges[:, None] * rows]))
+    return images[0], (images[1:] - images[0]) / nudges[:, None]
+
+
+def correct(sqrt_cov: Vector, seen: Vector) -> tuple[Vector, Vector, Vector]:
+    """Take in measurements. `seen` is the part of `sqrt_cov` in them, in units of their noise.
+
+    Returns the gain (a row for each measurement), the inverse of the innovations' covariance, and
+    the spread that is left.
+    """
+    squares, axes = np.linalg.eigh(seen.T @ seen)
+    spread = np.sqrt(1 + np.maximum(squares, 0.0))
+    left = seen @ axes
+    along = left.T @ sqrt_cov
+    gain = axes / spread**2
+    return gain @ along, gain @ axes.T, sqrt_cov - (left / (spread * (1 + spread))) @ along
+
+
+def truncate(sqrt_cov: Vector, weighted: Vector, rank: int, whole: int) -> Vector:
+    """The `rank` combinations of rows that keep most of `weighted`, a rescaled `sqrt_cov`.
+
+    The first `whole` columns lose nothing, of their variance or of their covariance with others.
+    What they lost would pass for knowledge, and the estimate would drift.
+    """
+    exact, others = np.split(np.linalg.qr(sqrt_cov[:, :whole], mode="complete")[0].T, [whole])
+    left = others @ weighted
+    _, combinations = np.linalg.eigh(left @ left.T)
+    kept: Vector = np.vstack([exact, combinations[:, whole - rank :].T @ others]) @ sqrt_cov
+    return kept
 
 
 class Inputs(NamedTuple):
@@ -68,7 +108,7 @@ class StateFilter:
         sqrt_cov: Vector,
         learned: Learned,
     ) -> None:
-        self._ratings, self._rated = ratings, model_error.rated_readings(ratings)
+        self._ratings, self._rated = ratings, noise.rated_readings(ratings)
         self.state, self.sqrt_cov = state, sqrt_cov
         self._without_jumps = sqrt_cov  # the spread, less the doubt about open jumps
         self.shown = self.shown_sigma = np.empty(0)
@@ -128,7 +168,7 @@ class StateFilter:
         """Take in one measurement of the state itself. `shown` follows at the next step."""
         innovation = (value - self.state[entry]) / sigma
         seen = self._without_jumps[:, entry : entry + 1] / sigma
-        gain, _, self._without_jumps = kalman.correct(self._without_jumps, seen)
+        gain, _, self._without_jumps = correct(self._without_jumps, seen)
         self.state = self.state + innovation * gain[0]
         self.jumps.effects = self.jumps.effects - self.jumps.effects[:, [entry]] / sigma * gain
 
@@ -138,7 +178,7 @@ class StateFilter:
         weight = self._weigh_readings(mean[SIZE:], values, seconds)
         # The filter proper knows nothing of the open jumps. They are added to it afterwards.
         plain = (np.nan_to_num(innovation) + with_jumps[_READINGS]) * weight
-        gain, precision, sqrt_cov = kalman.correct(sqrt_cov, sqrt_cov[:, _READINGS] * weight)
+        gain, precision, sqrt_cov = correct(sqrt_cov, sqrt_cov[:, _READINGS] * weight)
         seen = self.jumps.effects[:, _READINGS] * weight
         added, gained, doubt = self.jumps.weigh(seen, plain, gain, precision)
         predicted, mean = mean, mean - with_jumps + plain @ gain + added
@@ -147,7 +187,7 @@ class StateFilter:
         sigmas = np.sqrt((sqrt_cov**2).sum(axis=0) + (doubt**2).sum(axis=0))
 
         weighted = np.hstack([sqrt_cov[:, :SIZE] * self._weights, sqrt_cov[:, _READINGS] * weight])
-        self._without_jumps = kalman.truncate(
+        self._without_jumps = truncate(
             sqrt_cov[:, :SIZE], weighted[:, PARAMETERS:], RANK, PARAMETERS
         )
         self._without_jumps *= self._growth(predicted[:SIZE], mean[:SIZE])
@@ -222,12 +262,12 @@ class StateFilter:
         spread, effects = self._without_jumps, self.jumps.effects
         rows = np.vstack([spread, effects, np.eye(PARAMETERS, SIZE)])
         nudges = NUDGE / np.maximum(np.abs(rows * self._weights).max(axis=1), 1.0)
-        mean, rows = kalman.linearise(self.state, rows, nudges, run_on)
+        mean, rows = linearise(self.state, rows, nudges, run_on)
         spread, effects, probes = np.split(rows, [len(spread), len(spread) + len(effects)])
         # A disturbed riser goes on oscillating for longer than the reduced model does.
         air = mean[SIZE + COLUMN["air_supplied"]] * (1 + mean[index.AIR])
         calmed = self.unsettled * math.exp(-seconds / (2 * ratings.gas_transit))
-        self.unsettled = max(model_error.unsettledness(mean[:SIZE], air), calmed)
+        self.unsettled = max(noise.unsettledness(mean[:SIZE], air), calmed)
         spread = np.vstack([spread, probes * walk[:, None]])
         return mean, spread, self.jumps.advance(effects, probes, seconds)
 
@@ -245,8 +285,8 @@ class StateFilter:
         usual = WITHIN_NOISE * np.sqrt(2 * self.noise.variances[0]) * scale
         rate = np.fmax(np.abs(rate), (np.abs(values - self._last_values) - usual) / seconds)
         innovation, self._last_values = values - predicted, values
-        lasting = self.noise.variance(seconds) * scale**2 + model_error.steady_error(scale) ** 2
-        passing = model_error.passing_error(self._ratings, shown, scale, rate, self.unsettled)
+        lasting = self.noise.variance(seconds) * scale**2 + noise.steady_error(scale) ** 2
+        passing = noise.passing_error(self._ratings, shown, scale, rate, self.unsettled)
         variance = lasting + passing**2
         # Clear water tells nothing of a consistometer's noise, nor does a surge of a flowmeter's.
         self.noise.learn(innovation / scale, (size / scale) ** 4 * lasting / variance, seconds)

@@ -7,8 +7,7 @@ from numbers import Real
 import numpy as np
 from pydantic import FiniteFloat, TypeAdapter
 
-from controller.records.phrases import phrase
-from controller.records.refusal import CommandRefused
+from controller.records.phrases import CommandRefused, phrase
 from controller.regulation.filters import Lag, towards
 from model.reduced.state import RECENT
 
