@@ -2,33 +2,31 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 PEERS_READY := tests/peers/node_modules/.ready
+ESLINT := tests/peers/node_modules/.bin/eslint
 
-.PHONY: demo test test-long kernels lint install peers lock phrases reference validate bench minimums
+.PHONY: demo test kernels lint install peers lock phrases reference validate bench minimums
 
 demo: $(READY)
 	$(BIN)/airlift demo $(ARGS)
 
 # Three workers fill two cores, since many tests wait. Each keeps a file's slow fixtures to itself.
 test: kernels peers
-	OMP_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile -m "not long" $(ARGS)
-
-# The tests that would take CI past 15 minutes. None of them guards a promise about safety.
-test-long: kernels
-	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 -m long $(ARGS)
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile $(ARGS)
 
 # Compiles the model once, so that each worker need not.
 kernels: $(READY)
 	$(BIN)/airlift check deep-sea >/dev/null
 
-lint: $(READY)
+lint: $(READY) peers
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(if $(wildcard $(ESLINT))$(AIRLIFT_REQUIRE_PROGRAMS),$(ESLINT) --config tests/peers/eslint.config.mjs hmi/static,@echo "No npm, so the JavaScript was not linted.")
 
 install: $(READY)
 
-# The figures of docs/benchmarks.md, in about 45 minutes on two cores. ARGS picks parts: try --help.
+# The figures of docs/benchmarks.md, in about two hours on two cores. ARGS picks parts: try --help.
 bench: $(READY)
 	$(BIN)/python -m benchmarks.control $(ARGS)
 
@@ -40,12 +38,13 @@ minimums: $(READY)
 validate: $(READY)
 	$(BIN)/python -m benchmarks.validation $(DATA)
 
-# node-opcua, the independent OPC UA peer. If it cannot be had, its tests skip and say so.
+# eslint, and node-opcua, the independent OPC UA peer. Without them, their checks skip and say so.
 peers: $(if $(shell command -v npm),$(PEERS_READY))
 
-$(PEERS_READY):
+$(PEERS_READY): Makefile
 	-npm install --prefix tests/peers --no-save --no-package-lock --ignore-scripts \
-		--no-audit --no-fund --loglevel error node-opcua@2.182.2 && touch $@
+		--no-audit --no-fund --loglevel error node-opcua@2.182.2 \
+		eslint@9.39.5 @eslint/js@9.39.5 globals@15.15.0 && touch $@
 
 $(READY): requirements.lock pyproject.toml
 	@echo "Installing into .venv. This takes a minute or two, once."

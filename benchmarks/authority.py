@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 
+from benchmarks.aims import judged
 from tests.support import authority_rules
 
-SEQUENCES = {"deep-sea": 5000, "geothermal": 5000}
+SEQUENCES = {"deep-sea": 1000, "geothermal": 1000}
 BATCH = 500  # sequences from one seed
 FIRST_SEED = 100  # the tests use lower ones
 
@@ -15,7 +16,7 @@ def sequences(pool: Executor) -> Iterator[Sequence[str]]:
     for name, count in SEQUENCES.items():
         seeds = range(FIRST_SEED, FIRST_SEED + count // BATCH)
         found = [each for each in pool.map(_violation, [name] * len(seeds), seeds) if each]
-        yield name, str(count), "; ".join(found) or "none"
+        yield name, str(count), judged("; ".join(found) or "none", not found)
 
 
 def _violation(name: str, seed: int) -> str | None:

@@ -10,6 +10,7 @@ from functools import partial
 from statistics import median
 from typing import NamedTuple
 
+from benchmarks.aims import judged
 from model.reduced.hydraulics import PLUG
 from tests.support.bench import Bench
 from tests.support.dredge import TRUE_METERS, cave_ins, dredge, tonnes
@@ -71,7 +72,10 @@ def dredges(pool: Executor) -> Iterator[Sequence[str]]:
         for figure, bar in (("delivered", DELIVERED_BAR), ("shown", SHOWN_BAR)):
             errors = ([abs(getattr(one, figure)) for one in column] for column in columns)
             cells = (
-                f"{sum(error <= bar for error in each)} of {len(each)}; worst {max(each):.1%}"
+                judged(
+                    f"{sum(error <= bar for error in each)} of {len(each)}; worst {max(each):.1%}",
+                    max(each) <= bar,
+                )
                 for each in errors
             )
             yield f"Tonnes {figure} within {bar:.0%}{title}".replace("%", " %"), *_spaced(cells)
@@ -80,7 +84,8 @@ def dredges(pool: Executor) -> Iterator[Sequence[str]]:
             yield "kWh/t, median", *(f"{median(o.energy for o in c):.2f}" for c in columns)
     results = [list(run) for run in caved]
     total = CAVED_PLANTS * CAVE_INS
-    yield "Cave-ins with no plug", *(f"{sum(o.survived for o in c)} of {total}" for c in results)
+    survived = (sum(one.survived for one in column) for column in results)
+    yield "Cave-ins with no plug", *(judged(f"{n} of {total}", n == total) for n in survived)
     peaks = (f"{max(one.peak for one in column):.0%}" for column in results)
     yield f"Densest solids; a plug begins at {100 * PLUG:.0f} %", *_spaced(peaks)
 

@@ -2,7 +2,7 @@
 
 import time
 
-from benchmarks.by_hand.recipes import PLANTS, started
+from tests.support.by_hand.recipes import PLANTS, started
 
 SCANS = 20_000
 

@@ -13,6 +13,7 @@ import numpy as np
 from airlift.examples import EXAMPLES
 from airlift.scenarios.loop import run_scenario
 from airlift.scenarios.scenario import scenario_of
+from benchmarks.aims import judged
 from controller import Site, load_site
 from model.constants import ATMOSPHERE
 from model.simulation import Roughness
@@ -77,7 +78,7 @@ def lifts(pool: Executor) -> Iterator[Sequence[str]]:
     """Each figure's worst, and in brackets how many plants miss its bar."""
     runs = {name: pool.map(partial(figures, name), SEEDS) for name in SETTLING}
     yield f"Worst of {len(SEEDS)} plants", *BARS
-    yield "Bar", *map(str, BARS.values())
+    yield "Aim", *map(str, BARS.values())
     for name, results in runs.items():
         found = list(results)
         cells = (
@@ -88,7 +89,8 @@ def lifts(pool: Executor) -> Iterator[Sequence[str]]:
 
 def _worst(values: list[float], bar: float) -> str:
     missed = sum(not value <= bar for value in values)
-    return f"{round(max(values), 1):g}{f' ({missed} over)' if missed else ''}" if values else ""
+    over = f" ({missed} over)" if missed else ""
+    return judged(f"{round(max(values), 1):g}{over}", not missed) if values else ""
 
 
 def main() -> None:

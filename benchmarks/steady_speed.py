@@ -6,12 +6,12 @@ from collections.abc import Callable
 
 from airlift.engineering.running import Running
 from airlift.engineering.solutions import curve_report
-from benchmarks.by_hand.recipes import DESIGN_AIR, DESIGN_SOLIDS
-from benchmarks.validation.checks import markdown
-from benchmarks.validation.deep_sea import reference_plant
 from model import solids_capacity, solve_steady
 from model.constants import ATMOSPHERE
 from model.steady.curve import characteristic
+from tests.support.by_hand.recipes import DESIGN_AIR, DESIGN_SOLIDS
+from tests.support.validation.checks import markdown
+from tests.support.validation.deep_sea import reference_plant
 
 
 def _milliseconds(work: Callable[[], object], repeats: int) -> float:

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from scipy.optimize import brentq
 
-from benchmarks.by_hand import recipes
-from benchmarks.by_hand.run import Hold, Run, Truth, example
 from model.plant import Plant
+from tests.support.by_hand import recipes
+from tests.support.by_hand.run import Hold, Run, Truth, example
 
 MINE_DUTY, MINE_SUBMERGENCE = 70 / 3600, 6.4  # m³/s, m
 WELL_DUTY, WELL_LIFT, WELL_AIR = 6 / 3600, 12.0, 0.009  # m³/s, m, kg/s
@@ -120,7 +120,7 @@ def well_on_duty(plant: Plant, submergence: float, lift: float, air: float) -> T
 
 def least_submergence(plant: Plant, lift: float, air: float) -> float:
     def excess(depth: float) -> float:
-        return well_on_duty(plant, depth, lift, air)["discharge_flow"] - WELL_DUTY
+        return float(well_on_duty(plant, depth, lift, air)["discharge_flow"] - WELL_DUTY)
 
     return float(brentq(excess, 3, 20, xtol=0.05))
 

@@ -10,6 +10,7 @@ from typing import Any
 from controller.alarms import AlarmManager
 from controller.modes.supervisor import Supervisor
 from controller.part import Setpoint
+from controller.records.commands import MODE_COMMANDS, effect_of
 from controller.records.phrases import CommandRefused, phrase
 from controller.records.scan import Outputs, ScanState
 from controller.records.signals import FEEDS
@@ -17,13 +18,6 @@ from controller.records.signals import FEEDS
 # Air without the start sequence would flood the separator, and feed without flow would plug.
 _AIR_MANUAL_IN = ("running", "standby")
 _OTHERS_MANUAL_IN = ("running", "standby", "stopped")
-_MOVE_THE_PLANT = ("start", "stop", "flush", "manual")
-MODE_COMMANDS = ("start", "stop", "flush", "reset", "emergency_stop")
-
-
-def moves_the_plant(command: str, arguments: Mapping[str, Any]) -> bool:
-    is_hand = command == "machine" and arguments.get("state") == "hand"
-    return is_hand or command in (*_MOVE_THE_PLANT, "run_timer")
 
 
 class Commands:
@@ -64,13 +58,13 @@ class Commands:
         except TypeError as error:
             reason = phrase("The command's arguments are wrong.")
             raise CommandRefused(reason, f"{command}: {error}.") from None
-        if moves_the_plant(command, arguments) and (barred := self._barred()):
+        if effect_of(command, arguments) == "moves" and (barred := self._barred()):
             raise CommandRefused(barred)
         handler(**arguments)
 
     def allowed(self) -> list[str]:
         """Of the commands that change the mode."""
-        barred = _MOVE_THE_PLANT if self._barred() else ()
+        barred = [c for c in MODE_COMMANDS if effect_of(c, {}) == "moves" and self._barred()]
         return [
             *(c for c in self._supervisor.allowed_commands() if c not in barred),
             "emergency_stop",

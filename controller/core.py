@@ -8,7 +8,7 @@ from typing import Any, get_args
 from controller.alarms import AlarmManager, Definition, catalogue
 from controller.assembly import parts_for
 from controller.automation.process import worded_for
-from controller.commands import MODE_COMMANDS, Commands
+from controller.commands import Commands
 from controller.instruments.alarm_limits import AlarmLimits
 from controller.instruments.bypasses import Bypasses
 from controller.instruments.outputs import OutputRecords, feedback_of
@@ -25,6 +25,7 @@ from controller.modes.step import SequenceName, in_order
 from controller.modes.supervisor import Supervisor
 from controller.modes.takeover import PanelInputs
 from controller.parts import PART_FAILED, Parts, digest
+from controller.records.commands import MODE_COMMANDS
 from controller.records.phrases import CommandRefused, phrase
 from controller.records.scan import Event, InlineJobs, Jobs, Outputs, ScanState
 from controller.records.signals import Reading
@@ -250,7 +251,7 @@ class Controller:
         self._scan.epoch = epoch
 
     def read_back(self, outputs: Mapping[str, float | None]) -> bool:
-        """Give the next scan the outputs that the devices hold, 0..1, to notice other hands.
+        """Give the next scan the outputs that the devices hold, 0..1, to notice overrides.
 
         None marks an output whose device is out of reach; one with no new value is left out.
         Returns False if all are as commanded, which is also what a scan without this call assumes.

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from airlift.runtime.folder import DEFAULT_DATA_DIR
+from airlift.runtime.starts import DEFAULT_DATA_DIR
 from model.errors import AirliftError
 
 File = Annotated[Path, typer.Argument(help="The backup file.", show_default=False)]
@@ -51,9 +51,8 @@ def export(
     if events and column:
         raise AirliftError("The journal has fixed columns: leave out --column or --events.")
 
-    from drivers.history.clocks import read_clock
-
     from drivers.history import database_in
+    from drivers.history.columns import read_clock
     from drivers.history.export import export_events, export_scans
 
     history, span = database_in(data_dir), (read_clock(start), read_clock(end))

@@ -18,6 +18,7 @@ from airlift.runtime.pace import Pace, Tick, Timing
 from airlift.runtime.takeover import Takeover
 from controller import CommandRefused, Site
 from controller.alarms import AlarmManager
+from controller.records.commands import effect_of
 from controller.records.phrases import phrase
 from controller.records.scan import Event, Outputs
 from controller.records.signals import Reading
@@ -27,7 +28,6 @@ from controller.site.published import series_of
 from drivers.field import FieldLink
 from drivers.history import Call, Historian, Scan
 
-_MOVE_THE_PLANT = ("start", "stop", "flush", "manual", "auto", "stroke", "run_timer", "machine")
 _CLEARANCE = 0.04  # seconds before a scan in which no query is begun
 _STANDS_BACK = phrase("Another controller drives the plant, and this one stands back.")
 _ALONE_AGAIN = phrase("The other controller has gone, and this one has taken over")
@@ -274,9 +274,10 @@ class Scanner:
                 self._reported[alarm] = active
 
     def _barred(self, command: str) -> str | None:
-        if self._watches_only and command in (*_MOVE_THE_PLANT, "emergency_stop"):
+        effect = effect_of(command, {})
+        if self._watches_only and effect != "setting":
             return phrase("In shadow mode nothing is written to the plant.")
-        return _STANDS_BACK if self._stands_back and command in _MOVE_THE_PLANT else None
+        return _STANDS_BACK if self._stands_back and effect in ("writes", "moves") else None
 
     def _stop_at_once(self) -> None:
         """It waits for no scan, and no error can keep it from the plant."""

@@ -21,7 +21,7 @@ _STALE = phrase("The checkpoint may miss an emergency stop, so nothing starts by
 
 
 class Takeover:
-    """An output is left alone until it has been read, for another hand may have moved it.
+    """An output is left alone until it has been read, for an override may have moved it.
 
     That holds at the start, and again whenever its device has been out of reach.
     """

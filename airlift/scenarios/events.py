@@ -5,7 +5,7 @@ from typing import Any
 
 from airlift.scenarios.scenario import ScenarioEvent
 from controller import CommandRefused, Site
-from controller.commands import MODE_COMMANDS
+from controller.records.commands import COMMANDS
 from controller.records.scan import Event
 from controller.records.signals import SETPOINTS
 from controller.site.automation.scales import measurable
@@ -16,11 +16,6 @@ from model.errors import AirliftError
 from model.simulation.base import Simulation
 from model.simulation.upsets.kinds import Held
 
-COMMANDS = (
-    *MODE_COMMANDS,
-    *("set", "manual", "auto", "optimiser", "bypass", "end_bypass", "acknowledge"),
-    *("machine", "run_timer"),
-)
 _ARGUMENTS = {"name", "value", "enabled", "duration", "reason", "state"}
 _STATES = {"on": 1.0, "off": 0.0, True: 1.0, False: 0.0}
 
@@ -42,7 +37,8 @@ def check(event: ScenarioEvent, site: Site, plant: Simulation) -> None:
     elif event.command in ("bypass", "end_bypass"):
         kind, name, known = "signal", event.name or "", list(site.signals)
     elif event.command is not None:
-        kind, name, known = "command", event.command, list(COMMANDS)
+        known = [name for name, command in COMMANDS.items() if command.in_scenarios]
+        kind, name = "command", event.command
     elif hasattr(event.upset, "signal"):
         kind, name, known = "signal", event.upset.signal, [*plant.signals, *plant.stand_ins]
     elif hasattr(event.upset, "output"):

@@ -10,6 +10,7 @@ from multiprocessing import get_context
 from pathlib import Path
 
 from benchmarks import authority, dredge, pumping
+from benchmarks.aims import missed_in
 from benchmarks.control import calibrated, calm, contest, failures, layers, rough, timing
 
 Part = Callable[[Executor], Iterator[Sequence[str]]]
@@ -22,6 +23,7 @@ SHARING: dict[str, Part] = {
     "plants": rough.bars,
     "twins": rough.twins,
     "calibration": calibrated.from_production,
+    "plc": contest.against_a_plc,
     "calm": calm.against_fixed_settings,
     "pumping": pumping.lifts,
     "dredges": dredge.dredges,
@@ -33,18 +35,20 @@ ON_REQUEST: dict[str, Part] = {"baselines": contest.contest}
 PARTS = SHARING | ALONE | ON_REQUEST
 
 
-def table_of(part: str, pool: Executor) -> str:
-    heading, *rows = PARTS[part](pool)
-    lines = [f"| {' | '.join(row)} |" for row in (heading, *rows)]
-    return "\n".join([lines[0], "|" + "---|" * len(heading), *lines[1:]])
+def table_of(part: str, pool: Executor) -> list[Sequence[str]]:
+    return list(PARTS[part](pool))
 
 
-def publish(part: str, table: str) -> None:
+def publish(part: str, rows: Sequence[Sequence[str]]) -> list[str]:
+    """Returns the aims that were missed."""
+    lines = [f"| {' | '.join(row)} |" for row in rows]
+    table = "\n".join([lines[0], "|" + "---|" * len(rows[0]), *lines[1:]])
     print(table, end="\n\n", flush=True)
     place = rf"(?s)(?<=<!-- {part} -->\n).*?(?=<!-- end -->)"
     old = PAGE.read_text(encoding="utf-8")
     page = re.sub(place, lambda _: f"\n{table}\n\n", old, count=1)  # or an empty one matches twice
     PAGE.write_text(page, encoding="utf-8")
+    return [f"{part}. {each}" for each in missed_in(rows)]
 
 
 def main() -> None:
@@ -57,14 +61,16 @@ def main() -> None:
     if unknown := set(parts) - set(PARTS):
         parser.error(f"there is no part {unknown.pop()}")
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # for the workers
+    missed = []
     with ProcessPoolExecutor(arguments.workers, get_context("spawn")) as pool:
         with ThreadPoolExecutor(len(parts)) as threads:
             tables = {p: threads.submit(table_of, p, pool) for p in parts if p not in ALONE}
             for part, table in tables.items():
-                publish(part, table.result())
+                missed += publish(part, table.result())
         for part in filter(ALONE.__contains__, parts):
-            publish(part, table_of(part, pool))
+            missed += publish(part, table_of(part, pool))
     print(f"This took {(time.monotonic() - started) / 60:.0f} min.")
+    print(f"Aims missed: {len(missed)}", *missed, sep="\n  ")
 
 
 if __name__ == "__main__":

@@ -9,8 +9,8 @@ import numpy as np
 from airlift.engineering.running import outlet_pressure
 from airlift.scenarios.loop import run_scenario
 from airlift.scenarios.scenario import scenario_of
+from benchmarks.aims import judged
 from benchmarks.control.layers import OFF
-from benchmarks.control.random_plants import random_site
 from controller import Controller, Site
 from controller.records.scan import Outputs
 from controller.solids.ratings import rate
@@ -19,6 +19,7 @@ from model.calibration.procedure import calibrate
 from model.calibration.windows import Readings, mean, running_windows, steady_window
 from model.plant import Calibration
 from model.simulation.roughness import KINDS, Roughness
+from tests.support.random_plants import random_site
 
 SEEDS = range(6000, 6020)  # none of these plants was used to develop the fit
 HIDDEN = 0.3  # friction and fill differ from the site file by up to so much
@@ -101,15 +102,17 @@ def from_production(pool: Executor) -> Iterator[Sequence[str]]:
 
     def against(errors: Any, aim: float) -> tuple[str, str]:
         spread = f"median {np.median(errors):.1%}, worst {errors.max():.1%}"
-        return f"{aim:.0%}", f"{(errors <= aim).sum()} of {len(errors)}; {spread}"
+        return f"{aim:.0%}", judged(
+            f"{(errors <= aim).sum()} of {len(errors)}; {spread}", errors.max() <= aim
+        )
 
     yield "Error of", "Aim", "Result"
     yield "The feeder's fill", *against(fill, 0.1)
     yield "The feeder's fill, with a weigher", *against(weighed, 0.03)
-    yield "The flow of another day, not calibrated", "", against(before, 0.05)[1]
+    yield "The flow of another day, not calibrated", "", against(before, 0.05)[1].strip("*")
     yield "The flow of another day, calibrated", *against(after, 0.05)
     worse = after - before
     result = (
         f"{(worse > 0).sum()} of {len(worse)}; by at most {max(100 * worse.max(), 0):.1f} points"
     )
-    yield "The flow is predicted worse than before", "none", result
+    yield "The flow is predicted worse than before", "none", judged(result, worse.max() <= 0)

@@ -25,6 +25,17 @@ CASES: dict[str, tuple[float, Any]] = {
     "Above capacity, flowmeter 60 % high": (TOO_MUCH, asdict(Biased("slurry_flow", 1.6))),
     "Above capacity, flowmeter 20 % low": (TOO_MUCH, "low:slurry_flow"),
 }
+ROUGH_PLANTS = 7000, 7001  # neither was used to develop the controller
+
+
+def against_a_plc(pool: Executor) -> Iterator[Sequence[str]]:
+    """The PLC's loop is tuned on the very plant on which it is then judged."""
+    yield "Case", "Airlift", "A tuned PLC loop"
+    for number, rough in enumerate(ROUGH_PLANTS, 1):
+        laws = None, tuned_override(pool, DESIGN, rough)
+        for case in ("28 t/h", "Feeder 40 % overfull", "45 % of the air lost"):
+            trials = [reference_trial(*CASES[case], law, rough) for law in laws]
+            yield f"Plant {number}: {case}", *map(cell_of, pool.map(carry_out, trials))
 
 
 def contest(pool: Executor) -> Iterator[Sequence[str]]:

@@ -8,6 +8,7 @@ from airlift.examples import EXAMPLES
 from airlift.scenarios.failures import HARM, Result, failure_table, failures_of
 from airlift.scenarios.loop import run_scenario
 from airlift.scenarios.scenario import scenario_of
+from benchmarks.aims import judged
 from controller import load_site
 from model.simulation import Roughness
 
@@ -39,7 +40,7 @@ def row_of(name: str, results: Sequence[Result]) -> Sequence[str]:
     harmful = sum(one.outcome in HARM for one in results)
     unannounced = [f"`{r.name}` {r.failure}: {r.outcome}" for r in results if r.is_unannounced]
     counts = map(str, (len(results), named, harmful))
-    return _title(name), *counts, "; ".join(unannounced) or "none"
+    return _title(name), *counts, judged("; ".join(unannounced) or "none", not unannounced)
 
 
 def healthy_spell(name: str) -> Sequence[str]:
@@ -47,7 +48,7 @@ def healthy_spell(name: str) -> Sequence[str]:
     run = run_scenario(load_site(SITES[name]), scenario, SEED, roughness=Roughness.draw(SEED))
     alarms = [alarm for _, alarm in run.alarms()]
     names = "".join(f"; `{alarm}`" for alarm in dict.fromkeys(alarms))
-    return _title(name), f"{HOURS[name]:.0f}", f"{len(alarms)}{names}"
+    return _title(name), f"{HOURS[name]:.0f}", judged(f"{len(alarms)}{names}", len(alarms) <= 1)
 
 
 def healthy(pool: Executor) -> Iterator[Sequence[str]]:

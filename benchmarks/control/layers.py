@@ -8,14 +8,14 @@ import numpy as np
 
 from airlift.scenarios.loop import Run, run_scenario
 from airlift.scenarios.scenario import scenario_of
+from benchmarks.aims import judged
 from benchmarks.control.rough import Case, Result, case_of, result_of
 from controller.solids.ratings import rate
-from model.simulation.roughness import KINDS
+from tests.support.random_plants import NO_DRIFT
 
 SEEDS = range(4000, 4040)  # none of these plants was used to develop the controller
 PAIRS, OTHERS = 20, 16  # so many of them run with the optimiser on and off, and in each other trial
 OFF = {"at": 0, "command": "optimiser", "enabled": False}
-NO_DRIFT = [kind for kind in KINDS if kind != "drift"]
 EVEN_FEED = [kind for kind in NO_DRIFT if kind not in ("feed", "gaps")]
 MEASURED = 900.0  # s over which the delivery after a gap is taken
 
@@ -99,22 +99,26 @@ def layers(pool: Executor) -> Iterator[Sequence[str]]:
     )
     pairs, files, gaps = list(pending[1]), list(pending[3]), list(pending[4])
     fills = [result for result in pending[2] if result]
-    yield "Measure", "Bar", "Result"
-    yield "Off, with upsets: plugs", "none", _count([result.plugged for result in pending[0]])
+    yield "Measure", "Aim", "Result"
+    yield "Off, with upsets: plugs", "none", _none([result.plugged for result in pending[0]])
     shares = [one.off.of_target for one in pairs if one.within_reach]
-    met = f"{_count([share >= 0.9 for share in shares])}; least {min(shares):.0%}"
+    met = _all([share >= 0.9 for share in shares], f"least {min(shares):.0%}")
     yield "Off: a target within reach is met", "to 90%", met
     more = np.array([one.on.energy / one.off.energy - 1 for one in pairs])
     spread = f"median {np.median(more):+.1%}, from {more.min():+.1%} to {more.max():+.1%}"
-    yield "On against off: kWh/t", "+2% at most", f"{_count(list(more <= 0.02))}; {spread}"
+    yield "On against off: kWh/t", "+2% at most", _all(list(more <= 0.02), spread)
     misses = np.abs([result.of_target - 1 for result in fills])
     spread = f"median {np.median(misses):.1%}, worst {misses.max():.1%}"
-    yield "On, fill 30 % off: the target is held", "8%", f"{_count(list(misses <= 0.08))}; {spread}"
+    yield "On, fill 30 % off: the target is held", "8%", _all(list(misses <= 0.08), spread)
     for title, results in ("File 50 % wrong", files), ("Gap in the feed", [r for r, _ in gaps]):
-        yield f"{title}: an instrument is blamed", "none", _raised(results, "instrument_wrong")
-        yield f"{title}: the optimiser is shed", "", _raised(results, "optimiser_shed")
+        yield (
+            f"{title}: an instrument is blamed",
+            "none",
+            _none(_raised(results, "instrument_wrong")),
+        )
+        yield f"{title}: the optimiser is shed", "", _count(_raised(results, "optimiser_shed"))
     backs = [back for _, back in gaps if back is not None]
-    met = f"{_count([back >= 0.9 for back in backs])}; least {min(backs):.0%}"
+    met = _all([back >= 0.9 for back in backs], f"least {min(backs):.0%}")
     yield "Two transits after the gap, delivery is back", "to 90%", met
     every = [
         *(r for one in pairs for r in (one.on, one.off)),
@@ -122,12 +126,20 @@ def layers(pool: Executor) -> Iterator[Sequence[str]]:
         *files,
         *(r for r, _ in gaps),
     ]
-    yield "Plugs in all these runs with no upset", "none", _count([r.plugged for r in every])
+    yield "Plugs in all these runs with no upset", "none", _none([r.plugged for r in every])
 
 
 def _count(holds: Sequence[bool]) -> str:
     return f"{sum(holds)} of {len(holds)}"
 
 
-def _raised(results: Sequence[Result], alarm: str) -> str:
-    return _count([any(name.startswith(alarm) for _, name in one.alarms) for one in results])
+def _none(holds: Sequence[bool]) -> str:
+    return judged(_count(holds), not any(holds))
+
+
+def _all(holds: Sequence[bool], spread: str) -> str:
+    return judged(f"{_count(holds)}; {spread}", all(holds))
+
+
+def _raised(results: Sequence[Result], alarm: str) -> list[bool]:
+    return [any(name.startswith(alarm) for _, name in one.alarms) for one in results]

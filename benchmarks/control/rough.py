@@ -13,13 +13,14 @@ from airlift.scenarios.loop import Run, run_scenario
 from airlift.scenarios.named import named_scenarios
 from airlift.scenarios.scenario import Scenario, scenario_of
 from airlift.scenarios.summary import NINETY_PERCENT, TRUTHS, summarise
-from benchmarks.control.random_plants import random_site
+from benchmarks.aims import judged
 from benchmarks.control.trials import HIDDEN
 from controller import Site, load_site
 from controller.solids.ratings import rate
 from model import solids_capacity
 from model.constants import ATMOSPHERE
 from model.simulation.roughness import KINDS, Roughness
+from tests.support.random_plants import random_site
 
 Row = Sequence[str]
 SEEDS = range(3000, 3060)  # none of these plants was used to develop the controller
@@ -133,8 +134,9 @@ def bars(pool: Executor) -> Iterator[Row]:
     cases = [case_of(seed) for seed in SEEDS]
     results = list(pool.map(carry_out, SEEDS, cases))
     runs = list(zip(cases, results, strict=True))
-    yield "Measure", "Bar", "Result"
-    yield "Plugs", "none", f"{sum(result.plugged for result in results)} of {PLANTS}"
+    yield "Measure", "Aim", "Result"
+    plugs = sum(result.plugged for result in results)
+    yield "Plugs", "none", judged(f"{plugs} of {PLANTS}", not plugs)
     for group, bar in BARS.items():
         errors = [result.error for case, result in runs if case.group == group]
         yield f"Delivery shown against true: {group}", f"{bar:.0%}", _within(errors, bar)
@@ -143,11 +145,20 @@ def bars(pool: Executor) -> Iterator[Row]:
         yield f"Delivery against a target within reach: {group}", f"{bar:.0%}", _within(misses, bar)
     shares = np.mean([result.covered for result in results], axis=0)
     for name, share in zip(COVERED, shares, strict=True):
-        yield f"The 90 % interval of `{name}` covers", "80 to 97%", f"{share:.0%}"
+        covers = judged(f"{share:.0%}", 0.8 <= share <= 0.97)
+        yield f"The 90 % interval of `{name}` covers", "80 to 97%", covers
     named = [_named(fault, result) for case, result in runs for fault in case.faults]
-    yield "Instrument frozen or 30 % off", "named in 30 min", f"{sum(named)} of {len(named)}"
+    yield (
+        "Instrument frozen or 30 % off",
+        "named in 30 min",
+        judged(f"{sum(named)} of {len(named)}", all(named)),
+    )
     topside = [r.of_target for c, r in runs if c.group == "topside" and c.within_reach]
-    yield "Topside instruments alone", "60% of the target", f"{min(topside):.0%} at least"
+    yield (
+        "Topside instruments alone",
+        "60% of the target",
+        judged(f"{min(topside):.0%} at least", min(topside) >= 0.6),
+    )
     early = [{name for at, name in r.alarms if at < c.scenario.events[0].at} for c, r in runs]
     yield "No alarm before the first upset", "95% of runs", _quiet(early)
 
@@ -164,11 +175,11 @@ def twins(pool: Executor) -> Iterator[Row]:
             lambda _: KINDS,
         )
     )
-    yield "With no upset", "Bar", "Result"
+    yield "With no upset", "Aim", "Result"
     for label, results, bar in ("one kind", one, 0.08), ("all kinds", every, 0.15):
         more = np.array([r.energy / c.energy - 1 for r, c in zip(results, calm, strict=True)])
         spread = f"median {np.median(more):+.1%}, worst {more.max():+.1%}"
-        met = f"{(more <= bar).sum()} of {TWINS}; {spread}"
+        met = judged(f"{(more <= bar).sum()} of {TWINS}; {spread}", more.max() <= bar)
         yield f"kWh/t against the plant calm: {label} of roughness", f"+{bar:.0%}", met
     alarms = [{name for _, name in result.alarms} for result in every]
     yield "No alarm, with all kinds", "95% of runs", _quiet(alarms)
@@ -179,10 +190,13 @@ def week(pool: Executor) -> Iterator[Row]:
     case = Case(site, scenario, Roughness.draw(SEEDS[1]), "drift", [], [], within_reach=True)
     result = pool.submit(carry_out, SEEDS[1], case).result()
     names = "".join(f"; `{name}`" for name in dict.fromkeys(name for _, name in result.alarms))
-    yield "A healthy week, with all kinds of roughness", "Bar", "Result"
-    yield "Alarms", "1", f"{len(result.alarms)}{names}"
-    yield "Delivery shown against true, second half", "8%", f"{result.error:+.1%}"
-    yield "Delivery against the target, second half", "8%", f"{result.of_target - 1:+.1%}"
+    yield "A healthy week, with all kinds of roughness", "Aim", "Result"
+    yield "Alarms", "1", judged(f"{len(result.alarms)}{names}", len(result.alarms) <= 1)
+    for title, error in (
+        ("shown against true", result.error),
+        ("against the target", result.of_target - 1),
+    ):
+        yield f"Delivery {title}, second half", "8%", judged(f"{error:+.1%}", abs(error) <= 0.08)
 
 
 def _within(errors: Sequence[float], bar: float) -> str:
@@ -190,7 +204,7 @@ def _within(errors: Sequence[float], bar: float) -> str:
     if not len(sizes):
         return "no such run"
     spread = f"median {np.median(sizes):.1%}, worst {sizes.max():.1%}"
-    return f"{(sizes <= bar).sum()} of {len(sizes)}; {spread}"
+    return judged(f"{(sizes <= bar).sum()} of {len(sizes)}; {spread}", sizes.max() <= bar)
 
 
 def _named(fault: tuple[float, str], result: Result) -> bool:
@@ -202,4 +216,5 @@ def _named(fault: tuple[float, str], result: Result) -> bool:
 def _quiet(alarms: Sequence[set[str]]) -> str:
     commonest = Counter(name for each in alarms for name in each).most_common(2)
     words = "".join(f"; `{name}` in {count}" for name, count in commonest)
-    return f"{sum(not each for each in alarms)} of {len(alarms)}{words}"
+    quiet = sum(not each for each in alarms)
+    return judged(f"{quiet} of {len(alarms)}{words}", quiet >= 0.95 * len(alarms))

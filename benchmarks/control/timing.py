@@ -11,6 +11,7 @@ from airlift.examples import EXAMPLES
 from airlift.scenarios.loop import run_scenario
 from airlift.scenarios.scenario import scenario_of
 from benchmarks import scan_load
+from benchmarks.aims import judged
 from benchmarks.load.plant import site_at_10_hz
 from controller import Controller, Site, load_site
 from controller.records.scan import InlineJobs, Result
@@ -45,19 +46,35 @@ class _Timed(Controller):
 
 
 def scans(pool: Executor) -> Iterator[Sequence[str]]:
-    yield "Measure", "Bar", "Result"
+    yield "Measure", "Aim", "Result"
     slowest = pool.submit(_slowest_through_upsets).result()
-    yield "Slowest scan at 10 Hz, through two upsets", "50 ms", f"{1e3 * slowest:.0f} ms"
+    yield (
+        "Slowest scan at 10 Hz, through two upsets",
+        "50 ms",
+        judged(f"{1e3 * slowest:.0f} ms", slowest <= 0.05),
+    )
     with TemporaryDirectory() as folder:
         run = scan_load.measure(Path(folder), copies=1, seconds=LIVE)
     own, bare = scan_load.p99(run.durations), scan_load.p99(run.bare)
     ratio = f"{own / bare:.2f} ({1e3 * own:.1f} and {1e3 * bare:.1f} ms)"
-    yield "Live at 10 Hz: p99 over the bare loop's", "1.5", ratio
+    yield "Live at 10 Hz: p99 over the bare loop's", "1.5", judged(ratio, own <= 1.5 * bare)
     median, most = 1e3 * statistics.median(run.durations), 1e3 * max(run.durations)
-    yield "Live at 10 Hz: median and slowest scan", "50 ms", f"{median:.1f} and {most:.0f} ms"
-    yield "Live at 10 Hz: most memory in use", "250 MB", f"{run.memory / 1e6:.0f} MB"
+    yield (
+        "Live at 10 Hz: median and slowest scan",
+        "50 ms",
+        judged(f"{median:.1f} and {most:.0f} ms", most <= 50),
+    )
+    yield (
+        "Live at 10 Hz: most memory in use",
+        "250 MB",
+        judged(f"{run.memory / 1e6:.0f} MB", run.memory <= 250e6),
+    )
     calm, rough = (pool.submit(_speed, one).result() for one in (CALM, Roughness.draw()))
-    yield "Closed loop at 1 Hz, times real time", "2000", f"{calm:.0f} calm, {rough:.0f} rough"
+    yield (
+        "Closed loop at 1 Hz, times real time",
+        "2000",
+        judged(f"{calm:.0f} calm, {rough:.0f} rough", min(calm, rough) >= 2000),
+    )
 
 
 def _slowest_through_upsets() -> float:

@@ -11,6 +11,8 @@ from airlift.scenarios.summary import Summary, summarise
 from benchmarks.control.baselines import Baseline, Law
 from controller import load_site
 from model.reduced.hydraulics import PLUG
+from model.simulation import Roughness
+from tests.support.random_plants import NO_DRIFT
 
 DURATION = 36000.0
 HIDDEN = {"friction": 1.1, "drag": 0.9}
@@ -21,6 +23,7 @@ class Trial(NamedTuple):
     scenario: Scenario
     target: float
     law: Law | None = None  # None: the controller
+    rough: int | None = None  # the seed of a rough plant
 
 
 class Outcome(NamedTuple):
@@ -30,17 +33,20 @@ class Outcome(NamedTuple):
     plug_time: float | None
 
 
-def reference_trial(target: float, upset: Any = None, law: Law | None = None) -> Trial:
+def reference_trial(
+    target: float, upset: Any = None, law: Law | None = None, rough: int | None = None
+) -> Trial:
     events = [{"at": 0.0, "command": "set", "name": "solids_target", "value": target}]
     if upset is not None:
         events.append({"at": 0.4 * DURATION, "upset": upset})
-    return Trial(scenario_of(DURATION, *events, **HIDDEN), target, law)
+    return Trial(scenario_of(DURATION, *events, **HIDDEN), target, law, rough)
 
 
 def carry_out(trial: Trial) -> Outcome:
     site = load_site(EXAMPLES["deep-sea"])
     pilot: ControlLaw | None = Baseline(site, trial.target, trial.law) if trial.law else None
-    run = run_scenario(site, trial.scenario, pilot=pilot)
+    roughness = None if trial.rough is None else Roughness.draw(trial.rough, NO_DRIFT)
+    run = run_scenario(site, trial.scenario, pilot=pilot, roughness=roughness)
     summary, time = summarise(run), run["time"]
     # By the hour, so that a ripple around the target costs nothing.
     hours = np.arange(0.0, time[-1] + 1, 3600.0)

@@ -13,11 +13,11 @@ from benchmarks.control.trials import DESIGN, Outcome, carry_out, reference_tria
 ROUNDS, TRIES = 3, 8
 
 
-def tuned_override(pool: Executor, target: float) -> Law:
+def tuned_override(pool: Executor, target: float, rough: int | None = None) -> Law:
     most_feed = 1.0 if target == DESIGN else 1.25  # at the design target it feeds that, no more
     low = FlowOverride(air=0.85, air_gain=0.0, knee=0.7, feed_gain=1.0, most_feed=1.0)
     high = FlowOverride(air=1.15, air_gain=2.0, knee=1.05, feed_gain=5.0, most_feed=most_feed)
-    return _search(pool, target, FlowOverride, low, high)
+    return _search(pool, target, FlowOverride, low, high, rough)
 
 
 def tuned_balance(pool: Executor, healthy_ratio: float) -> Law:
@@ -32,6 +32,7 @@ def _search(
     law: Callable[..., Law],
     low: Sequence[float],
     high: Sequence[float],
+    rough: int | None = None,
 ) -> Law:
     """Sobol points in a box that halves around the best so far."""
     size = np.subtract(high, low)
@@ -39,7 +40,7 @@ def _search(
     for round_ in range(ROUNDS):
         offsets = qmc.Sobol(len(low), seed=round_).random(TRIES) - 0.5
         points = np.clip(best + offsets * size, low, high)
-        trials = [reference_trial(target, law=law(*point)) for point in points]
+        trials = [reference_trial(target, law=law(*point), rough=rough) for point in points]
         for point, outcome in zip(points, pool.map(carry_out, trials), strict=True):
             if (score := _score(outcome, target)) > best_score:
                 best, best_score = point, score

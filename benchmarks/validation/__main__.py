@@ -4,8 +4,9 @@ import sys
 from pathlib import Path
 
 from airlift.engineering.plots import save
-from benchmarks.validation import deep_sea, methods, plots, public, rigs
-from benchmarks.validation.checks import table
+from benchmarks.validation import plots, public
+from tests.support.validation import deep_sea, methods, rigs
+from tests.support.validation.checks import table
 
 DOCS = Path(__file__).parents[2] / "docs"
 

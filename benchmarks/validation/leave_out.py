@@ -9,7 +9,7 @@ import sys
 from itertools import product
 from pathlib import Path
 
-from benchmarks.validation.checks import markdown
+from tests.support.validation.checks import markdown
 
 _FALLBACKS = (0.75, 1.5, 3.0)
 _HALF_ANNULARS = (0.25, 1 / 3, 0.42)
@@ -21,14 +21,14 @@ def main() -> None:
     if len(sys.argv) != 2:
         sys.exit(__doc__)
     os.environ["NUMBA_DISABLE_JIT"] = "1"  # compiled kernels would freeze the constants
-    from benchmarks.validation.curves import MeasuredCurve, by_rig
     from benchmarks.validation.public import measured_curves
-    from benchmarks.validation.rigs import pressurised_curve
     from model.closures import drift, friction
     from model.plant import Plant
     from model.steady.balance import Balance, Trial
     from model.steady.roots import stable_flow
     from model.steady.spread import variants
+    from tests.support.validation.curves import MeasuredCurve, by_rig
+    from tests.support.validation.rigs import pressurised_curve
 
     class Coarse(Balance):
         def trial(self, liquid_flow: float, solids_flow: float, fineness: float = 1.0) -> Trial:

@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from benchmarks.validation import rigs
-from benchmarks.validation.curves import by_rig
-from benchmarks.validation.methods import RATIOS, best_specific_air
 from benchmarks.validation.public import measured_curves
+from tests.support.validation import rigs
+from tests.support.validation.curves import by_rig
+from tests.support.validation.methods import RATIOS, best_specific_air
 
 _SIZE = (6.4, 3.6)
 

@@ -5,12 +5,12 @@ import statistics
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks.validation.checks import Check, relative, summary
-from benchmarks.validation.curves import MeasuredCurve, by_rig, median_error, share_held
-from benchmarks.validation.rigs import SPHERE_DRAG
 from model.closures import Regime, flow_regime, void_fraction
 from model.plant import Mixer, Pipe, Plant
 from model.steady.alternatives import dense_gas_void
+from tests.support.validation.checks import Check, relative, summary
+from tests.support.validation.curves import MeasuredCurve, by_rig, median_error, share_held
+from tests.support.validation.rigs import SPHERE_DRAG
 
 _CURVE_FILES = ("airlift_curves.csv", "airlift_low_submergence.csv")
 FILES = (*_CURVE_FILES, "bubble_columns.csv", "flow_patterns.csv", "sphere_drag.csv")

@@ -86,13 +86,13 @@ class Response(Check):
 
     A measurement that is stuck keeps its noise, so only a real movement shows that it lives.
     A good loop also holds a healthy one still, and then no record can tell the two apart. So a
-    loop may give `doubt`, and move its setpoint to the safe side for as long as `is_testing`.
+    loop may give `test_after`, and move its setpoint to the safe side for as long as `is_testing`.
 
     Args:
         least: A change of the measurement that is no noise.
         enough: A change of the cause that it must answer, in the same unit.
         response: Seconds in which it would have done so.
-        doubt: A change of the cause after which a still measurement is tested.
+        test_after: A change of the cause after which a still measurement is tested.
     """
 
     def __init__(
@@ -102,10 +102,15 @@ class Response(Check):
         enough: float,
         response: float,
         distrusts: Collection[str] = (),
-        doubt: float | None = None,
+        test_after: float | None = None,
     ) -> None:
         super().__init__(alarm, distrusts, to_find=response)
-        self._least, self._enough, self._response, self._doubt = least, enough, response, doubt
+        self._least, self._enough, self._response, self._test_after = (
+            least,
+            enough,
+            response,
+            test_after,
+        )
 
     @property
     def is_testing(self) -> bool:
@@ -141,8 +146,8 @@ class Response(Check):
                 memory.pop(key, None)
             return False if has_moved else None
         due = cause - memory.setdefault("cause_from", cause)
-        if self._doubt is not None and not self.is_testing:
-            if abs(due - (effect - memory["effect_from"])) > self._doubt:
+        if self._test_after is not None and not self.is_testing:
+            if abs(due - (effect - memory["effect_from"])) > self._test_after:
                 memory.update(testing=1.0, cause_from=cause, effect_from=effect)
             return None
         if not self.is_testing:

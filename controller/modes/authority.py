@@ -1,6 +1,6 @@
-"""Control authority: whether the controller or another hand drives the plant, scan by scan.
+"""Control authority: whether the controller or an override drives the plant, scan by scan.
 
-The plant as found outranks memory. An output that is not in force is followed. Once another hand
+The plant as found outranks memory. An output that is not in force is followed. Once an override
 has stopped the feeder or the air, only an operator starts production again.
 """
 
@@ -25,9 +25,11 @@ FORCED = 0.1  # of the travel: a jump to the safe value by this much is a trip o
 RESUME_AFTER = 10.0  # s for which the start conditions must hold before pumping resumes
 
 AS_FOUND = phrase("The plant was taken over as it was found")
-AIR_STOPPED = phrase("Another hand has stopped the air")
-AIR_STARTED = phrase("Another hand has started the air")
-OVERRIDDEN = phrase("Another hand has stopped the feed, lowered the air or opened the separator")
+AIR_STOPPED = phrase("Air stopped by an external override")
+AIR_STARTED = phrase("Air started by an external override")
+OVERRIDDEN = phrase(
+    "An external override has stopped the feed, lowered the air or opened the separator"
+)
 OUT_OF_REACH = phrase("The air valve or the feed could not be reached")
 NO_AIR = phrase("The air has failed")
 BY_THE_PANEL = phrase("The plant follows its panel")

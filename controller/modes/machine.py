@@ -19,9 +19,9 @@ Trigger = Literal[
     "low_flow",  # a protection that clears the pipe and then resumes
     "trip",
     "timeout",  # of a step
-    "lost_command",  # another hand has stopped the feeder or lowered the air, or may have
+    "lost_command",  # an override has stopped the feeder or lowered the air, or may have
     "air_lost",  # its valve is open, but no air comes
-    "found_at_rest",  # these three are the plant as another hand has left it
+    "found_at_rest",  # these three are the plant as an override has left it
     "found_circulating",
     "found_producing",
 ]

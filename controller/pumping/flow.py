@@ -80,16 +80,16 @@ class FillTest:
         return Result(float(fitted[2]), float(sigma)) if is_plausible else None
 
 
-MODEL_DOUBT = 0.12  # of the flow, for a model that no test has checked
+MODEL_SIGMA = 0.12  # of the flow, for a model that no test has checked
 FOULED_DOUBT = 0.3  # the same once the lift is suspected of fouling
 MEMORY = 12 * 3600.0  # s in which a test's result goes stale
-METERED_AIR, UNMETERED_AIR = 0.03, 0.25  # the doubt in the air flow
+METERED_AIR, UNMETERED_AIR = 0.03, 0.25  # the relative error of the air flow
 SLOSH_FILTER = 60.0  # s
 
 
 class _SavedFactor(BaseModel):
     factor: float = Field(1.0, gt=0, lt=2)
-    doubt: float = Field(MODEL_DOUBT, gt=0, le=1)
+    doubt: float = Field(MODEL_SIGMA, gt=0, le=1)
 
 
 class WaterFlow(Part):
@@ -109,7 +109,7 @@ class WaterFlow(Part):
         self._flow = Lag(curve.response / 2)
         # Slow, which leaves the lift its own habit of drawing less from a falling level.
         self._level = Lag(2 * curve.response + SLOSH_FILTER)
-        self._factor, self.doubt = 1.0, MODEL_DOUBT
+        self._factor, self.sigma = 1.0, MODEL_SIGMA
         self.is_suspect = False  # the lift may have fouled, so the next test outweighs the model
         self.since_test = math.inf  # s
         self.level, self.outlet = curve.rest_level, ATMOSPHERE
@@ -140,23 +140,23 @@ class WaterFlow(Part):
             curve = self._curve.at(self.level, self.outlet)
             more_air = self.air * (1 + (METERED_AIR if metered else UNMETERED_AIR))
             by_air = curve.flow_at(more_air) - self.modelled
-            view["sigma"] = math.hypot(self.doubt * self.modelled, by_air)
+            view["sigma"] = math.hypot(self.sigma * self.modelled, by_air)
             view["quality"] = "good" if metered and not scan.distrusted else "uncertain"
 
     def learned(self) -> Mapping[str, object]:
         return {"water_flow": self._curve.plant}
 
     def save(self) -> dict[str, Any]:
-        return {"water_flow": {"factor": self._factor, "doubt": self.doubt}}
+        return {"water_flow": {"factor": self._factor, "doubt": self.sigma}}
 
     def restore(self, saved: Mapping[str, Any], scan: ScanState) -> None:
         state = _SavedFactor.model_validate(saved.get("water_flow", {}))
-        self._factor, self.doubt = state.factor, state.doubt
+        self._factor, self.sigma = state.factor, state.doubt
 
     def _correct(self, scan: ScanState) -> None:
         """A Kalman filter with one state."""
-        variance = self.doubt**2
-        variance += (MODEL_DOUBT**2 - variance) * scan.dt / MEMORY
+        variance = self.sigma**2
+        variance += (MODEL_SIGMA**2 - variance) * scan.dt / MEMORY
         level = scan.values.get("sump_level")
         self.since_test += scan.dt
         if self._test and (result := self._test.update(level, self.modelled, scan.dt)):
@@ -164,4 +164,4 @@ class WaterFlow(Part):
             gain = variance / (variance + result.sigma**2)
             self._factor += gain * (result.factor - self._factor)
             variance *= 1 - gain
-        self.doubt = math.sqrt(variance)
+        self.sigma = math.sqrt(variance)

@@ -17,7 +17,7 @@ from controller.records.snapshot import Snapshot
 MORE_AIR = 1.25  # times the air that the same flow took
 LESS_FLOW = 0.92  # and this share of the flow, for near the curve's flat top air means little
 SAME_WORK = 1.5  # flows within this ratio are compared
-KNOWN = 0.09  # the doubt below which a soft sensor's flow counts as measured
+KNOWN = 0.09  # the relative error below which a soft sensor's flow counts as measured
 SPELL, SPELL_RESPONSES = 600.0, 10.0  # s of running that are averaged, and response times
 AT_SETPOINT = 0.05  # m
 DAY = 86400.0  # s: an inflow goes up and down in a day, and fouling stays
@@ -70,7 +70,7 @@ class FoulingWatch(Part):
 
     def observe(self, scan: ScanState) -> None:
         water = self._water
-        is_tested = water.doubt < KNOWN or water.since_test < 4 * self._spell
+        is_tested = water.sigma < KNOWN or water.since_test < 4 * self._spell
         water.is_suspect = self._suspect
         if (measured := bool(water.meter) or is_tested) != self._measured:
             self._measured, self._sums = measured, [0.0] * 6  # a spell must not mix the two

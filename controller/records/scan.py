@@ -91,8 +91,8 @@ class ScanState:
     predicted: dict[str, float] = field(default_factory=dict)  # the same, by the steady model alone
 
     setpoints: dict[str, float] = field(default_factory=dict)
-    manual: Outputs = field(default_factory=dict)  # set by the operator, or by another hand
-    applied: Outputs = field(default_factory=dict)  # as last commanded, or as another hand put them
+    manual: Outputs = field(default_factory=dict)  # set by the operator, or by an override
+    applied: Outputs = field(default_factory=dict)  # as last commanded, or as an override put them
     in_force: Outputs = field(default_factory=dict)  # as last read back, where that can be done
     positions: Outputs = field(default_factory=dict)  # where that has got them to, if known
     records: dict[str, OutputView] = field(default_factory=dict)  # what confirms each output

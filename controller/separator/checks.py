@@ -15,9 +15,9 @@ from controller.site import Site
 from model.constants import ATMOSPHERE
 
 LEAST_LEVEL = 0.2, 0.12  # a change that is no slosh: in metres, or of max_level if that is less
-LEVEL_DOUBT = 0.15  # of max_level: about a third of the room above the usual setpoint
+LEVEL_TEST_AFTER = 0.15  # of max_level: about a third of the room above the usual setpoint
 LEAST_PRESSURE = 0.04  # the same of the gauge setpoint
-PRESSURE_DOUBT, PRESSURE_ENOUGH = 0.25, 0.3  # e-folds of the air over the vent's opening
+PRESSURE_TEST_AFTER, PRESSURE_ENOUGH = 0.25, 0.3  # e-folds of the air over the vent's opening
 SEATED = 0.005  # of the vent's capacity: a smaller flow is not known
 SETTLED = 0.2  # of the air: more than its meter's noise, or than a loop's usual moves
 SEALED = 0.1  # of max_level: at a lower level air may blow through the discharge
@@ -57,7 +57,7 @@ class SeparatorChecks:
             2 * least,
             8 * response,
             ("separator_level",),
-            LEVEL_DOUBT * vessel.max_level,
+            LEVEL_TEST_AFTER * vessel.max_level,
         )
         self.pressure = Response(
             naming(alarm, "separator_pressure", "vent_valve"),
@@ -65,7 +65,7 @@ class SeparatorChecks:
             PRESSURE_ENOUGH,
             6 * response,
             ("separator_pressure",),
-            PRESSURE_DOUBT,
+            PRESSURE_TEST_AFTER,
         )
         most_flow = discharge_capacity(site.plant, vessel.max_pressure, vessel.height)
         self._least_capacity = 0.2 * discharge_capacity(site.plant, vessel.max_pressure, 0.0)

@@ -127,9 +127,11 @@ class SolidsLift(Part):
         if scan.mode in ("stopped", "emergency") or scan.step == "check":
             outputs["air_valve"] = 0.0
         elif scan.step == "charge":
-            outputs["air_valve"] = max(self._startup.charging_valve(), self._ramp.accustomed)
+            outputs["air_valve"] = max(self._startup.charging_valve(), self._ramp.recent_opening)
         elif scan.step == "breakthrough":
-            soft = max(self._startup.breakthrough_valve(scan.step_elapsed), self._ramp.accustomed)
+            soft = max(
+                self._startup.breakthrough_valve(scan.step_elapsed), self._ramp.recent_opening
+            )
             outputs["air_valve"] = min(self._ramp.towards(scan, soft), soft)
         elif scan.step == "air_off":
             outputs["air_valve"] = towards(valve, 0.0, scan.dt / self._ratings.air_ramp)
@@ -157,14 +159,14 @@ class SolidsLift(Part):
             )
 
     def save(self) -> dict[str, Any]:
-        flush, air = self._flush, self._ramp.accustomed
+        flush, air = self._flush, self._ramp.recent_opening
         return {"flushed": flush.travelled, "loaded": flush.loaded, "accustomed_air": air}
 
     def restore(self, saved: Mapping[str, Any], scan: ScanState) -> None:
         self._flush.restore(saved.get("flushed"), saved.get("loaded", False), scan)
         # Release 0.1 did not save it. A loaded lift has had at least its standby air.
         usual = STANDBY_AIR * self._ratings.air / self._ratings.full_air * scan.circulating
-        self._ramp.accustomed = _OPENING.validate_python(saved.get("accustomed_air", usual))
+        self._ramp.recent_opening = _OPENING.validate_python(saved.get("accustomed_air", usual))
 
     def _without_feed(self, scan: ScanState) -> float:
         ratings, valve = self._ratings, scan.applied["air_valve"]
@@ -277,23 +279,23 @@ class AirRamp:
 
     def __init__(self, ratings: Ratings, plant: Plant, soft_valve: float) -> None:
         self._e_fold, self._vessel, self._soft = ratings.air_ramp, plant.separator, soft_valve
-        self.accustomed = 0.0  # the opening whose air the riser still holds
+        self.recent_opening = 0.0  # the opening whose air the riser still holds
         self._takes_the_surge = True
         if vessel := plant.separator:
             pressure = ATMOSPHERE + SURGE_PRESSURE * (vessel.max_pressure - ATMOSPHERE)
             self._takes_the_surge = vent_capacity(plant, pressure) > SURGE * ratings.best_air
 
     def observe(self, scan: ScanState, has_no_air: bool) -> None:
-        self.accustomed *= math.exp(-(scan.dt + scan.away) / self._e_fold)
+        self.recent_opening *= math.exp(-(scan.dt + scan.away) / self._e_fold)
         if scan.circulating and not has_no_air:  # until then, much of the air stays in the line
-            self.accustomed = max(self.accustomed, scan.applied["air_valve"])
+            self.recent_opening = max(self.recent_opening, scan.applied["air_valve"])
 
     def at_once(self, scan: ScanState, wanted: float) -> float:
         """The opening that needs no ramp. A slow one would let the load sink."""
         share = 0.0
         if scan.loaded and scan.mode != "running":
             share = 1.0 if scan.step == "restore_air" and self._takes_the_surge else CAUTIOUS
-        return min(max(self.accustomed, share * wanted), wanted)
+        return min(max(self.recent_opening, share * wanted), wanted)
 
     def towards(self, scan: ScanState, wanted: float) -> float:
         valve = scan.applied["air_valve"]

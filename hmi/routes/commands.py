@@ -3,6 +3,7 @@
 from fastapi import APIRouter, HTTPException, Request
 from pydantic import Field
 
+from controller.records.commands import COMMANDS
 from controller.records.phrases import phrase
 from controller.records.scan import Event
 from hmi.access.gate import require
@@ -10,10 +11,6 @@ from hmi.backend import Backend, Instructor
 from hmi.replies import Json, RequestBody
 
 LONGEST_NOTE = 1000
-_FOR_ENGINEERS = (
-    *("remove_from_service", "bypass", "end_bypass", "reload"),
-    *("stroke", "end_stroke", "sign_off"),
-)
 
 
 class Command(RequestBody):
@@ -53,7 +50,7 @@ def routes(backend: Backend) -> APIRouter:
     @router.post("/api/commands")
     async def command(request: Request, body: Command) -> Json:
         identity, note = request.state.identity, (body.note or "").strip()
-        require_engineer = body.command in _FOR_ENGINEERS
+        require_engineer = body.command in COMMANDS and COMMANDS[body.command].role == "engineer"
         if body.command == "shelve":
             priorities = {alarm["id"]: alarm["priority"] for alarm in backend.state()["alarms"]}
             if body.alarm not in priorities and not identity.has("engineer"):

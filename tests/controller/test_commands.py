@@ -3,8 +3,9 @@ from typing import get_args
 import pytest
 
 from controller import CommandRefused, Controller
+from controller.records.commands import COMMANDS
 from controller.records.snapshot import Mode
-from tests.support.bench import as_stored
+from tests.support.bench import as_stored, example
 
 CIRCULATING = {"air_valve": 0.6, "feeder_command": 0.0, "vent_valve": 0.3, "discharge_valve": 0.3}
 # What each command leads to. Every other is refused.
@@ -114,3 +115,12 @@ def test_a_change_of_mode_ends_manual(in_mode):
     core.command("flush")
     assert core.snapshot()["manual"] == []
     assert core.scan(1.0, {})["feeder_command"] == 0
+
+
+def test_the_table_of_commands_lists_every_command_of_every_kind_of_plant():
+    known = {"reload", "note"}  # which are not the controller's
+    for name in ("deep-sea", "mine-station"):
+        with pytest.raises(CommandRefused) as refusal:
+            Controller(example(name)).command("?")
+        known |= set(str(refusal.value).partition("try ")[2].rstrip(".").split(", "))
+    assert known == COMMANDS.keys()

@@ -137,7 +137,6 @@ async def test_a_plant_with_no_lift_reports_the_mean_of_its_product(tmp_path):
     assert (await shift_report(history, SHIFT))["product_mean"] == pytest.approx(10)
 
 
-@pytest.mark.long
 async def test_a_weighing_across_a_restart_is_in_the_report_after_another(tmp_path):
     leave_checkpoint(tmp_path)
     rig = Rig(tmp_path)

@@ -54,7 +54,6 @@ def phase_velocity(bench):
     return bench.core.snapshot()["estimates"]["phase_velocity"]["value"]
 
 
-@pytest.mark.long
 def test_injection_rests_at_the_design_duty_and_starts_for_lumps():
     bench = in_production("deep-sea-injection")
     bench.run(5000)

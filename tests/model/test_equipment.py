@@ -6,8 +6,6 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from benchmarks.by_hand import recipes
-from benchmarks.by_hand.run import Run, example
 from model import AirliftError, solids_capacity, solve_steady
 from model.constants import ATMOSPHERE, GRAVITY
 from model.equipment import Ejector
@@ -15,6 +13,8 @@ from model.machines import ejector_suction
 from model.plant import AirSupply, Mixer, Pipe, Plant
 from model.slug_zone import passages
 from model.steady.riser import SideStreams
+from tests.support.by_hand import recipes
+from tests.support.by_hand.run import Run, example
 
 AIR, SOLIDS, OUTLET = recipes.DESIGN_AIR, recipes.DESIGN_SOLIDS, 150e3
 

@@ -1,11 +1,11 @@
 import pytest
 
-from benchmarks.by_hand.recipes import DESIGN_AIR, DESIGN_SOLIDS
-from benchmarks.validation.deep_sea import reference_plant
-from benchmarks.validation.rigs import SPHERE_RISE, sphere_rise
 from model import solve_steady
 from model.closures import settling_velocity
 from model.slug_zone import Particle, Train, passages, phase_velocity, slices
+from tests.support.by_hand.recipes import DESIGN_AIR, DESIGN_SOLIDS
+from tests.support.validation.deep_sea import reference_plant
+from tests.support.validation.rigs import SPHERE_RISE, sphere_rise
 
 NODULE = Particle(0.05, 2150.0)
 TRAIN = Train(0.4, 0.6, 3.0, 4.1, 1028.0, 1e-3, 50.0)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks.validation import deep_sea, methods, rigs
+from tests.support.validation import deep_sea, methods, rigs
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """The eight rules of who drives the plant, as a state machine for hypothesis.
 
 Each rule is checked after every scan, against what the plant truly does. The machine keeps its own
-account of what other hands have done, and reads nothing of the controller but its public answers.
+account of what overrides have done, and reads nothing of the controller but its public answers.
 """
 
 import logging

@@ -113,7 +113,7 @@ class Station(Part):
             if scan.tripped:
                 scan.leave_hand(name)
             is_on = (scan.applied if scan.tracking else outputs)[name] > SHUT
-            # A coil that another hand holds on is followed now and then, which is no new start.
+            # A coil that an override holds on is followed now and then, which is no new start.
             is_held_on = is_on and name in scan.manual and not (scan.tracking or scan.waiting)
             if is_on != machine.is_on and not is_held_on:
                 machine.commanded(scan, is_on, self._reason(scan, machine, is_on))

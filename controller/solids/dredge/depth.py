@@ -6,14 +6,14 @@ from controller.regulation.filters import Lag, towards
 
 # Lengths are in bores of the supply pipe, which is the scale of what the mouth can reach.
 # Times are in response times: that of the pipe and its meters, with a margin.
-FIRST_BITE, LEAST_BITE, MOST_BITE = 1.0, 0.3, 16.0
+FIRST_GAIN, LEAST_GAIN, MOST_GAIN = 1.0, 0.3, 16.0
 SEARCH = 1.5  # the greatest speed towards the bed
 CLEARANCE = 4.0  # above the last working depth: here a quick descent ends
 QUICK = 2.0  # e-folds of that descent in a response time
 RECENTLY = 2.0  # for which a meeting with the bed, or its loss, counts
-PROPORTIONAL = 0.25  # of the bite, at once
+PROPORTIONAL = 0.25  # of the gain, at once
 CREEP_TIME, MOST_CREEP = 3.0, 4.0  # for learning how fast the bed sinks, and the greatest speed
-GROWTH, MOST_GROWTH, DECAY = 0.8, 0.5, 2.0  # e-folds of the bite in a response time
+GROWTH, MOST_GROWTH, DECAY = 0.8, 0.5, 2.0  # e-folds of the gain in a response time
 LASTING = 0.3  # the share of a well damped error's power that outlasts a response time
 QUIET = 0.04  # an error that tells nothing of the bed
 MOST_ERROR = 0.6  # too much intake is urgent, and too little is not
@@ -21,13 +21,13 @@ BACK_OFF = 5.0  # by which the mouth is raised when the intake ceases: most of a
 WAITING, RETURNING = 0.6, 0.9  # for which it then stays up, and in which it comes down again
 SHORT = 0.5  # of its old depth, where that ends: the faster flow would draw too much there
 MAKE_UP = 15.0  # over which the tonnes that this costs are made up for
-SHY = 0.6  # of the bite and of the search's speed, kept if the mouth chokes as it meets the bed
+SHY = 0.6  # of the gain and of the search's speed, kept if the mouth chokes as it meets the bed
 
 
 class DepthLoop:
     """Integral action on the depth, with a second integral for the bed that sinks as it is dug.
 
-    The gain is the `bite`: the metres that change the intake by the whole of what is wanted. It is
+    The `gain` is the metres that change the intake by the whole of what is wanted. It is
     learned from the error. One that lasts shows it to be too small, and one that swings too large.
     """
 
@@ -35,7 +35,7 @@ class DepthLoop:
 
     def __init__(self, bore: float, response: float) -> None:
         self._bore, self._response = bore, response
-        self.bite = FIRST_BITE * bore
+        self.gain = FIRST_GAIN * bore
         self.working_depth: float | None = None  # None: the bed may be anywhere
         self._search = SEARCH * bore
         self.creep = self._time = 0.0
@@ -55,7 +55,7 @@ class DepthLoop:
         self.creep = 0.0
         if self._time - self._searched_at < RECENTLY:
             self._learn(SHY)
-            self._search = max(SHY * self._search, LEAST_BITE * self._bore)
+            self._search = max(SHY * self._search, LEAST_GAIN * self._bore)
         self._searched_at = self._followed_at = -math.inf
 
     def back_off(self, depth: float) -> None:
@@ -101,10 +101,10 @@ class DepthLoop:
         lasting = self._mean.update(usual, dt) ** 2 - LASTING * usual**2
         lasting /= self._power.update(usual**2, dt) + QUIET**2
         self._learn(math.exp(min(GROWTH * lasting, DECAY * lasting, MOST_GROWTH) * dt))
-        creep = self.creep + self.bite * usual * dt / CREEP_TIME
+        creep = self.creep + self.gain * usual * dt / CREEP_TIME
         self.creep = towards(0.0, creep, MOST_CREEP * self._bore)
-        speed = min(self.bite * error, SEARCH * self._bore) + self.creep
-        return PROPORTIONAL * self.bite * change + speed * dt
+        speed = min(self.gain * error, SEARCH * self._bore) + self.creep
+        return PROPORTIONAL * self.gain * change + speed * dt
 
     def _learn(self, factor: float) -> None:
-        self.bite = min(max(factor * self.bite / self._bore, LEAST_BITE), MOST_BITE) * self._bore
+        self.gain = min(max(factor * self.gain / self._bore, LEAST_GAIN), MOST_GAIN) * self._bore

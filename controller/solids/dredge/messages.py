@@ -53,7 +53,7 @@ UNSURE = trip_alarm(
 LEFT_CLEAR = trip_alarm(
     "mouth_left_clear",
     phrase("Mouth left clear of the bed"),
-    phrase("Another hand has had the winch, and no solids come."),
+    phrase("The winch was moved by an external override, and no solids come."),
     phrase("Reset, and start when the mouth may be lowered."),
     "mouth_winch",
 )

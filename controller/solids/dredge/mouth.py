@@ -153,13 +153,13 @@ class Mouth(Part):
     def save(self) -> dict[str, Any]:
         loop = self._loop
         fill, creep = self._base.trim.fill, max(loop.creep, 0.0)  # release 0.2 reads the fill here
-        return {"mouth": [loop.bite, fill, creep, self._left_at, self._unproved]}
+        return {"mouth": [loop.gain, fill, creep, self._left_at, self._unproved]}
 
     def restore(self, saved: Mapping[str, Any], scan: ScanState) -> None:
         loop = self._loop
-        found = _SAVED.validate_python(saved.get("mouth", (loop.bite, 1, 0, 1, 0)))
-        loop.bite, _, loop.creep, left_at, self._unproved = found
-        if scan.applied.get(WINCH, 0.0) < left_at - MOVING:  # another hand may have hoisted it
+        found = _SAVED.validate_python(saved.get("mouth", (loop.gain, 1, 0, 1, 0)))
+        loop.gain, _, loop.creep, left_at, self._unproved = found
+        if scan.applied.get(WINCH, 0.0) < left_at - MOVING:  # an override may have hoisted it
             self._unproved = 2 * self._response
         self._left_at = scan.applied.get(WINCH, 0.0)
 

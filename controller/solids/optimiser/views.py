@@ -30,16 +30,22 @@ from model.reduced.observation import CONCENTRATIONS, INFERRED, VOIDS, slowest_r
 from model.reduced.state import FILL, SETTLING, STALL, STALLED, SUPPLY_FRICTION
 
 UNCERTAIN_TONNES = 0.08  # relative standard deviation of the feeder's fill
-UNTOLD = 0.9  # of a parameter's first doubt: with so much left, it is still the site file's value
+UNLEARNED = (
+    0.9  # of a parameter's first uncertainty: with so much left, it is still the site file's value
+)
 # The filter's spread leaves out what the reduced model itself gets wrong.
 MODEL_ERROR = 0.01
 RISER_ERROR = 0.02
 # A flow at one instant also has what passes within a step: surges, heave and lumps of feed.
 # What the filter takes for the flowmeter's noise may be a true swing, so that is added too.
-RIPPLE, SWING_RIPPLE, SURGE_RIPPLE = 0.01, 0.3, 0.2  # alone, for each unit of swing, and unsettled
+RIPPLE, SWING_RIPPLE, SURGE_RIPPLE = (
+    0.01,
+    0.3,
+    0.2,
+)  # alone, for each unit of swing, and of transient
 AS_LUMPS = 2.5  # times the mean rise of settling velocity, if it all comes from the coarsest solids
 _MASSES = [name for name in INFERRED if ESTIMATES.get(name) in ("kg", "kg/s")]
-UNSETTLED = 0.25  # of the air still on its way up the riser: its surges then outweigh the rest
+TRANSIENT = 0.25  # of the air still on its way up the riser: its surges then outweigh the rest
 _UPSET = FLOW.id, FLOW_FAILING.id, RUNNING_BACK.id
 SOON = 900.0  # s. Another controller has loops of its own, so a later blockage is only advice
 SHORT = 0.92  # of the target: a steady feed's estimate stays above this
@@ -71,7 +77,7 @@ class Report:
     capacity: CapacityView | None = None
     limit: Limit | None = None  # in place of base control's
     conditions: set[str] = field(default_factory=set)  # alarm ids
-    is_unsettled: bool = False
+    is_transient: bool = False
     air: float | None = None  # this and the next: at the air line's head
     air_pressure: float | None = None
 
@@ -89,7 +95,7 @@ def report_of(
         estimates=_estimates(site.plant, ratings, estimate),
         profile=_profile(site.plant, ratings, estimate),
         conditions=set(alarms.found_in(estimate, bool(scan.applied.get("feeder_command")))),
-        is_unsettled=estimate.unsettled > UNSETTLED,
+        is_transient=estimate.air_transient > TRANSIENT,
         air=estimate["air_supplied"],
         air_pressure=estimate["head_pressure"],
     )
@@ -113,7 +119,7 @@ def describe(site: Site, report: Report, scan: ScanState, snapshot: Snapshot) ->
     # In an upset the plant moves faster than the model, and the filter's spread does not show it.
     is_upset = scan.mode == "recovering" or snapshot["plan"]["limit_id"] in _UPSET
     is_upset = is_upset or any(map(scan.is_contradicted, scan.records))
-    for name in _MASSES if is_upset or report.is_unsettled else ():
+    for name in _MASSES if is_upset or report.is_transient else ():
         if estimates[name]["value"] is not None:
             estimates[name]["quality"] = "uncertain"
     snapshot["profile"] = report.profile and report.profile.copy()
@@ -165,7 +171,7 @@ def _estimates(plant: Plant, ratings: Ratings, estimate: StateEstimate) -> dict[
     lasting = estimate.parameter_sigma(FILL) / max(1 + float(estimate.state[FILL]), 0.1)
     doubtful = set(_MASSES) | {"feeder_fill"} if lasting > UNCERTAIN_TONNES else set()
     for name, parameter in ("particle_size", SETTLING), ("friction", SUPPLY_FRICTION):
-        if estimate.parameter_sigma(parameter) > UNTOLD * priors.SIGMA[parameter]:
+        if estimate.parameter_sigma(parameter) > UNLEARNED * priors.SIGMA[parameter]:
             doubtful.add(name)
     return {
         name: EstimateView(
@@ -182,8 +188,8 @@ def _figures(
 ) -> dict[str, tuple[float, float]]:
     """Value and standard deviation, by name."""
     assert plant.solids is not None
-    swings = math.hypot(MODEL_ERROR, SWING_RIPPLE * estimate.swing)
-    ripple = math.hypot(RIPPLE, SURGE_RIPPLE * estimate.unsettled, estimate.flow_noise)
+    swings = math.hypot(MODEL_ERROR, SWING_RIPPLE * estimate.feed_sigma)
+    ripple = math.hypot(RIPPLE, SURGE_RIPPLE * estimate.air_transient, estimate.flow_noise)
     found = {}
     for name in _MASSES:
         error = math.hypot(swings, ripple if ESTIMATES[name] == "kg/s" else 0.0)

@@ -170,7 +170,7 @@ def arrivals(callee):
                 yield line.partition("UTC ")[2].partition("!")[0], at
 
 
-@pytest.mark.parametrize("seed", [1, *(pytest.param(n, marks=pytest.mark.long) for n in (2, 3, 4))])
+@pytest.mark.parametrize("seed", [1, 2, 3, 4])
 async def test_no_call_is_lost_when_the_controller_is_killed_at_random(tmp_path, seed):
     chance, hook, mail, kills = random.Random(seed), Webhook(), Mailbox(), []
     plc = ScriptedDevice(holding={0: 0}, input=dict.fromkeys(range(ALARMS), 0))

@@ -5,15 +5,15 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.calibration import HIDDEN, SHORT_PIPE_HIDDEN, short_pipe_fit, simulated_log
-from benchmarks.validation.deep_sea import reference_plant
 from controller import load_site
 from model import solve_steady
 from model.calibration.procedure import calibrate
 from model.calibration.windows import steady_window
 from model.plant import Calibration
+from tests.support.calibration import HIDDEN, SHORT_PIPE_HIDDEN, short_pipe_fit, simulated_log
 from tests.support.cli import invoke
 from tests.support.sites import DEEP_SEA, LAB_RIG
+from tests.support.validation.deep_sea import reference_plant
 
 LOGS, SITES = (Path(__file__).parents[2] / folder for folder in ("logs", "sites"))
 COLUMNS = {

@@ -50,7 +50,6 @@ def test_a_deep_sea_design_runs_under_the_controller(tmp_path):
     assert run.peaks["separator_level"] < site.plant.separator.max_level
 
 
-@pytest.mark.long
 @pytest.mark.parametrize("source", ["blower", "jet"])
 def test_a_mine_design_lifts_its_inflow_under_the_controller(tmp_path, source):
     point, site = designed(tmp_path, *MINE, "--source", source)

@@ -4,8 +4,6 @@ import os
 import subprocess
 import sys
 
-import pytest
-
 from tests.support.processes import FIRST_START, ROOT
 
 LATE_KERNELS = """
@@ -49,7 +47,6 @@ def test_no_kernel_is_left_to_be_compiled_in_a_scan():
     run(LATE_KERNELS)
 
 
-@pytest.mark.long
 def test_a_child_process_fills_an_empty_cache(tmp_path):
     run(EMPTY_CACHE, NUMBA_CACHE_DIR=str(tmp_path))
     assert list(tmp_path.rglob("*.nbc"))

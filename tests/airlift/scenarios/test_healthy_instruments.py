@@ -8,11 +8,10 @@ import pytest
 from airlift.scenarios.loop import run_scenario
 from airlift.scenarios.scenario import scenario_of
 from airlift.scenarios.summary import summarise
-from benchmarks.control.layers import NO_DRIFT
-from benchmarks.control.random_plants import random_site
 from controller.solids.ratings import rate
 from model.simulation import Roughness
 from tests.support.cli import invoke
+from tests.support.random_plants import NO_DRIFT, random_site
 
 TESTS = Path(__file__).parents[2]
 

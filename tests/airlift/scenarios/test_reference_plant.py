@@ -82,7 +82,6 @@ def test_a_flowmeter_that_was_always_20_percent_high_is_the_one_named(deep_sea):
     assert estimate == pytest.approx(misled["true.slurry_flow"][-1], rel=0.05)
 
 
-@pytest.mark.long
 def test_an_upper_consistometer_that_jumps_in_steady_production_is_named(deep_sea):
     jumped = run(deep_sea, 3.3, {"at": 3 * HOUR, "upset": "high:concentration_upper"})
     assert [alarm for _, alarm in jumped.alarms()] == ["instrument_wrong:concentration_upper"]

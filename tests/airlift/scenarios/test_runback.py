@@ -5,9 +5,9 @@ import pytest
 from airlift.scenarios.loop import run_scenario
 from airlift.scenarios.scenario import scenario_of
 from airlift.scenarios.summary import summarise
-from benchmarks.control.random_plants import random_site
 from controller.solids import overrides
 from model.simulation import Roughness
+from tests.support.random_plants import random_site
 
 UPSET_AT = 900.0
 

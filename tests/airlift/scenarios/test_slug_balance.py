@@ -5,8 +5,8 @@ from pytest import approx
 
 from airlift.scenarios.loop import run_scenario
 from airlift.scenarios.scenario import scenario_of
-from benchmarks.control.random_plants import random_site
 from controller.solids.overrides import SlugBalance
+from tests.support.random_plants import random_site
 
 
 def choked(until):

@@ -5,7 +5,7 @@ import pytest
 from airlift.scenarios.loop import run_scenario
 from airlift.scenarios.scenario import scenario_of
 from airlift.scenarios.summary import summarise
-from benchmarks.control.random_plants import random_site
+from tests.support.random_plants import random_site
 
 SHALLOW = 7  # the seed of an 820 m plant, in which everything happens within minutes
 DURATION, UPSET_AT = 4000.0, 2400.0

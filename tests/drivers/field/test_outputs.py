@@ -151,7 +151,7 @@ async def test_an_eeprom_register_is_written_only_when_it_must_change(device, li
             counts.append(writes_to(device, 5))
         assert (counts, held[5], held[9]) == ([0, 0, 1, 2, 3], 0, 20)
 
-        held[5] = 7000  # another hand
+        held[5] = 7000  # an override
         await link.read()
         assert link.read_back()["vent_valve"] == pytest.approx(0.7)
         await link.write({"vent_valve": 0.0})

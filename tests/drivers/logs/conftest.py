@@ -1,7 +1,7 @@
 import openpyxl
 import pytest
 
-from airlift.log_input import wanted_columns
+from airlift.log_columns import wanted_columns
 from controller.site.log import LogSection
 from drivers.logs import read_log
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from airlift.log_input import wanted_columns
+from airlift.log_columns import wanted_columns
 from controller.site.log import LogSection
 from drivers.logs import LogError, read_log
 from tests.support.field import modbus_device, wired

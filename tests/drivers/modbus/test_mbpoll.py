@@ -95,7 +95,7 @@ async def test_bits_of_a_control_word_leave_its_other_bits_alone(tmp_path):
     at = ("-t", "4:hex", "-r", 10, "-p", port, "127.0.0.1")
     async with SimulatedPlc(site, StillPlant()) as plc, FieldLink(site, patience=PATIENT) as link:
         await first_read(link)
-        await mbpoll(*at, "0x0586")  # another hand, since the scan's read
+        await mbpoll(*at, "0x0586")  # an override, since the scan's read
         await link.write({"run": 1.0, "reset": 0.0})
         assert await mbpoll(*at) == "0x8507"
         await link.read()

@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from benchmarks.by_hand import recipes
-from benchmarks.by_hand.recipes import PLANTS, started
-from benchmarks.by_hand.run import Run, example
 from model.constants import ATMOSPHERE
+from tests.support.by_hand import recipes
+from tests.support.by_hand.recipes import PLANTS, started
+from tests.support.by_hand.run import Run, example
 
 
 @pytest.mark.parametrize("name", PLANTS)

@@ -5,12 +5,12 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from benchmarks.by_hand import recipes
-from benchmarks.by_hand.recipes import DESIGN_AIR, DESIGN_SOLIDS
-from benchmarks.by_hand.run import Run, example
-from benchmarks.plant_accuracy import HOUR, fed, imbalances, surge
 from model import solve_steady
 from model.plant import AirSupply
+from tests.support.by_hand import recipes
+from tests.support.by_hand.measures import HOUR, fed, imbalances, surge
+from tests.support.by_hand.recipes import DESIGN_AIR, DESIGN_SOLIDS
+from tests.support.by_hand.run import Run, example
 
 
 @pytest.fixture(scope="module")
@@ -74,7 +74,6 @@ def test_each_phase_is_conserved(case, request):
 
 
 @pytest.mark.parametrize("cells", [40, 160])
-@pytest.mark.long
 def test_the_steady_state_does_not_depend_on_the_grid(design, cells):
     other = fed(DESIGN_SOLIDS, hours=6, cells=cells)
     assert len(other.simulated.pipe.cells) == approx(cells, abs=2)

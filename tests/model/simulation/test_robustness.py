@@ -7,10 +7,10 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from benchmarks.by_hand.recipes import PLANTS
-from benchmarks.by_hand.run import example
 from model import AirliftError
 from model.simulation import SimulatedPlant
+from tests.support.by_hand.recipes import PLANTS
+from tests.support.by_hand.run import example
 
 
 def at_depth(depth):

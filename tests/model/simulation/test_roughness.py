@@ -4,12 +4,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.by_hand.run import example
 from model import AirliftError
 from model.machines import valve_opening, valve_travel
 from model.plant import Pipe
 from model.simulation import Roughness, SimulatedPlant
 from model.simulation.roughness import KINDS
+from tests.support.by_hand.run import example
 
 WELL = example("geothermal").plant
 _SEA = example("deep-sea").plant

@@ -5,11 +5,11 @@ from statistics import fmean
 import pytest
 from pytest import approx
 
-from benchmarks.by_hand.recipes import PLANTS, started
-from benchmarks.by_hand.run import Run, example
 from model import AirliftError
 from model.simulation import SimulatedPlant
 from model.simulation.upsets.kinds import Dead, Sticking, upset_from
+from tests.support.by_hand.recipes import PLANTS, started
+from tests.support.by_hand.run import Run, example
 
 # The plant, the seconds that the upset needs, what it changes, and by what factor.
 EFFECTS = {

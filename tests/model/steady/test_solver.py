@@ -3,7 +3,6 @@ from dataclasses import replace
 
 import pytest
 
-from benchmarks.by_hand.run import example
 from model import AirliftError, solids_capacity, solve_steady
 from model.closures import air_density
 from model.constants import ATMOSPHERE
@@ -11,6 +10,7 @@ from model.plant import Liquid, Mixer, Pipe, Plant, SizeClass, Solids
 from model.steady.balance import Balance
 from model.steady.intake import solve_with_intake
 from model.steady.riser import SideStreams
+from tests.support.by_hand.run import example
 
 
 def test_the_reference_plant_holds_its_duty_and_folds_before_nine_kilograms(deep_sea):

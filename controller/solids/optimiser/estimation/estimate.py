@@ -23,8 +23,8 @@ class StateEstimate:
     fill: float  # what it gives in the long run, over what the site file says
     is_empty: bool  # it turns, and gives next to nothing
     is_supported: bool  # live instruments measure the flow, and something of the solids
-    swing: float  # standard deviation of those swings, relative
-    unsettled: float  # 0..1: see `model_error.unsettledness`
+    feed_sigma: float  # standard deviation of those swings, relative
+    air_transient: float  # 0..1: see `noise.air_transient_of`
     flow_noise: float  # relative standard deviation, as the filter has learned it
     trim: float  # true tonnes over those of the model: see `weighing.WeigherTrim`
     imbalance: float  # kg/s into the slug zone less those out of it, smoothed

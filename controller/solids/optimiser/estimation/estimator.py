@@ -24,7 +24,7 @@ from model.reduced.state import SIZE
 PERIODS = 15.0, 30.0  # s: the shortest and the longest step of the filter
 CELL_SPEED = 4.5  # m/s: a step lets nothing slower cross a cell of the supply pipe
 LEAST_FLOW = 0.25  # of the rated flow: below it the model does not hold
-CALM = 0.15  # unsettledness below which what the filter has learned is worth keeping
+CALM = 0.15  # of air transient, below which what the filter has learned is worth keeping
 UNSUPPORTED = 180.0  # s for which the model alone may carry the estimate
 FILL_TIME = 600.0  # s over which the feeder's fill is averaged: longer than its swings
 _FLOWMETERS = "slurry_flow", "discharge_flow", "discharge_valve"  # the best first
@@ -111,9 +111,9 @@ class Estimator:
         return saved.dump(self._state_filter) if self._state_filter else None
 
     def restore(self, data: object, scan: ScanState) -> None:
-        rows, learned, inputs, unsettled = saved.load(data)
+        rows, learned, inputs, air_transient = saved.load(data)
         state_filter = StateFilter(self._ratings, self._fitted, rows[0], rows[1:], learned)
-        state_filter.unsettled = unsettled
+        state_filter.air_transient = air_transient
         state_filter.step({}, inputs, 1.0)  # an instant's step works out what the state implies
         self._learned, self._state_filter = state_filter.learned(), state_filter
         self._conclude()
@@ -152,7 +152,7 @@ class Estimator:
             state_filter = self._begin(means, inputs, scan.loaded and not self._seen_clear)
             self._state_filter, self._seen_clear = state_filter, False
         state_filter.step(means, inputs, seconds)
-        if state_filter.unsettled < CALM:
+        if state_filter.air_transient < CALM:
             self._learned = state_filter.learned()
         if self._fill.value is None or (inputs.feed and not state_filter.is_irregular):
             self._fill.update(state_filter.fill, seconds)
@@ -207,8 +207,8 @@ class Estimator:
             fill=fill,
             is_empty=state_filter.is_empty,
             is_supported=not self._unsupported_for,
-            swing=state_filter.swing,
-            unsettled=state_filter.unsettled,
+            feed_sigma=state_filter.feed_sigma,
+            air_transient=state_filter.air_transient,
             flow_noise=math.sqrt(state_filter.noise.variance(self.period)[COLUMN[self._flowmeter]]),
             trim=self._trim.ratio,
             imbalance=self._imbalance.value or 0.0,

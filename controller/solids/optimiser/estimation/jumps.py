@@ -89,7 +89,7 @@ class Jumps:
         """Take in the innovation of the filter that knows no open jumps, as in `kalman.correct`.
 
         `seen` is the effects' part in the measurements. Returns what to add to that filter's mean,
-        the rows of spread that it gains for good, and the rows of doubt about the open jumps.
+        the rows of spread that it gains for good, and the rows of uncertainty about the open jumps.
         """
         solved = seen @ precision / OVERDISPERSION
         self._open["evidence"] += solved @ innovation

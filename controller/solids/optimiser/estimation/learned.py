@@ -19,7 +19,7 @@ from model.reduced.state import MEASURED, PARAMETERS, SIZE, Vector
 STRETCHES = 5  # of the pipe, whose loads are in doubt each by itself
 STRETCH_DOUBT, WHOLE_DOUBT = 0.3, 0.4  # of the rated load
 TELLING_TRAVEL = (0.05, 0.9)  # outside it, a valve's flow says little of its curve
-AFTER_A_STOP = 0.5  # of the first doubt about what the site does to the lift
+AFTER_A_STOP = 0.5  # of the first uncertainty about what the site does to the lift
 _CHANGING = [index.FILL, index.SETTLING, index.AIR, index.AIR_SUPPLY]
 
 
@@ -30,7 +30,7 @@ class Learned:
     parameters: Vector = field(default_factory=lambda: np.zeros(PARAMETERS))
     spread: Vector = field(default_factory=lambda: np.diag(priors.SIGMA))
     jumped: Vector | None = None  # `Jumps.total`; None if no instrument has been judged yet
-    swing: float = float(priors.SIGMA[index.FILL_SWING])
+    feed_sigma: float = float(priors.SIGMA[index.FILL_SWING])
     noise: SignalNoise = field(default_factory=SignalNoise)
     faults: SensorFaults = field(default_factory=SensorFaults)
 
@@ -53,10 +53,10 @@ class Learned:
 
     def let_time_pass(self) -> None:
         """The plant has stood, or has run unseen."""
-        doubt = np.zeros(PARAMETERS)
-        doubt[_CHANGING], doubt[priors.PASSING] = AFTER_A_STOP, 1.0
+        uncertainty = np.zeros(PARAMETERS)
+        uncertainty[_CHANGING], uncertainty[priors.PASSING] = AFTER_A_STOP, 1.0
         self.parameters[priors.PASSING] = 0.0
-        rows = np.vstack([self.spread, np.diag(doubt * priors.SIGMA)])
+        rows = np.vstack([self.spread, np.diag(uncertainty * priors.SIGMA)])
         self.spread = np.linalg.qr(rows).R
 
 
@@ -65,8 +65,8 @@ def initial_state(
 ) -> tuple[Vector, Vector]:
     """State and spread of a lift that is found circulating on this air.
 
-    `start` holds the parameters, and `spread` their doubt. `feed` is the present one if solids may
-    be in the pipe, and None if it is clear.
+    `start` holds the parameters, and `spread` their uncertainty. `feed` is the present one if
+    solids may be in the pipe, and None if it is clear.
     """
     lift, sqrt_cov = ratings.lift, np.zeros((len(spread), SIZE))
     sqrt_cov[:, :PARAMETERS] = spread

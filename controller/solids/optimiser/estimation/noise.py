@@ -88,7 +88,7 @@ class _Error(NamedTuple):
     """Shares of the reading."""
 
     steady: float
-    unsettled: float  # more, for each unit of `unsettledness`
+    air_transient: float  # more, for each unit of `air_transient_of`
 
 
 _ERRORS = {
@@ -104,10 +104,10 @@ _ERRORS = {
     "discharge_density": _Error(0.02, 1.0),
     "belt_weigher": _Error(0.02, 1.5),
 }
-_STEADY, _UNSETTLED = np.array([_ERRORS[name] for name in MEASURED]).T
+_STEADY, _TRANSIENT = np.array([_ERRORS[name] for name in MEASURED]).T
 
 
-def unsettledness(state: Vector, air: float) -> float:
+def air_transient_of(state: Vector, air: float) -> float:
     """The relative change of air that is still on its way to the riser's top."""
     gas = gas_of(state)
     most = max(gas.max(), air, 1e-9)
@@ -138,10 +138,10 @@ def steady_error(scale: Vector) -> Vector:
 
 
 def passing_error(
-    ratings: Ratings, shown: Vector, scale: Vector, rate: Vector, unsettled: float
+    ratings: Ratings, shown: Vector, scale: Vector, rate: Vector, air_transient: float
 ) -> Vector:
     """The same for what a change adds. `rate` is how fast the model's readings move, per second."""
-    error: Vector = _UNSETTLED * unsettled * scale + READING_LAG * np.abs(rate)
+    error: Vector = _TRANSIENT * air_transient * scale + READING_LAG * np.abs(rate)
     for name in ("discharge_flow", "discharge_valve"):
         error[COLUMN[name]] += abs(shown[COLUMN["displaced"]])
     near_mixer = shown[CONCENTRATIONS][SUPPLY_CELLS - FRONT_CELLS : SUPPLY_CELLS]

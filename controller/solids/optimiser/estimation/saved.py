@@ -27,7 +27,7 @@ class SavedEstimate(BaseModel):
     usual_errors: dict[str, float]
     wrong: list[str]
     ratios: dict[str, PositiveFloat] = {}  # format 1: each drive's meter over its command
-    swing: PositiveFloat = Learned.swing
+    swing: PositiveFloat = Learned.feed_sigma
     noise: dict[str, tuple[PositiveFloat, PositiveFloat, PositiveFloat]] = {}
 
 
@@ -38,16 +38,16 @@ def dump(state_filter: StateFilter) -> dict[str, Any]:
         format=3,
         rows=base64.b64encode(rows.tobytes()).decode(),
         inputs=state_filter.inputs,
-        unsettled=state_filter.unsettled,
+        unsettled=state_filter.air_transient,
         usual_errors=dict(zip(MEASURED, state_filter.faults.usual.tolist(), strict=True)),
         wrong=sorted(state_filter.faults.names()),
-        swing=state_filter.swing,
+        swing=state_filter.feed_sigma,
         noise=dict(zip(MEASURED, noise, strict=True)),
     ).model_dump(mode="json", exclude={"ratios"})
 
 
 def load(data: object) -> tuple[Vector, Learned, Inputs, float]:
-    """The state and then its spread, as rows; what was learned; the inputs; the unsettledness.
+    """The state and then its spread, as rows; what was learned; the inputs; the air's transient.
 
     Raises:
         ValueError: No release has written this.
@@ -66,7 +66,7 @@ def load(data: object) -> tuple[Vector, Learned, Inputs, float]:
             np.expm1(np.minimum(one, _MOST_LOGARITHM)) for one in (errors[0], usual)
         )
         errors[1:] *= 1 + errors[0]
-    learned = Learned(rows[0, :PARAMETERS].copy(), rows[1:, :PARAMETERS], swing=saved.swing)
+    learned = Learned(rows[0, :PARAMETERS].copy(), rows[1:, :PARAMETERS], feed_sigma=saved.swing)
     learned.faults.usual = usual
     learned.faults.wrong = np.array([name in saved.wrong for name in MEASURED])
     learned.jumped = learned.parameters * (priors.JUMPS > 0)  # or a known air leak would fade

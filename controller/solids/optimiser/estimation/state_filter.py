@@ -76,11 +76,11 @@ STALL_TIME = 3600.0  # s for which a stall is expected to last
 LEAST_SWING, MOST_SWING = 0.02, 0.4  # from a metering screw to a feeder that is half empty
 VALVE_PLAY = 0.01  # of its travel: what a valve may stick by, and so be off after any move
 WRONG_DRIFT = 0.3  # in an hour, of an instrument that is found wrong: it then counts for little
-HEAD_DRIFT = 0.3  # in an hour, of HEAD_ERROR in a wholly unsettled riser
+HEAD_DRIFT = 0.3  # in an hour, of HEAD_ERROR in a riser whose air has just changed
 LEAK_LOSS = 3.0  # change of LINE_LOSS for a unit of leak, which may be anywhere along the line
 RETURN_TIME = 12 * priors.HOUR  # far longer than learning takes, and far shorter than a week
 JUMP_LIFE = 2700.0, 1.5  # s, or transits of the solids if that is longer
-MOST_GROWTH = 2.0  # by which one correction may scale the doubt about a cell's solids
+MOST_GROWTH = 2.0  # by which one correction may scale the uncertainty about a cell's solids
 WITHIN_NOISE = 3.0  # standard deviations of a reading's change
 FROM_START = 2.0  # lives of a jump for which an instrument may have been wrong all along
 _READINGS = slice(SIZE, SIZE + len(MEASURED))
@@ -110,11 +110,11 @@ class StateFilter:
     ) -> None:
         self._ratings, self._rated = ratings, noise.rated_readings(ratings)
         self.state, self.sqrt_cov = state, sqrt_cov
-        self._without_jumps = sqrt_cov  # the spread, less the doubt about open jumps
+        self._without_jumps = sqrt_cov  # the spread, less the uncertainty about open jumps
         self.shown = self.shown_sigma = np.empty(0)
         self.inputs = Inputs(0.0, 0.0, ratings.outlet)
-        self.unsettled = 0.1 if index.solids_of(state).any() else 0.7  # clear: just started
-        self.swing = learned.swing  # the standard deviation of FILL_SWING
+        self.air_transient = 0.1 if index.solids_of(state).any() else 0.7  # clear: just started
+        self.feed_sigma = learned.feed_sigma  # the standard deviation of FILL_SWING
         self.noise, self.faults = learned.noise, learned.faults
         absent = [name for name in MEASURED if name not in fitted]
         unseen = [priors.ERROR_OF[name] for name in absent] + [_SEEN_BY.get(n, -1) for n in absent]
@@ -130,7 +130,7 @@ class StateFilter:
         self._weights[index.STALL] = 1 / priors.JUMP[index.STALL]
         self._trace = FAINT * self._rated[COLUMN["concentration_lower"]] / index.CLASSES
         self._last_values = np.full(len(MEASURED), math.nan)
-        self._swing_variance, self._leak_moved = self.swing**2, 0.0
+        self._feed_variance, self._leak_moved = self.feed_sigma**2, 0.0
         self._since_empty = math.inf
 
     @property
@@ -162,7 +162,7 @@ class StateFilter:
     def learned(self) -> Learned:
         parameters, spread = self.state[:PARAMETERS].copy(), self.sqrt_cov[:, :PARAMETERS]
         noise, faults = copy.copy(self.noise), copy.copy(self.faults)  # their arrays are replaced
-        return Learned(parameters, spread, self.jumps.total, self.swing, noise, faults)
+        return Learned(parameters, spread, self.jumps.total, self.feed_sigma, noise, faults)
 
     def measure(self, entry: int, value: float, sigma: float) -> None:
         """Take in one measurement of the state itself. `shown` follows at the next step."""
@@ -180,18 +180,18 @@ class StateFilter:
         plain = (np.nan_to_num(innovation) + with_jumps[_READINGS]) * weight
         gain, precision, sqrt_cov = correct(sqrt_cov, sqrt_cov[:, _READINGS] * weight)
         seen = self.jumps.effects[:, _READINGS] * weight
-        added, gained, doubt = self.jumps.weigh(seen, plain, gain, precision)
+        added, gained, uncertainty = self.jumps.weigh(seen, plain, gain, precision)
         predicted, mean = mean, mean - with_jumps + plain @ gain + added
         mean -= self._return_to_the_site_file(mean, sqrt_cov, seconds)
         sqrt_cov = np.vstack([sqrt_cov, gained])
-        sigmas = np.sqrt((sqrt_cov**2).sum(axis=0) + (doubt**2).sum(axis=0))
+        sigmas = np.sqrt((sqrt_cov**2).sum(axis=0) + (uncertainty**2).sum(axis=0))
 
         weighted = np.hstack([sqrt_cov[:, :SIZE] * self._weights, sqrt_cov[:, _READINGS] * weight])
         self._without_jumps = truncate(
             sqrt_cov[:, :SIZE], weighted[:, PARAMETERS:], RANK, PARAMETERS
         )
         self._without_jumps *= self._growth(predicted[:SIZE], mean[:SIZE])
-        self.sqrt_cov = np.vstack([self._without_jumps, doubt[:, :SIZE]])
+        self.sqrt_cov = np.vstack([self._without_jumps, uncertainty[:, :SIZE]])
         self._leak_moved = abs(mean[index.AIR] - self.state[index.AIR])
         self.state, self.shown, self.shown_sigma = mean[:SIZE], mean[SIZE:], sigmas[SIZE:]
         self.state[:PARAMETERS] = np.clip(self.state[:PARAMETERS], priors.LOW, priors.HIGH)
@@ -215,7 +215,7 @@ class StateFilter:
         return np.asarray(sqrt_cov[:, :PARAMETERS] @ away @ sqrt_cov * seconds / RETURN_TIME)
 
     def _growth(self, before: Vector, after: Vector) -> Vector:
-        """A correction of the solids scales their doubt too, as if their logarithm were filtered.
+        """A correction of the solids scales their spread too, as if their logarithm were filtered.
 
         Otherwise each swing of the feed would pass for news about the instruments' gains.
         """
@@ -226,15 +226,15 @@ class StateFilter:
 
     def _walk(self, inputs: Inputs, seconds: float) -> Vector:
         """Standard deviations of the parameters' change in this step."""
-        # No doubt grows beyond that of the site file, even where no reading can remove it.
+        # No uncertainty grows beyond that of the site file, even where no reading can remove it.
         known = 1 - (self._without_jumps[:, :PARAMETERS] ** 2).sum(axis=0) / priors.SIGMA**2
         hourly = priors.DRIFT**2 * np.maximum(known, 0.0)
         hourly[ERRORS:] += WRONG_DRIFT**2 * self.faults.wrong
         hourly[index.FILL] += REFILL_DRIFT**2 * self.is_irregular
-        hourly[index.HEAD_ERROR] += (HEAD_DRIFT * self.unsettled) ** 2
+        hourly[index.HEAD_ERROR] += (HEAD_DRIFT * self.air_transient) ** 2
         variance: Vector = hourly * seconds / priors.HOUR
-        variance[FILL_SWING] = -(self.swing**2) * math.expm1(-2 * seconds / SWING_TIME)
-        self._swing_variance += (self._swing_variance - self.swing**2) * math.expm1(
+        variance[FILL_SWING] = -(self.feed_sigma**2) * math.expm1(-2 * seconds / SWING_TIME)
+        self._feed_variance += (self._feed_variance - self.feed_sigma**2) * math.expm1(
             -2 * seconds / SWING_TIME
         )
         variance[index.LINE_LOSS] += (LEAK_LOSS * self._leak_moved) ** 2
@@ -266,8 +266,8 @@ class StateFilter:
         spread, effects, probes = np.split(rows, [len(spread), len(spread) + len(effects)])
         # A disturbed riser goes on oscillating for longer than the reduced model does.
         air = mean[SIZE + COLUMN["air_supplied"]] * (1 + mean[index.AIR])
-        calmed = self.unsettled * math.exp(-seconds / (2 * ratings.gas_transit))
-        self.unsettled = max(noise.unsettledness(mean[:SIZE], air), calmed)
+        calmed = self.air_transient * math.exp(-seconds / (2 * ratings.gas_transit))
+        self.air_transient = max(noise.air_transient_of(mean[:SIZE], air), calmed)
         spread = np.vstack([spread, probes * walk[:, None]])
         return mean, spread, self.jumps.advance(effects, probes, seconds)
 
@@ -286,7 +286,7 @@ class StateFilter:
         rate = np.fmax(np.abs(rate), (np.abs(values - self._last_values) - usual) / seconds)
         innovation, self._last_values = values - predicted, values
         lasting = self.noise.variance(seconds) * scale**2 + noise.steady_error(scale) ** 2
-        passing = noise.passing_error(self._ratings, shown, scale, rate, self.unsettled)
+        passing = noise.passing_error(self._ratings, shown, scale, rate, self.air_transient)
         variance = lasting + passing**2
         # Clear water tells nothing of a consistometer's noise, nor does a surge of a flowmeter's.
         self.noise.learn(innovation / scale, (size / scale) ** 4 * lasting / variance, seconds)
@@ -294,9 +294,11 @@ class StateFilter:
         return weight
 
     def _learn_the_swing(self, sigma: float, seconds: float) -> None:
-        """The estimate of the swing should vary by as much as the readings have told of it."""
-        told = self._swing_variance - sigma**2
-        if told > 0:
-            excess = float(excess_variance(self.state[FILL_SWING] ** 2 / told))
-            rate = seconds / (MEMORY / 2) * math.sqrt(told / self._swing_variance)
-            self.swing = min(max(self.swing * math.exp(rate * excess / 2), LEAST_SWING), MOST_SWING)
+        """Adapt the feed-noise variance to the filter's corrections."""
+        explained = self._feed_variance - sigma**2
+        if explained > 0:
+            excess = float(excess_variance(self.state[FILL_SWING] ** 2 / explained))
+            rate = seconds / (MEMORY / 2) * math.sqrt(explained / self._feed_variance)
+            self.feed_sigma = min(
+                max(self.feed_sigma * math.exp(rate * excess / 2), LEAST_SWING), MOST_SWING
+            )

@@ -18,7 +18,7 @@ def ratings(deep_sea):
 @pytest.fixture(scope="module")
 def estimate(deep_sea, ratings):
     unsure = Estimator(deep_sea, ratings, lambda _: None).rehearse()
-    return replace(unsure, sqrt_cov=unsure.sqrt_cov / 10, swing=0.02)
+    return replace(unsure, sqrt_cov=unsure.sqrt_cov / 10, feed_sigma=0.02)
 
 
 def test_for_the_plant_of_the_site_file_the_ample_plan_is_the_base_design(ratings, estimate):
@@ -33,7 +33,7 @@ def test_an_uneven_feed_is_planned_thinner():
     ratings = rate(site)
     estimate = Estimator(site, ratings, lambda _: None).rehearse()
     even, uneven = (
-        make_plan(ratings, replace(estimate, swing=swing), ratings.feed, is_held=False).ample
+        make_plan(ratings, replace(estimate, feed_sigma=swing), ratings.feed, is_held=False).ample
         for swing in (0.02, 0.4)
     )
     assert uneven.feed / uneven.flow < even.feed / even.flow

@@ -10,7 +10,9 @@ from airlift.examples import EXAMPLES
 from controller import Site
 from model import solids_capacity
 from model.constants import ATMOSPHERE
+from model.simulation.roughness import KINDS
 
+NO_DRIFT = [kind for kind in KINDS if kind != "drift"]
 SEPARATOR_PRESSURE = 150e3
 DEPTHS = 30.0, 6000.0
 DENSEST_FEED = 0.1  # share of solids in 3 m/s of slurry: a short lift's air could lift far more

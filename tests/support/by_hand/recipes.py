@@ -1,8 +1,8 @@
 """How to start and stop each example plant."""
 
 from airlift.examples import EXAMPLES
-from benchmarks.by_hand.run import Hold, Run, example
 from model.constants import ATMOSPHERE
+from tests.support.by_hand.run import Hold, Run, example
 
 # A collector or an air pump has more machines than these recipes work.
 _AUTOMATIC_ONLY = {"deep-sea-collector", "deep-sea-pump-fed"}

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from scipy.optimize import brentq
 
-from benchmarks.by_hand.recipes import DESIGN_AIR, DESIGN_SOLIDS
-from benchmarks.by_hand.run import example
-from benchmarks.validation.checks import Check, absolute, relative, summary
 from model import solids_capacity, solve_steady
 from model.closures import friction_factor
 from model.plant import Calibration, Pipe, Plant, SizeClass, Solids
 from model.slug_zone import Particle, passages, slices
 from model.steady.supply import SupplyLosses, supply_losses
+from tests.support.by_hand.recipes import DESIGN_AIR, DESIGN_SOLIDS
+from tests.support.by_hand.run import example
+from tests.support.validation.checks import Check, absolute, relative, summary
 
 
 def reference_plant() -> Plant:

@@ -2,7 +2,6 @@
 
 import statistics
 
-from benchmarks.validation.checks import Check, relative, summary
 from model import solve_steady
 from model.constants import ATMOSPHERE, GRAVITY
 from model.design.sizing import FREE_AIR_DENSITY
@@ -10,6 +9,7 @@ from model.methods.full_model import plain_lift, pressurised_best, specific_air
 from model.methods.mines import BLOWERS, PressurisedLift, blower_duty, lift_at_ratio
 from model.methods.wells import GasLift
 from model.plant import Liquid
+from tests.support.validation.checks import Check, relative, summary
 
 RATIOS = (0.45, 0.55, 0.65, 0.75, 0.85)
 

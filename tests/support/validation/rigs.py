@@ -5,9 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.by_hand.run import example
-from benchmarks.validation.checks import Check, absolute, relative
-from benchmarks.validation.curves import MeasuredCurve
 from model import OperatingPoint, solve_steady
 from model.closures import void_fraction
 from model.closures.solids import DRAG_LAWS
@@ -15,6 +12,9 @@ from model.constants import ATMOSPHERE, GRAVITY
 from model.design.sizing import FREE_AIR_DENSITY
 from model.plant import Liquid, Mixer, Pipe, Plant
 from model.slug_zone import Particle, slices
+from tests.support.by_hand.run import example
+from tests.support.validation.checks import Check, absolute, relative
+from tests.support.validation.curves import MeasuredCurve
 
 WATER = Liquid()
 # Free air in L/s, against water in L/s, and against the sphere's phase velocity in m/s.

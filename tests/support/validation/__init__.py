@@ -1,0 +1,1 @@
+"""The model against published figures. The tests and `make validate` share these checks."""
