@@ -24,7 +24,7 @@ def anchors(page):
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", [*PAGES, ROOT / "SECURITY.md"], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "SECURITY.md", ROOT / "CONTRIBUTING.md"], ids=lambda page: page.name)
 def test_each_link_has_its_file_and_heading(page):
     broken = [
         f"{file.name}#{anchor}"
@@ -38,3 +38,9 @@ def test_the_readme_lists_every_page_and_every_picture_is_shown():
     assert {file for file, _ in links(PAGES[0])} >= set(PAGES[1:])
     shown = {file for page in PAGES for file, _ in links(page)}
     assert shown >= set(ROOT.glob("docs/images/*"))
+
+
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "CONTRIBUTING.md"], ids=lambda page: page.name)
+def test_each_source_file_that_is_named_exists(page):
+    named = re.findall(r"`((?:airlift|controller|drivers|hmi|model)/[\w/.]*)`", prose(page))
+    assert [name for name in named if not (ROOT / name).exists()] == []
