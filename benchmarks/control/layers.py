@@ -13,7 +13,7 @@ from benchmarks.control.rough import Case, Result, case_of, result_of
 from controller.solids.ratings import rate
 from tests.support.random_plants import NO_DRIFT
 
-SEEDS = range(4000, 4040)  # none of these plants was used to develop the controller
+SEEDS = range(4100, 4140)  # none of these plants was used to develop the controller
 PAIRS, OTHERS = 20, 16  # so many of them run with the optimiser on and off, and in each other trial
 OFF = {"at": 0, "command": "optimiser", "enabled": False}
 EVEN_FEED = [kind for kind in NO_DRIFT if kind not in ("feed", "gaps")]
@@ -52,6 +52,7 @@ def pair(seed: int) -> Pair:
     on = _run(seed, case, _usual(case), feeder_fill=1.0)
     late = on["time"] >= on["time"][-1] / 2
     target = float(on["outputs.feeder_command"][late].mean()) * rate(case.site).full_feed
+    target = target or case.site.setpoints.solids_target  # if it tripped, that shows as a miss
     same = {"at": 0, "command": "set", "name": "solids_target", "value": target}
     off = result_of(_run(seed, case, _usual(case), OFF, same, feeder_fill=1.0))
     return Pair(result_of(on), off, case.within_reach)

@@ -118,7 +118,7 @@ class Response(Check):
 
     @property
     def is_overdue(self) -> bool:
-        return self.memory.get("testing") == SECOND_STEP
+        return self.memory.get("stepped") == SECOND_STEP
 
     @property
     def test_step(self) -> float:
@@ -146,8 +146,10 @@ class Response(Check):
                 memory.pop(key, None)
             return False if has_moved else None
         due = cause - memory.setdefault("cause_from", cause)
+        if self._test_after is not None:
+            due -= effect - memory["effect_from"]  # a part of an answer counts too
         if self._test_after is not None and not self.is_testing:
-            if abs(due - (effect - memory["effect_from"])) > self._test_after:
+            if abs(due) > self._test_after:
                 memory.update(testing=1.0, cause_from=cause, effect_from=effect)
             return None
         if not self.is_testing:

@@ -4,11 +4,14 @@ import random
 
 import pytest
 
+from airlift.scenarios.loop import run_scenario
+from airlift.scenarios.scenario import scenario_of
 from airlift.simulated import simulated_plant
 from controller.instruments.verdicts import NO_RESPONSE, Response
 from model.simulation import Roughness
 from model.simulation.upsets.kinds import Biased, Stuck
 from tests.support.bench import Bench, example
+from tests.support.random_plants import NO_DRIFT, random_site
 
 
 def active(bench):
@@ -81,3 +84,11 @@ def test_a_dredge_whose_density_meter_is_stuck_does_not_dig_itself_in():
     bench.plant.inject(Stuck("discharge_density"))
     assert bench.watch(600, every=5)("peak_concentration").max() < 0.3
     assert bench.raised[:2] == ["mouth_unsure", "no_response:discharge_density:mouth_winch"]
+
+
+def test_a_slow_level_loop_passes_its_test_while_a_long_pipe_fills():
+    """The solids that gather in the pipe push out water, so the two flowmeters disagree."""
+    scenario = scenario_of(2600.0, friction=1.018, drag=1.189)
+    run = run_scenario(random_site(4015), scenario, 4015, roughness=Roughness.draw(4015, NO_DRIFT))
+    assert run.modes[-1] == "running"
+    assert not [alarm for _, alarm in run.alarms() if alarm.startswith("no_response")]
