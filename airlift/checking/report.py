@@ -46,8 +46,8 @@ def check_site(path: Path, connect: bool, say: Callable[[str], object], trial: b
 
 
 def _physical_findings(inspection: Inspection) -> tuple[list[Problem], list[str]]:
-    if (draft := inspection.draft) and draft.is_station:
-        return [], station_summary(inspection.site) if inspection.site else []
+    if (site := inspection.site) and site.is_station:
+        return [], station_summary(site)
     if (site := inspection.site) and site.process:
         counts = len(site.loops), len(site.interlocks), len(site.steps)
         return [], ["It has no lift. Loops: {}. Interlocks: {}. Steps: {}.".format(*counts)]

@@ -61,7 +61,8 @@ class DeliveryDuty(Part):
         if self._intake and demand.level is not None:
             flow = demand.flow if scan.flow is None else scan.flow
             drawn = self._drawn.update(flow, scan.dt)
-            above = self._level.update(demand.level, scan.dt) - self._floor
+            # A falling level is answered at once, and a rising one slowly.
+            above = min(self._level.update(demand.level, scan.dt), demand.level) - self._floor
             allowed = max(drawn + self._gain * above, 0.0)
         demand.flow, self._held_back = min(target, allowed), allowed < target
 

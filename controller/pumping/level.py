@@ -22,6 +22,9 @@ RUN_ON = 1.5  # strokes for which the lift goes on drawing after a trip
 WAVE = 0.3  # m: from trough to crest of the worst slosh
 APART = 0.2  # of the span: less than the room above a usual setpoint
 LINE_ERROR = 0.3  # of the air line's loss, which is known only so well
+BLOWDOWN = 0.45  # response times for which a well's long air line blows on after a trip
+LOOK_AHEAD = 4.0  # that time, over the time in which the level's fall is measured
+EARLIEST = 0.2  # of the span above the trip: higher up, a start's own drawdown is as quick
 LEARNING = 10.0  # response times in which the two levels' usual difference is learned
 DRAWING = ("starting", "running", "flushing", "standby", "safe")
 
@@ -95,7 +98,7 @@ class WaterLevel(Part):
         self._curve, self._demand = curve, demand
         self._marks, self._can_flood = marks_of(intake, curve), intake.max_level is not None
         self._gauge, self._other = Lag(curve.stroke / 2), Lag(curve.stroke / 2)
-        self._earlier = Lag(curve.response)
+        self._earlier = Lag(BLOWDOWN * curve.response / LOOK_AHEAD)
         self._is_high = False  # when last known: a gauge may fail because it is flooded
         span, response = self._marks.span, curve.response
         most_flow = 3 * curve.capacity + 10 * intake.inflow + intake.productivity * span
@@ -176,7 +179,7 @@ class WaterLevel(Part):
         if (level := self._gauge.value) is None:
             return None
         falling = 0.0 if self._can_flood else max((self._earlier.value or level) - level, 0.0)
-        return level - falling < self._marks.trip
+        return level - min(LOOK_AHEAD * falling, EARLIEST * self._marks.span) < self._marks.trip
 
     def _blind(self, scan: ScanState) -> bool:
         return self._demand.level is None

@@ -3,7 +3,7 @@
 from controller.records.phrases import phrase
 from controller.records.snapshot import Limit, Mode, Snapshot
 
-FILL_TEST = phrase("To learn which, stop the lift until the level has risen 20 cm, then start it.")
+FILL_TEST = phrase("To learn which, stop the lift until the level has risen 10 cm, then start it.")
 
 TARGET = Limit("target", phrase("The target limits delivery. The air is the least that lifts it."))
 WELL = Limit(

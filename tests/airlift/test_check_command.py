@@ -39,7 +39,7 @@ def test_the_examples_are_clean(site):
     passed, said = invoke("check", site, *(["--no-trial"] if "deep-sea" in str(site) else []))
     assert passed
     assert said.endswith("is valid.\n")
-    assert "By the model, it lifts" in said or "It has no lift" in said
+    assert any(kind in said for kind in ("By the model, it", "It has no lift", "It is a station"))
 
 
 def test_it_says_what_a_valid_file_lacks():

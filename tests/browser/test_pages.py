@@ -21,7 +21,12 @@ async def test_the_mimic_places_every_signal_and_output_of_every_example(browser
             await page.goto(desk.server.url)
             mapped = len(backend.state()["signals"]) + len(backend.state()["outputs"])
             mapped += name == "tank"  # the estimate that stands in for a water meter
-            await expect(page.locator(".mimic .tag")).to_have_count(mapped)
+            shown = page.locator(".mimic .tag")
+            if backend.site.is_station:  # a machine's card shows its feedback
+                machines = backend.site.machines.values()
+                mapped -= sum(bool(each.running) + bool(each.fault) for each in machines)
+                shown = page.locator(".plant [data-tag]")
+            await expect(shown).to_have_count(mapped)
             assert await layout_faults(page) == [], name
             await page.close()
 

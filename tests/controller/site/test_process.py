@@ -24,8 +24,8 @@ STOP = 'stage = "stop"'
         ("[devices.plc]", '[mixer]\nsubmergence = "5 m"\n[devices.plc]', "mixer: this table is a"),
         (
             "[devices.plc]",
-            '[safe_state]\nsea_pump = "hold"\n[devices.plc]',
-            "goes to 0 % in a trip",
+            '[safe_state]\nsea_pump = "0.5 %"\n[devices.plc]',
+            "neither off nor clearly on",
         ),
         (STOP, 'stage = "after_air_off"', "are for a .process., and the others"),
         ('["30 %", "100 %"]', '["0 %", "100 %"]', "must be on for as long"),
