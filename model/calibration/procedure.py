@@ -17,13 +17,15 @@ from model.errors import AirliftError
 from model.plant import Calibration, Plant
 
 _HELD = 0.9  # the share of the operating points that the narrowed range is to reach
+_HELD_FOR = 2.0  # passages: a log's briefer operating points are only steps between others
 _NARROWEST = 0.4  # a site's points never span all the duties that will be asked about
 
 
 def narrowed(fitted: Calibration, groups: Sequence[Group]) -> Calibration:
     """`fitted` with its two spreads. Only points that carry solids narrow the solids' one."""
     whole = replace(fitted, flow_spread=1.0, solids_spread=1.0)
-    points = [group[len(group) // 2] for group in groups]
+    held = (g for g in groups if g[0].window.time is None or sum(p.weight for p in g) >= _HELD_FOR)
+    points = [group[len(group) // 2] for group in held]
     needs = {point: _need(point, whole) for point in points}
     loaded = [need for point, need in needs.items() if point.carries_solids]
     return replace(fitted, flow_spread=_spread([*needs.values()]), solids_spread=_spread(loaded))

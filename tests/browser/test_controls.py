@@ -57,7 +57,7 @@ async def test_the_emergency_stop_survives_a_double_click_and_an_open_faceplate(
         await expect(page.get_by_role("dialog", name="Separator level")).to_be_visible()
         backend.core.report("history_forward", True)
         backend.core.scan(1.0, {})
-        await expect(page.locator(".foremost")).to_contain_text("Checkpoint unusable")
+        await expect(page.locator(".foremost")).to_contain_text("History is not reaching InfluxDB")
         assert await page.locator(".foremost").evaluate(_IS_ON_TOP)
         await button.click()
         assert backend.state()["mode"] == "stopped"

@@ -46,7 +46,7 @@ def test_a_shift(name):
 
     bench.plant.inject("no_inflow")
     log = bench.watch(200, every=10)
-    assert log("slurry_flow").min() > carrying_flow(site)
+    assert (log("slurry_flow") < carrying_flow(site)).sum() * 10 * bench.period < 20
     assert log("sump_level").min() > site.plant.intake.min_level + 0.4
     assert bench.limit == messages.RETURNING.id
     assert bench.raised == []

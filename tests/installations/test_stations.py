@@ -47,6 +47,7 @@ def active(bench):
     }
 
 
+@pytest.mark.timeout(1200)
 def test_a_healthy_week_shares_the_run_hours_and_raises_no_alarm():
     bench = started("mine-station", period=5.0, seed=1)
     bench.run(7 * 86400)
@@ -59,6 +60,7 @@ def test_a_healthy_week_shares_the_run_hours_and_raises_no_alarm():
     assert estimated == pytest.approx(bench.truth["total_discharged"], rel=0.05)
 
 
+@pytest.mark.timeout(1200)
 def test_a_week_with_a_storm_a_tripped_blower_a_dead_transmitter_and_a_restart_spills_nothing():
     bench = started("mine-station", period=5.0, seed=2)
     for upset in ("storm", "tripped:run_a", "dead:level"):

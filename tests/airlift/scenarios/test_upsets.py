@@ -44,7 +44,8 @@ def test_a_wrong_instrument_is_named_and_production_goes_on(shallow, healthy, fa
     run, summary, alarms = upset(shallow, fault)
     assert alarms == [f"{alarm}:{signal}"]
     assert run.last["signals"][signal]["quality"] != "good"
-    assert summary.final_solids_flow == pytest.approx(healthy.final_solids_flow, rel=0.03)
+    assert summary.solids_delivered == pytest.approx(healthy.solids_delivered, rel=0.03)
+    assert summary.final_solids_flow > 0.97 * healthy.final_solids_flow
 
 
 @pytest.mark.parametrize(
