@@ -17,7 +17,7 @@ from model.errors import AirliftError
 from model.plant import Calibration, Plant
 
 _HELD = 0.9  # the share of the operating points that the narrowed range is to reach
-_HELD_FOR = 2.0  # passages: a log's briefer operating points are only steps between others
+_HELD_FOR = 1.0  # passages: a log's briefer operating points are only steps between others
 _NARROWEST = 0.4  # a site's points never span all the duties that will be asked about
 
 
