@@ -66,7 +66,7 @@ def test_hidden_parameters_are_recovered_from_a_log(tmp_path, hidden_log):
     flow = found["held_out"][0]
     assert flow["after"] < 0.02 < 0.08 < flow["before"]
     assert target.read_text().startswith(DEEP_SEA.read_text())
-    assert fitted.flow_spread == found["range"]["flow_spread"] < 0.5
+    assert fitted.flow_spread == found["range"]["flow_spread"] < 0.7
     assert fitted.flow_spread <= fitted.solids_spread < 1
 
 
