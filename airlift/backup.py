@@ -18,7 +18,8 @@ from pydantic import BaseModel, ConfigDict
 from airlift.runtime import checkpoints
 from airlift.runtime.checkpoints import StoredCheckpoint
 from airlift.runtime.fallback import without_resume
-from airlift.runtime.starts import DEMO_MARK, claimed, release
+from airlift.runtime.folder import DEMO_MARK, claimed
+from airlift.runtime.starts import release
 from controller.alarms.manager import LONGEST_SHELVING
 from controller.records.phrases import phrase
 from controller.records.scan import Event

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from airlift.runtime.starts import DEFAULT_DATA_DIR
+from airlift.runtime.folder import DEFAULT_DATA_DIR
 
 if TYPE_CHECKING:
     from hmi.access.accounts import Accounts

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from airlift.runtime.starts import DEFAULT_DATA_DIR
+from airlift.runtime.folder import DEFAULT_DATA_DIR
 from model.errors import AirliftError
 
 File = Annotated[Path, typer.Argument(help="The backup file.", show_default=False)]

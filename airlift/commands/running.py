@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from airlift.examples import EXAMPLES, find_site
-from airlift.runtime.starts import DEFAULT_DATA_DIR
+from airlift.runtime.folder import DEFAULT_DATA_DIR
 from model.errors import AirliftError
 
 

@@ -12,11 +12,11 @@ from airlift.plant_server.process import PlantProcess
 from airlift.runtime import checkpoints
 from airlift.runtime.compiling import build_controller, slow_start_explained
 from airlift.runtime.console import say
+from airlift.runtime.folder import DEMO_MARK, claimed
 from airlift.runtime.pace import Lockstep
 from airlift.runtime.reload import Reloader, SiteFile
 from airlift.runtime.scan import Scanner
 from airlift.runtime.service import in_service
-from airlift.runtime.starts import DEMO_MARK, claimed
 from airlift.runtime.workers import WorkerThread
 from controller import Site
 from controller.site.services import HistorySection, HmiSection

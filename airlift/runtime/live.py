@@ -12,13 +12,14 @@ from airlift.runtime.checkpoints import CheckpointFile
 from airlift.runtime.compiling import build_controller, slow_start_explained
 from airlift.runtime.console import say
 from airlift.runtime.fallback import Fallback
+from airlift.runtime.folder import DEMO_MARK, claimed
 from airlift.runtime.journal import Journal
 from airlift.runtime.pace import RealTime
 from airlift.runtime.process import ServiceManager
 from airlift.runtime.reload import Reloader, SiteFile
 from airlift.runtime.scan import Scanner
 from airlift.runtime.service import freeze_garbage, in_service
-from airlift.runtime.starts import DEMO_MARK, StartRecord, claimed
+from airlift.runtime.starts import StartRecord
 from airlift.runtime.workers import WorkerThread
 from controller import Site
 from controller.records.phrases import phrase

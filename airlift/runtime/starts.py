@@ -1,17 +1,14 @@
-"""The data folder's lock, and its record of the last starts and crashes."""
+"""The record of the last starts and crashes."""
 
-import errno
 import faulthandler
 import logging
 import time
 import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 from typing import Literal, Self, TextIO
 
-from filelock import FileLock, Timeout
 from pydantic import BaseModel
 
 from airlift.runtime.journal import Journal
@@ -21,34 +18,6 @@ from controller.records.scan import Event
 from controller.site.changes import Settings, changes_between
 from drivers.files import read_bounded, replace_durably
 from model.errors import AirliftError
-
-DEFAULT_DATA_DIR = Path("airlift-data")
-DEMO_MARK = "simulated"  # an empty file, in a folder that a demo has used
-_FAULTS_OF_THE_DISK = (errno.EROFS, errno.ENOSPC, errno.EDQUOT, errno.EIO)
-
-
-@contextmanager
-def claimed(folder: Path) -> Iterator[None]:
-    """The system frees the lock however its holder ends, so none is ever left stale.
-
-    A disk that is full or read-only must not stop the plant, so the block then runs unlocked.
-    """
-    lock = FileLock(folder / "controller.lock", blocking=False)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise AirliftError(f"Another controller is using the data folder {folder}.") from None
-    except FileExistsError:
-        raise AirliftError(f"The data folder {folder} is a file.") from None
-    except OSError as error:
-        if error.errno not in _FAULTS_OF_THE_DISK or not folder.is_dir():
-            raise AirliftError(f"Cannot use the data folder {folder}: {error.strerror}.") from None
-    try:
-        yield
-    finally:
-        lock.release()
-
 
 FILE_NAME, CRASH_FILE = "last-start.json", "crash.txt"
 # Three crashes make a loop. A kill or a power cut leaves no report, and may be no fault of ours.

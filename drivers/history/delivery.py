@@ -1,65 +1,13 @@
-"""Sends batches to InfluxDB, and keeps what cannot be sent yet."""
+"""Getting lines to InfluxDB over any link: the batch's size, the wait, and what is refused."""
 
-import sqlite3
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from http import HTTPStatus
 from itertools import groupby
 
-from controller.site.services import InfluxSection
 from drivers.history.influx import InfluxError, LinesRefused
 from drivers.history.lines import fields_of, measurement_of, probe_line, stamp_of
-
-
-def target_of(server: InfluxSection) -> str:
-    """Another server or database is sent everything afresh."""
-    return f"{server.url}/{server.org or ''}/{server.database}"
-
-
-def position(connection: sqlite3.Connection, target: str, table: str) -> int:
-    mark = connection.execute(
-        "SELECT id FROM forwarded WHERE target = ? AND source = ?", (target, table)
-    ).fetchone()
-    return int(mark[0]) if mark else 0
-
-
-def advance(connection: sqlite3.Connection, target: str, table: str, to: int) -> None:
-    if to != position(connection, target, table):
-        connection.execute("INSERT OR REPLACE INTO forwarded VALUES (?, ?, ?)", (target, table, to))
-
-
-def extent(connection: sqlite3.Connection, table: str) -> tuple[int, int]:
-    """The id before the first row, and that of the last. Ids run on without holes."""
-    first, last = connection.execute(
-        f"SELECT (SELECT min(id) FROM {table}), (SELECT max(id) FROM {table})"
-    ).fetchone()
-    return (0, 0) if last is None else (first - 1, last)
-
-
-@dataclass
-class Progress:
-    """The rows that a server has: all up to `mark`, and those after `resumed` up to `live`."""
-
-    mark: int
-    resumed: int
-    live: int
-
-    def skip_to(self, position: int) -> None:
-        """Go on with newer rows, and leave the older ones as a backlog."""
-        if position > self.live:
-            self.resumed = self.live = position
-
-    def settle(self, deleted: int) -> None:
-        """Rows up to `deleted` need no sending, and a backlog that is sent joins the live rows."""
-        self.mark = max(self.mark, deleted)
-        if self.mark >= self.resumed:
-            self.mark = self.resumed = self.live = max(self.mark, self.live)
-
-    def unsent(self, last: int) -> int:
-        return self.resumed - self.mark + max(last - self.live, 0)
-
 
 Write = Callable[[Sequence[str]], None]
 Refused = list[tuple[str, str]]  # each line with the server's reason

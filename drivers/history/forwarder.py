@@ -13,7 +13,7 @@ from controller.site import Site
 from controller.site.published import published
 from controller.site.services import InfluxSection
 from drivers.fault_status import FaultStatus
-from drivers.history import delivery
+from drivers.history import spool
 from drivers.history.delivery import LinkPace, Sorter, Write
 from drivers.history.influx import Influx, InfluxError, LinesRefused, NoAnswer
 from drivers.history.lines import event_lines, scan_lines, unit_lines
@@ -66,7 +66,7 @@ class Forwarder(threading.Thread):
         self.status = _WatchedStatus()
         self.stopping = threading.Event()
         self._influx = Influx(server)
-        self._target = delivery.target_of(server)
+        self._target = spool.target_of(server)
         self._url = server.url
         self._site = site.name
         self._published = published(site)
@@ -78,7 +78,7 @@ class Forwarder(threading.Thread):
         self._rejects = rejects
         self._recorder = recorder  # the only writer of the file
         self._generation = -1
-        self._progress: dict[str, delivery.Progress] = {}
+        self._progress: dict[str, spool.Progress] = {}
         self._live_due = self._units_due = self._quiet_until = 0.0
 
     def run(self) -> None:
@@ -116,8 +116,8 @@ class Forwarder(threading.Thread):
     def _forward(self, connection: sqlite3.Connection, generation: int) -> bool:
         """The newest records go first, and then one batch of the backlog."""
         if generation != self._generation:  # ids begin again in a new file
-            marks = {table: delivery.position(connection, self._target, table) for table in _TABLES}
-            self._progress = {table: delivery.Progress(at, at, at) for table, at in marks.items()}
+            marks = {table: spool.position(connection, self._target, table) for table in _TABLES}
+            self._progress = {table: spool.Progress(at, at, at) for table, at in marks.items()}
             self._generation = generation
         has_sent = self._send_live(connection)
         rows = self._pace.rows
@@ -164,7 +164,7 @@ class Forwarder(threading.Thread):
         """Of the values in the newest scan."""
         if time.monotonic() < self._units_due or self.stopping.is_set():
             return
-        for _, scan in scans_after(connection, delivery.extent(connection, "scans")[1] - 1, 1):
+        for _, scan in scans_after(connection, spool.extent(connection, "scans")[1] - 1, 1):
             rows = (self._published[series] for series in scan.values.keys() & self._published)
             measured = [row for row in rows if row.group in _WITH_UNITS]
             self._deliver(unit_lines(self._site, measured, time.time()), self._write)
@@ -174,7 +174,7 @@ class Forwarder(threading.Thread):
         """Returns the last id of each table."""
         lasts = {}
         for table, progress in self._progress.items():
-            deleted, lasts[table] = delivery.extent(connection, table)
+            deleted, lasts[table] = spool.extent(connection, table)
             progress.settle(deleted)
             self._recorder.mark(self._target, table, progress.mark, self._generation)
         self.backlog = sum(at.unsent(lasts[table]) for table, at in self._progress.items())

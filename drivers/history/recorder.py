@@ -12,7 +12,7 @@ from controller.records.scan import Event
 from controller.site.services import HistorySection
 from drivers.fault_status import FaultStatus
 from drivers.files import set_aside
-from drivers.history import delivery, writing
+from drivers.history import spool, writing
 from drivers.history.database import (
     DamagedHistory,
     DiskFull,
@@ -139,7 +139,7 @@ class Recorder(threading.Thread):
             write_events(connection, events)
             for (target, table), (position, generation) in self._marks.copy().items():
                 if generation == self.generation:
-                    delivery.advance(connection, target, table, position)
+                    spool.advance(connection, target, table, position)
         self.scans.remove(len(scans))
         self.events.remove(len(events))
         if is_full:

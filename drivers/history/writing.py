@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from controller.records.scan import Event
 from controller.site.services import HistorySection
-from drivers.history import delivery
+from drivers.history import spool
 from drivers.history.columns import to_stamp
 from drivers.history.database import decoding
 from drivers.history.records import RowLayout, ScanRow
@@ -115,7 +115,7 @@ def prune(connection: sqlite3.Connection, settings: HistorySection, now: int) ->
     for table, horizon in (("scans", detail), ("events", summary)):
         due = horizon.passed(table)
         if server:
-            sent = delivery.position(connection, delivery.target_of(server), table)
+            sent = spool.position(connection, spool.target_of(server), table)
             given_up = min(horizon, unsent).passed(table)
             deleted.append(_delete(connection, table, f"{given_up} AND +id > {sent}"))
             lost += deleted[-1]

@@ -9,7 +9,7 @@ import pytest
 
 from airlift import backup
 from airlift.runtime.checkpoints import CheckpointFile, StoredCheckpoint
-from airlift.runtime.starts import claimed
+from airlift.runtime.folder import claimed
 from controller import Controller, load_site
 from drivers.history import Historian, read_events, read_scans
 from hmi.access.accounts import Accounts
