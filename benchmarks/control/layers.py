@@ -52,7 +52,7 @@ def pair(seed: int) -> Pair:
     on = _run(seed, case, _usual(case), feeder_fill=1.0)
     late = on["time"] >= on["time"][-1] / 2
     target = float(on["outputs.feeder_command"][late].mean()) * rate(case.site).full_feed
-    target = target or case.site.setpoints.solids_target  # if it tripped, that shows as a miss
+    target = target or rate(case.site).feed  # if it tripped, that shows as a miss
     same = {"at": 0, "command": "set", "name": "solids_target", "value": target}
     off = result_of(_run(seed, case, _usual(case), OFF, same, feeder_fill=1.0))
     return Pair(result_of(on), off, case.within_reach)
