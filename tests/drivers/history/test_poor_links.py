@@ -48,7 +48,7 @@ def test_the_wait_grows_with_each_time_out_and_shrinks_with_an_answer():
 def test_a_request_that_times_out_is_sent_in_smaller_ones(tmp_path, monkeypatch):
     monkeypatch.setattr(LinkPace, "timeout", lambda *_: 0.5)
     monkeypatch.setattr(delivery, "_FIRST_ROWS", 100)
-    monkeypatch.setattr(delivery, "_BATCH_TIME", 0.0)
+    monkeypatch.setattr(LinkPace, "batch_sent", lambda *_: None)  # growth depends on the computer
     stored = set()
 
     def judge(lines):
