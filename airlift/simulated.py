@@ -171,7 +171,7 @@ def simulated_station(site: Site, seed: int, roughness: Roughness) -> station.Si
             scale = _metres(site, group)
             sumps.append(_sump(site, group, given, scale, flows))
             scales[group.measured] = scale
-    valves = {output for name in site.groups for output in site.served_by(name)}
+    valves = site.served_valves
     machines = {
         name: station.Machine(
             one.output,

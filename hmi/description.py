@@ -78,7 +78,7 @@ def describe(backend: Backend) -> dict[str, Any]:
 
 
 def _station(site: Site) -> dict[str, Any]:
-    valves = {output for group in site.groups for output in site.served_by(group)}
+    valves = site.served_valves
     machines = {
         name: {"label": one.label, "output": one.output, "is_valve": one.output in valves}
         for name, one in site.machines.items()

@@ -75,8 +75,7 @@ def confirm_mode(site: Site, snapshot: Snapshot) -> None:
         wanted.pop(site.machines[name].output, None)
     off = [name for name, value in wanted.items() if not value and name not in snapshot["manual"]]
     leading = {*site.drives, *FEEDS}.intersection(off)
-    if site.machines:  # a valve with no feedback of its own passes no air once its blower stands
-        leading -= {valve for name in site.groups for valve in site.served_by(name)}
+    leading -= site.served_valves  # one with no feedback passes no air once its blower stands
     states = {name: records[name]["state"] for name in wanted if name not in snapshot["manual"]}
     state: Confirmation = "confirmed"
     if any(states[name] != "confirmed" for name in leading):

@@ -137,6 +137,11 @@ class Site(Section):
         return tuple(dict.fromkeys(outputs))
 
     @property
+    def served_valves(self) -> set[str]:
+        """The same, of every group."""
+        return {output for group in self.groups for output in self.served_by(group)}
+
+    @property
     def lift(self) -> Plant | None:
         """As `plant`, for code that also serves a site with no lift."""
         return None if self.process or self.is_station else self.plant
