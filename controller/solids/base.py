@@ -41,7 +41,7 @@ BY_HAND = Limit(
 )
 NO_RESPONSE = Limit("no_response", phrase("The air or the feed does not follow its command."))
 NOT_CLEAR = Limit("not_clear", phrase("The feed is off, and solids may still be in the pipe."))
-_CUTS = {cut.id: cut for cut in (overrides.FLOW, overrides.DENSITY, overrides.RUNNING_BACK)}
+_CUTS = {cut.id: cut for cut in overrides.CUTS}
 
 
 class Trim(NamedTuple):
@@ -143,8 +143,8 @@ class BaseControl(Part):
         cutback = self._cutback.ceiling(scan, design, flow, solids)
         self.feed = select(wanted, (cutback, by_air, self.balance.feed_ceiling(design)))
         is_rising = scan.mode != "running" or by_air.value < design.feed
-        if is_rising:  # a flow that is still waiting for its air has not fallen
-            self._cutback.release()
+        if is_rising:
+            self._cutback.wait_for_air(scan)
         self._lasting.update(1.0 if is_rising else flow, scan.dt)
         # The air must hold the flow that the whole feed would leave, or a cut feed stays cut.
         flow -= FEED_SLOWS * (1 - self._cutback.share)

@@ -38,7 +38,7 @@ CLEAR_AT_REST = 0.01  # the same from one reading, with room for a zero error
 OVERRUN = 1.3  # pipe lengths that the coarsest solids must travel, in case some are coarser
 CERTAIN = 1.8  # and after which a consistometer that still reads solids is taken to be wrong
 _CONSISTOMETERS = ("concentration_lower", "concentration_upper")
-STANDBY_AIR = 0.45  # of the rated air
+STANDBY_AIR = 0.45  # of the rated air: the least that keeps clear water moving steadily
 FEEDER_RAMP = 60.0  # seconds to full speed
 HOISTING = 300.0  # s more for a dredge's steps: for its meters' lag, or a hand at its winch
 _OPENED = ("vent_valve", "discharge_valve")  # for the surge, when the air comes back
@@ -215,7 +215,7 @@ class Startup:
         )
         yield step.prove_flow(
             phrase("Enough flow to carry solids"),
-            lambda scan: (scan.flow or 0.0) > PROVED * ratings.flow,
+            self._flow_is_proved,
             timeout=600.0 + 8 * ratings.air_ramp,
             hold=self._hold,
         )
@@ -265,6 +265,12 @@ class Startup:
         needed = ("separator_pressure", "separator_level") if self._plant.separator else ()
         flow = "slurry_flow" in scan.values or "discharge_flow" in scan.values or bool(needed)
         return flow and all(signal in scan.values for signal in needed)
+
+    def _flow_is_proved(self, scan: ScanState) -> bool:
+        """The surge of the breakthrough can pass for it, but not while the air is still soft."""
+        ratings = self._ratings
+        has_air = scan.applied["air_valve"] * ratings.full_air > STANDBY_AIR * ratings.air
+        return has_air and (scan.flow or 0.0) > PROVED * ratings.flow
 
     def _air_arrived(self, scan: ScanState) -> bool:
         if self._plant.separator is None:

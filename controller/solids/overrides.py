@@ -13,6 +13,8 @@ from controller.solids.ratings import Ratings
 from model.constants import ATMOSPHERE
 from model.plant import Separator
 from model.reduced.envelope import Duty
+from model.reduced.hydraulics import PLUG, mixer_pressure, supply_solids
+from model.reduced.layout import Layout
 
 HIGH_LEVEL = 0.85  # of max_level: the rest is left for the surge that more air would bring
 AIR_FIRST = 0.5, 0.9  # of the design air: with less, the first solids can stall a short lift
@@ -41,6 +43,7 @@ AIR_RISING = Limit("air_first", phrase("The feed is held back until there is mor
 RUNNING_BACK = Limit(
     "runback", phrase("The air or the flow fell suddenly. The feed is coming back slowly."), _WATCH
 )
+STARTING = Limit("soft_start", phrase("The feed has just begun, and is coming up slowly."), _SAFE)
 # Of both
 SLUG_BALANCE = Limit(
     "slug_balance",
@@ -53,6 +56,7 @@ DESIGN_AIR = Limit("design_air", phrase("The air is at the least that the target
 RUNAWAY = Limit("runaway", phrase("The air is full, since the feeder turns too fast."))
 MOST_AIR = Limit("most_air", phrase("The air is at the most that helps."))
 SEPARATOR_LEVEL = Limit("separator_level", phrase("The air waits for the separator to drain."))
+CUTS = FLOW, DENSITY, RUNNING_BACK, STARTING
 
 
 class Bound(NamedTuple):
@@ -75,6 +79,25 @@ def air_first(design: Duty, air: float, travel: float) -> Bound:
     return Bound(AIR_RISING, design.feed * max((risen - least) / (whole - least), 0.0))
 
 
+def is_quick(site: Site, ratings: Ratings) -> bool:
+    """Whether the lift can stall before its flow loop answers. A dredge has its own guard."""
+    return bool(site.plant.feeder) and ratings.gas_transit < QUICK_RISER
+
+
+def weighed_solids(scan: ScanState, lift: Layout) -> float | None:
+    """The share of solids in the supply pipe, from what their weight takes off the pressure.
+
+    None if it is more than a flowing pipe can hold: the gauge is then wrong, or the flow has gone.
+    """
+    mixer, head, air = map(scan.trusted, ("mixer_pressure", "air_pressure", "air_flow"))
+    if mixer is None and head is not None and air is not None:
+        mixer = mixer_pressure(lift, head, air)
+    if mixer is None or scan.flow is None:
+        return None
+    share = supply_solids(lift, mixer, scan.flow)
+    return share if share < PLUG else None
+
+
 def separator_is_high(scan: ScanState, vessel: Separator | None) -> bool:
     """If so the air must not rise, since it would bring more water."""
     return bool(vessel and scan.values.get("separator_level", 0.0) > HIGH_LEVEL * vessel.max_level)
@@ -86,21 +109,28 @@ class Cutback:
     transient = ("_runback",)
 
     def __init__(self, site: Site, ratings: Ratings) -> None:
-        self._slow, self._runback = law.slow_flow(ratings.transit), Runback(site, ratings)
+        self._slow, self._runback = law.slow_flow(ratings.transit), Runback(site)
+        self._is_quick = is_quick(site, ratings)
         self.reason, self.share = FLOW, 1.0  # of the design feed
 
-    def release(self) -> None:
-        self.share = 1.0
+    def wait_for_air(self, scan: ScanState) -> None:
+        """A flow that is still waiting for its air has not fallen. But a short lift fills before
+        its meters show what it can carry, so it is always given its feed slowly."""
+        if not self._is_quick:
+            self.share = 1.0
+        elif scan.mode != "running":
+            self.reason, self.share = STARTING, 0.0
 
     def ceiling(self, scan: ScanState, design: Duty, flow: float, solids: float) -> Bound:
         """`flow` is a share of the design flow."""
         back = min(self.share + scan.dt / RETURN_TIME, 1.0)
+        has_fallen = self._is_quick and self._runback.has_fallen(scan, design)
         self.reason, self.share, _ = select(
             Bound(self.reason, back),
             (
                 Bound(FLOW, law.feed_by_flow(flow, self._slow)),
                 Bound(DENSITY, law.feed_by_density(solids)),
-                Bound(RUNNING_BACK, 0.0 if self._runback.has_fallen(scan, design) else 1.0),
+                Bound(RUNNING_BACK, 0.0 if has_fallen else 1.0),
             ),
         )
         return Bound(self.reason, self.share * design.feed)
@@ -115,11 +145,10 @@ class Runback:
 
     transient = ("_falls",)
 
-    def __init__(self, site: Site, ratings: Ratings) -> None:
+    def __init__(self, site: Site) -> None:
         # Behind a separator, the discharge follows its valve, and the pressure follows the air.
         at_the_top = "separator_pressure" if site.plant.separator else "discharge_flow"
-        is_needed = site.plant.feeder and ratings.gas_transit < QUICK_RISER
-        names = ("air_flow", "slurry_flow", at_the_top) if is_needed else ()
+        names = "air_flow", "slurry_flow", at_the_top
         self._falls = {name: SuddenFall(*SUDDEN) for name in names}
 
     def has_fallen(self, scan: ScanState, design: Duty) -> bool:

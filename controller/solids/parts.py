@@ -16,6 +16,7 @@ from controller.solids.dredge.mouth import Mouth
 from controller.solids.law import DENSE
 from controller.solids.lift import SolidsLift
 from controller.solids.optimiser.optimiser import Optimiser
+from controller.solids.overrides import is_quick, weighed_solids
 from controller.solids.protection import FlowVote, LiftGuard
 from controller.solids.ratings import Ratings, rate
 from controller.solids.variants import InjectionTap, LargestSize
@@ -27,11 +28,14 @@ LEAST_AIR = 0.3  # of the rated air
 
 def solids_parts(site: Site, jobs: Jobs) -> Iterator[Part]:
     ratings = rate(site)
+    quick = is_quick(site, ratings)
     meter = IntakeMeter(site, ratings) if site.plant.winch else None
     loops = SeparatorLoops(site) if site.plant.separator else None
 
     def solids(scan: ScanState) -> float | None:
-        return meter.share if meter else scan.values.get("concentration_lower")
+        share = meter.share if meter else scan.values.get("concentration_lower")
+        # A long lift's flow shows a heavy load in time, and the pressure is less sure than that.
+        return weighed_solids(scan, ratings.lift) if share is None and quick else share
 
     def commanded_feed(scan: ScanState) -> float | None:
         if meter:

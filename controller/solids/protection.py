@@ -131,27 +131,35 @@ class AirProof:
 
 
 class _Balance:
-    """Inflow to a vessel: what leaves it, plus what it gains."""
+    """Inflow to a vessel: what leaves it, plus what it gains.
+
+    Both pass two lags in a row. One lag would hand the level's noise straight on to its rise, and
+    would have to be so slow that a short lift could plug unseen.
+    """
 
     transient = ("_outflow", "_level")
 
     def __init__(self, area: float, smoothing: float) -> None:
-        self._area, self._smoothing = area, smoothing
-        self._outflow, self._level = Lag(smoothing), Lag(smoothing)
+        self._area, self._lag = area, smoothing / 2
+        self._outflow, self._level = ((Lag(self._lag), Lag(self._lag)) for _ in range(2))
 
     def shift_level(self, step: float) -> None:
-        if self._level.value is not None:
-            self._level.value += step
+        for lag in self._level:
+            lag.value = None if lag.value is None else lag.value + step
 
     def update(
         self, outflow: float | None, level: float | None, dt: float, slower: float
     ) -> float | None:
         """`slower` multiplies the smoothing time."""
         if outflow is None or level is None:
-            self._outflow.value = self._level.value = None
+            for lag in (*self._outflow, *self._level):
+                lag.value = None
             return None
-        rise = (level - self._level.update(level, dt / slower)) / (slower * self._smoothing)
-        return self._outflow.update(outflow, dt / slower) + self._area * rise
+        dt /= slower
+        level = self._level[0].update(level, dt)
+        rise = (level - self._level[1].update(level, dt)) / (slower * self._lag)
+        outflow = self._outflow[1].update(self._outflow[0].update(outflow, dt), dt)
+        return outflow + self._area * rise
 
 
 class FlowVote(Part):
@@ -199,7 +207,7 @@ class FlowVote(Part):
     def _slower(self, level: float, dt: float) -> float:
         """The more the level sloshes, the longer it is smoothed before its rise counts as flow."""
         slosh = self._slosh.update(abs(level - self._level.update(level, dt)), dt)
-        return min(max(2 * slosh / self._harmless_slosh, 1.0), self._most_slower)
+        return min(max(slosh / self._harmless_slosh, 1.0), self._most_slower)
 
     def _discount_a_step(self, level: float | None, dt: float) -> None:
         """Two of the votes rest on the level, so a step of its gauge must not pass for flow."""

@@ -4,7 +4,7 @@ import math
 
 from model.closures.blending import ramp
 from model.compiled import kernel
-from model.constants import AIR_GAS_CONSTANT, GRAVITY
+from model.constants import AIR_GAS_CONSTANT, ATMOSPHERE, GRAVITY
 from model.reduced.layout import Layout
 from model.reduced.state import (
     CELLS,
@@ -125,6 +125,24 @@ def supply_pressure(lift: Layout, state: Vector, flow: float) -> float:
     wall = math.exp(state[SUPPLY_FRICTION]) * lift.friction[0] * length
     loss = wall * (lift.liquid_density + excess) + lift.inlet_heads * lift.liquid_density / 2
     return float(lift.static_pressure - excess * GRAVITY * length - loss * speed * speed)
+
+
+def supply_solids(lift: Layout, mixer: float, flow: float) -> float:
+    """The mean share of solids at which `supply_pressure` is `mixer`, by the plant's own data."""
+    length, squared = float(lift.length[0]) * SUPPLY_CELLS, (flow / float(lift.area[0])) ** 2
+    wall = float(lift.friction[0]) * length * squared
+    clear = lift.static_pressure - lift.liquid_density * (wall + lift.inlet_heads * squared / 2)
+    return (clear - mixer) / (GRAVITY * length + wall) / (lift.solids_density - lift.liquid_density)
+
+
+def mixer_pressure(lift: Layout, head: float, air: float) -> float:
+    """From the pressure at the air line's head, by the plant's own data."""
+    mixer = head = max(head, ATMOSPHERE)
+    for _ in range(2):
+        density = (head + mixer) / 2 / (AIR_GAS_CONSTANT * lift.temperature)
+        gained = GRAVITY * lift.line_length * density - lift.line_resistance * air * air / density
+        mixer = max(head + gained, ATMOSPHERE)
+    return mixer
 
 
 @kernel

@@ -145,7 +145,8 @@ def _blockage(
         course = _course(ratings, estimate, estimate.state + sigmas * better, design)
         stalled = course[:, look_ahead.SLURRY_FLOW] < 0.5 * ratings.low_flow
         plugged = stalled | (course[:, look_ahead.PEAK] > PLUG)
-        return float(course[plugged.argmax(), look_ahead.TIME]) if plugged.any() else math.inf
+        # One that clears by itself is the estimate's own noise, in a single cell.
+        return float(course[plugged.argmax(), look_ahead.TIME]) if plugged[-1] else math.inf
 
     if (latest := time_to_plug(SURE)) == math.inf:
         return None
