@@ -15,7 +15,7 @@ from controller.alarms import Definition
 from controller.records.phrases import phrase
 from controller.records.scan import ScanState
 
-TEST_RAMP = 0.75  # response times in which a test's step is made
+TEST_RAMP = 0.75  # response times in which a test's step is made, at its quickest
 TEST_STEP, SECOND_STEP = 1.5, 2.5  # times the least change, and then times that
 
 NO_RESPONSE = Definition(
@@ -93,6 +93,8 @@ class Response(Check):
         enough: A change of the cause that it must answer, in the same unit.
         response: Seconds in which it would have done so.
         test_after: A change of the cause after which a still measurement is tested.
+        gentlest: Response times over which the step is spread, and then fades, if the doubt grows
+            no faster than that. A sudden one upsets the neighbouring loops.
     """
 
     def __init__(
@@ -103,14 +105,11 @@ class Response(Check):
         response: float,
         distrusts: Collection[str] = (),
         test_after: float | None = None,
+        gentlest: float = TEST_RAMP,
     ) -> None:
         super().__init__(alarm, distrusts, to_find=response)
-        self._least, self._enough, self._response, self._test_after = (
-            least,
-            enough,
-            response,
-            test_after,
-        )
+        self._least, self._enough, self._response = least, enough, response
+        self._test_after, self._gentlest = test_after, gentlest
 
     @property
     def is_testing(self) -> bool:
@@ -122,7 +121,7 @@ class Response(Check):
 
     @property
     def test_step(self) -> float:
-        """How far from where it stood the loop should try to take the measurement."""
+        """How far the loop should try to take the measurement. After the test, it fades."""
         return TEST_STEP * self._least * self.memory.get("stepped", 0.0)
 
     def follow(self, cause: float | None, effect: float | None, dt: float, is_due: bool) -> None:
@@ -142,26 +141,33 @@ class Response(Check):
         else:
             cause = self.smoothed("cause", cause, self._response / 2, dt)
         if cause is None or effect is None or has_moved:
-            for key in ("cause_from", "testing", "stepped", "evidence"):
+            for key in ("cause_from", "testing", "doubt", "evidence"):
                 memory.pop(key, None)
+            self._fade(dt if has_moved else math.inf)
             return False if has_moved else None
         due = cause - memory.setdefault("cause_from", cause)
-        if self._test_after is not None:
-            due -= effect - memory["effect_from"]  # a part of an answer counts too
-        if self._test_after is not None and not self.is_testing:
+        if self._test_after is None:
+            return abs(due) > self._enough or None
+        due -= effect - memory["effect_from"]  # a part of an answer counts too
+        growth = abs(due - self.smoothed("doubt", due, self._response, dt)) / self._test_after
+        if not self.is_testing:
+            self._fade(dt)
             if abs(due) > self._test_after:
                 memory.update(testing=1.0, cause_from=cause, effect_from=effect)
+                memory["doubt"] -= due
             return None
-        if not self.is_testing:
-            return abs(due) > self._enough or None
-        # A sudden step would upset the neighbouring loops.
-        stepped = memory.get("stepped", 0.0) + dt / (TEST_RAMP * self._response)
-        memory["stepped"] = min(stepped, memory["testing"])
-        # A test is quick, so the slow drift of the meters is let go.
+        growth = math.inf if memory["testing"] == SECOND_STEP else growth
+        pace = min(max(growth, 1 / self._gentlest), 1 / TEST_RAMP) / self._response
+        memory["stepped"] = min(memory.get("stepped", 0.0) + pace * dt, memory["testing"])
+        # The slow drift of the meters is let go.
         memory["cause_from"] += due * dt / (dt + 6 * self._response)
         if abs(due) > self._enough:  # a surge may have hidden the first step, but not this one
             memory["testing"] = SECOND_STEP
         return self.is_overdue or None
+
+    def _fade(self, dt: float) -> None:
+        if (left := self.memory.pop("stepped", 0.0) - dt / (self._gentlest * self._response)) > 0:
+            self.memory["stepped"] = min(left, 1.0)
 
 
 class Steps(Check):

@@ -16,12 +16,14 @@ from model.constants import ATMOSPHERE
 
 LEAST_LEVEL = 0.2, 0.12  # a change that is no slosh: in metres, or of max_level if that is less
 LEVEL_TEST_AFTER = 0.15  # of max_level: about a third of the room above the usual setpoint
-LEAST_PRESSURE = 0.04  # the same of the gauge setpoint
+GENTLEST = 10.0  # for the level's test: it then changes a small vessel's discharge by a tenth
+LEAST_PRESSURE = 0.04  # a change that is no noise, of the gauge setpoint
 PRESSURE_TEST_AFTER, PRESSURE_ENOUGH = 0.25, 0.3  # e-folds of the air over the vent's opening
 SEATED = 0.005  # of the vent's capacity: a smaller flow is not known
 SETTLED = 0.2  # of the air: more than its meter's noise, or than a loop's usual moves
 SEALED = 0.1  # of max_level: at a lower level air may blow through the discharge
 METER_MEMORY = 6 * 3600.0  # s of flow over which the ratio of the two flowmeters is learned
+PRIOR = 40.0  # response times of flow that a ratio of 1 counts for: noise swamps a shorter spell
 APART, TOGETHER = 1.3, 1.15  # that ratio, for a verdict and for its end. Fit meters give 1.1
 
 UNBALANCED = Definition(
@@ -58,6 +60,7 @@ class SeparatorChecks:
             8 * response,
             ("separator_level",),
             LEVEL_TEST_AFTER * vessel.max_level,
+            GENTLEST,
         )
         self.pressure = Response(
             naming(alarm, "separator_pressure", "vent_valve"),
@@ -86,10 +89,10 @@ class SeparatorChecks:
 
     def level_test(self, setpoint: float) -> float | None:
         """The level to aim at, during a test. It is higher only where there is no room below."""
+        step, lowest = self.level.test_step, SEALED * self._vessel.max_level / 2
         if not self.level.is_testing:
-            return None
-        level, step = self.level.memory["effect_from"], self.level.test_step
-        lowest = SEALED * self._vessel.max_level / 2
+            return max(setpoint - step, lowest) if step else None
+        level = self.level.memory["effect_from"]
         if level - 1.3 * self._least < lowest:
             return level + step
         return max(min(level, setpoint) - step, lowest)
@@ -164,8 +167,8 @@ class SeparatorChecks:
         if level_before is not None and came > 0:
             went += self._vessel.area * (memory["proved_at"] - level_before)
             kept = math.exp(-time / METER_MEMORY)
-            memory["in"] = kept * memory.get("in", 10 * self._response * came / time) + came
-            memory["out"] = kept * memory.get("out", 10 * self._response * came / time) + went
+            memory["in"] = kept * memory.get("in", PRIOR * self._response * came / time) + came
+            memory["out"] = kept * memory.get("out", PRIOR * self._response * came / time) + went
 
     def _weigh_the_balance(self, scan: ScanState, level: float, outflow: float | None) -> None:
         check, time = self._balance, 30 * self._response

@@ -31,6 +31,7 @@ SMOOTHING = 0.02, 3.0  # of the transit, and s at least: enough for noise and he
 AIR_LAG = 30.0  # s in which the flow's readings follow the air
 MOST_FLOW = 5.0  # of the design flow: a wilder reading would stay in the filters for long
 FEED_SLOWS = 0.3  # the share of the flow that the whole feed takes
+LIGHT = 0.9  # of the design feed: a steady pipe holds more, since its solids lag the water
 ADVICE_LIFE = 180.0  # s: several of the estimator's steps
 SHORTEST_TRIM = 900.0  # s, or a transit if longer, in which advice may move a factor e-fold
 
@@ -81,7 +82,7 @@ class BaseControl(Part):
         self._at_capacity = capacity_limit(ratings)
         smoothing = max(SMOOTHING[0] * ratings.transit, SMOOTHING[1])
         self._flow, self._solids, self._air = Lag(smoothing), Lag(smoothing), Lag(AIR_LAG)
-        self._slow, self._lasting = law.slow_flow(ratings.transit), Lag(2 * AIR_LAG)
+        self._slow, self._lasting = law.slow_flow(ratings.margin), Lag(2 * AIR_LAG)
         response = site.control.response
         self._air_loop = FlowLoop(Valve(site.plant, "air_valve", 3 * response), response)
         self._cutback, self.balance = Cutback(site, ratings), SlugBalance()
@@ -138,7 +139,8 @@ class BaseControl(Part):
         measured = measured_flow(scan)
         seen_flow = design.flow if measured is None else min(measured, MOST_FLOW * design.flow)
         flow = self._flow.update(max(seen_flow, 0.0), scan.dt) / design.flow
-        solids = self._solids.update(self._read_solids(scan) or 0.0, scan.dt)
+        seen_solids = self._read_solids(scan)
+        solids = self._solids.update(seen_solids or 0.0, scan.dt)
         by_air = overrides.air_first(design, self.air, scan.applied["air_valve"])
         cutback = self._cutback.ceiling(scan, design, flow, solids)
         self.feed = select(wanted, (cutback, by_air, self.balance.feed_ceiling(design)))
@@ -149,9 +151,12 @@ class BaseControl(Part):
         # The air must hold the flow that the whole feed would leave, or a cut feed stays cut.
         flow -= FEED_SLOWS * (1 - self._cutback.share)
         is_high = overrides.separator_is_high(scan, self._vessel)
+        # A flow that is high for lack of solids says nothing of the air that they will need.
+        carried = solids * design.flow * ratings.lift.solids_density
+        is_light = seen_solids is not None and carried < LIGHT * design.feed and flow > 1
         runs_away = feeder_speed(scan) > scan.applied.get("feeder_command", 0.0)
         air = select(
-            Bound(overrides.FLOW_LOOP, self._hold_the_flow(scan, flow, is_high)),
+            Bound(overrides.FLOW_LOOP, self._hold_the_flow(scan, flow, is_high or is_light)),
             (
                 Bound(overrides.DESIGN_AIR, design.air, is_floor=True),
                 self.balance.air_floor(design, ratings.best_air),

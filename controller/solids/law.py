@@ -7,7 +7,9 @@ so they take only numbers and call no other.
 import math
 
 LEAST_MARGIN = 0.03  # of the capacity: nearer to it, the flow answers the air too slowly
-SHORT_MARGIN, SHORT_TRANSIT = 0.2, 150.0  # more for a pipe that fills before any loop can act; s
+# More for a pipe that fills before any loop can act, and its transit in s. With a third less, one
+# short lift in fifteen plugs when its air line bursts.
+SHORT_MARGIN, SHORT_TRANSIT = 0.3, 150.0
 THICKEST = 0.18  # share of solids that a design may have: uneven feed then stays under DENSE
 INTEGRAL = 0.5  # e-folds of air in a reset time, for an error of the whole flow
 MOST_AIR = 1.2  # of the air that lifts most: room for a leak, or for a meter's error
@@ -19,15 +21,15 @@ def margin_for(transit: float) -> float:
     return LEAST_MARGIN + SHORT_MARGIN / (1 + (transit / SHORT_TRANSIT) ** 2)
 
 
-def thickest_for(transit: float) -> float:
+def thickest_for(margin: float) -> float:
     """A short pipe does not even out the swings of its feed, so it is run thinner."""
-    return THICKEST * (1 - margin_for(transit))
+    return THICKEST * (1 - margin)
 
 
-def slow_flow(transit: float) -> float:
+def slow_flow(margin: float) -> float:
     """The share of the design flow below which the feed gives way: about halfway to the flow at
     which the capacity is greatest. Below that flow, solids gather."""
-    return SLOW - margin_for(transit) / 2
+    return SLOW - margin / 2
 
 
 def air_factor(trend: float, integral: float) -> float:

@@ -109,7 +109,7 @@ class Cutback:
     transient = ("_runback",)
 
     def __init__(self, site: Site, ratings: Ratings) -> None:
-        self._slow, self._runback = law.slow_flow(ratings.transit), Runback(site)
+        self._slow, self._runback = law.slow_flow(ratings.margin), Runback(site)
         self._is_quick = is_quick(site, ratings)
         self.reason, self.share = FLOW, 1.0  # of the design feed
 

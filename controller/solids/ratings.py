@@ -34,11 +34,11 @@ class Ratings:
     low_flow: float  # below it the solids gather faster than the air can answer
     transit: float  # seconds that the coarsest solids take through the pipe
     gas_transit: float  # and the air through the riser
+    margin: float  # of the capacity, that a design leaves unused
 
     def design(self, target: float) -> Duty:
         """The site file's cheapest safe way to lift `target`, or as much of it as it can."""
-        margin = margin_for(self.transit)
-        return self.envelope.duty(target, margin, self.least_air, thickest_for(self.transit))
+        return self.envelope.duty(target, self.margin, self.least_air, thickest_for(self.margin))
 
     @property
     def reset_time(self) -> float:
@@ -68,6 +68,7 @@ def rate(site: Site) -> Ratings:
     full_feed = 4 * capacity  # a dredge's bed never limits its feed
     if plant.feeder:
         full_feed = plant.feeder.max_flow * plant.calibration.feeder_fill
+    transit = plant.supply.length / (speed - 0.8 * settling) + 2 * gas_transit
     return Ratings(
         lift=lift,
         envelope=envelope,
@@ -81,8 +82,9 @@ def rate(site: Site) -> Ratings:
         feed=duty.feed,
         flow=duty.flow,
         low_flow=max(1.15 * settling * plant.supply.area, 0.6 * duty.flow),
-        transit=plant.supply.length / (speed - 0.8 * settling) + 2 * gas_transit,
+        transit=transit,
         gas_transit=max(gas_transit, 6 * site.control.valve_stroke),
+        margin=margin_for(transit),
     )
 
 

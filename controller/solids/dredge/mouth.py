@@ -31,9 +31,10 @@ ADVISE_AT, ADVISE_UNTIL = 0.15, 0.05  # of the wanted intake
 UNTOUCHED = 0.4  # of it: with so much missing and no trace of solids, the bed is not reached
 CAVE_IN = 40.0, 0.1, 0.25  # for `SuddenFall`: a bank takes about a minute to fall
 SUSPECT = 0.5  # of a cave-in's fall of the flow: the mouth is lowered no further
-DEEP_CUT = 0.6  # of the feed that the flow allows: with less, the mouth is raised
+DEEP_CUT = 0.85  # of the feed that the flow allows: with less, the mouth is raised
 LEAST_SHARE = 0.02  # of solids: a change of the density that is no noise
-CEASED = 0.7  # of the same: a rise of the flow by so much says that the intake has stopped
+RAISED = 0.3  # bores by which the mouth must have moved, before the density has to answer
+CEASED = 0.7  # of a cave-in's fall: a rise of the flow by so much says that the intake has stopped
 _Size = Annotated[float, Field(ge=0, lt=1e4)]
 _Gain = Annotated[_Size, Field(gt=0)]
 _SAVED = TypeAdapter(tuple[_Gain, _Gain, _Size, _Size, _Size])
@@ -46,7 +47,7 @@ class Mouth(Part):
     def __init__(self, site: Site, ratings: Ratings, meter: IntakeMeter, base: BaseControl) -> None:
         assert site.plant.winch is not None
         self._winch, self._ratings = site.plant.winch, ratings
-        self._meter, self._base, self._slow = meter, base, slow_flow(ratings.transit)
+        self._meter, self._base, self._slow = meter, base, slow_flow(ratings.margin)
         lift = ratings.lift
         passage = 0.7 * float(lift.area @ lift.length) / ratings.flow  # air fills the rest
         self._response = 1.5 * (passage + DAMPING + 2 * site.control.scan_period)
@@ -58,7 +59,8 @@ class Mouth(Part):
         self._unproved = 0.0  # seconds for which solids must still come, before it may be lowered
         self._left_at = 0.0
         alarm = naming(NO_RESPONSE, meter.signal, WINCH)
-        self._answer = Response(alarm, LEAST_SHARE, 0.0, self._response / 2, (meter.signal,))
+        raised = RAISED * site.plant.supply.diameter / self._winch.travel
+        self._answer = Response(alarm, LEAST_SHARE, raised, self._response / 2, (meter.signal,))
 
     def checks(self) -> Iterable[Check]:
         return (self._answer,)
@@ -117,6 +119,8 @@ class Mouth(Part):
         if scan.mode != "running" or WINCH in scan.manual or meter.solids is None:
             loop.pause(scan.dt)
             return
+        if self._by_flow() < 0:  # or following the bed down would undo the raising
+            loop.creep = min(loop.creep, 0.0)
         if self._fall < -CEASED and meter.sees_solids:
             loop.back_off(depth)
         if not scan.setpoints["solids_target"]:

@@ -25,7 +25,7 @@ def course_of(
     `air` is the present one. A design with no flow holds its air and feed, whatever happens.
     """
     steps = np.repeat([ratings.transit / parts for parts in (60, 30, 10)], [30, 45, 60])
-    tuning = ratings.air_ramp, ratings.reset_time, law.slow_flow(ratings.transit)
+    tuning = ratings.air_ramp, ratings.reset_time, law.slow_flow(ratings.margin)
     numbers = Duty(*map(float, design)), float(air), float(most_air), float(outlet)
     return _roll_out(ratings.lift, state.copy(), *numbers, tuning, steps)
 

@@ -85,8 +85,8 @@ def make_plan(ratings: Ratings, estimate: StateEstimate, target: float, is_held:
     coarser = max(1 + float(estimate.state[index.SETTLING]), 1.0)
     least_air = min(ratings.least_air * coarser**2, envelope.best_air)
 
-    thickest = law.thickest_for(ratings.transit) / (1 + SWING_SIGMAS * estimate.feed_sigma)
-    limits = (law.margin_for(ratings.transit), least_air, thickest), (0.0, 0.0, law.THICK)
+    thickest = law.thickest_for(ratings.margin) / (1 + SWING_SIGMAS * estimate.feed_sigma)
+    limits = (ratings.margin, least_air, thickest), (0.0, 0.0, law.THICK)
     ample, bare = (envelope.duty(target / estimate.trim, *each) for each in limits)
     safe, most = (estimate.trim * envelope.duty(math.inf, *each).feed for each in limits)
     sigma, better = _uncertainty(ratings, estimate, envelope)

@@ -99,7 +99,7 @@ _ERRORS = {
     "discharge_valve": _Error(0.03, 1.5),
     "concentration_lower": _Error(0.025, 0.0),
     "concentration_upper": _Error(0.02, 1.0),
-    "air_flow": _Error(0.003, 0.0),
+    "air_flow": _Error(0.003, 0.3),  # or its lag at a start is learned as the valve's curve
     "feeder_speed": _Error(0.003, 0.0),
     "discharge_density": _Error(0.02, 1.0),
     "belt_weigher": _Error(0.02, 1.5),
