@@ -10,7 +10,7 @@ from controller.site import Site
 from controller.site.automation.tables import comparisons
 from controller.site.concentration import densities_of
 from controller.site.diagram import DiagramItem
-from controller.site.stations import timer_settings
+from controller.site.stations.tables import timer_settings
 from controller.site.wiring.points import Point
 from hmi.backend import Backend
 from hmi.tags import TagDescription, describe_tags, heartbeat_labels, measured_tag

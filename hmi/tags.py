@@ -9,7 +9,7 @@ from controller.records.phrases import phrase
 from controller.site import Site
 from controller.site.problems import Refusal
 from controller.site.published import Published, published
-from controller.site.stations import timer_settings
+from controller.site.stations.tables import timer_settings
 from controller.site.units import conversion
 from controller.site.wiring import is_heartbeat
 

@@ -10,7 +10,7 @@ from controller.records.scan import Event
 from controller.records.signals import SETPOINTS
 from controller.site.automation.scales import measurable
 from controller.site.problems import suggest
-from controller.site.stations import timer_settings
+from controller.site.stations.tables import timer_settings
 from controller.site.units import parse_quantity
 from model.errors import AirliftError
 from model.simulation.base import Simulation

@@ -12,7 +12,7 @@ from benchmarks.aims import judged
 from controller import load_site
 from model.simulation import Roughness
 
-SEED = 5000  # not used to develop the controller
+SEED = 8200  # not used to develop the controller
 SITES = {
     **{
         name: EXAMPLES[name] for name in ("deep-sea", "dredge", "mine-blower", "geothermal", "tank")
@@ -20,7 +20,7 @@ SITES = {
     "A short solids lift": Path(__file__).parents[2] / "tests" / "sites" / "gravel-estimate.toml",
 }
 # A dredge digs itself out of reach, and a mine scans ten times a second.
-HOURS = dict.fromkeys(SITES, 168.0) | {"dredge": 8.0, "mine-blower": 8.0}
+HOURS = dict.fromkeys(SITES, 168.0) | {"dredge": 8.0, "mine-blower": 24.0}
 
 
 def _title(name: str) -> str:

@@ -148,6 +148,8 @@ class DeclaredLoop(Part):
             time = max(time, 6 * site.control.response)
             alarm = replace(NO_RESPONSE, id=f"loop_{NO_RESPONSE.id}", priority="medium")
             least = LEAST_ANSWER if loop.kind == "pid" else 0.25
+            # A loop of almost pure integral action has a band far wider than its value moves.
+            least *= min((self._levels.high - self._levels.low) / abs(band) or 1.0, 1.0)
             self._response = Response(naming(alarm, self._signal, loop.output), least, ENOUGH, time)
 
     def checks(self) -> Iterable[Check]:

@@ -10,7 +10,7 @@ from controller.records.phrases import phrase
 from controller.records.signals import OUTPUTS, SETPOINTS, SIGNALS, Kind, Quality
 from controller.records.snapshot import ESTIMATES, Snapshot
 from controller.site.document import Site
-from controller.site.stations import timer_settings
+from controller.site.stations.tables import timer_settings
 from controller.site.wiring import is_heartbeat
 
 ESTIMATE_LABELS = {

@@ -160,6 +160,7 @@ class BaseControl(Part):
             (
                 Bound(overrides.DESIGN_AIR, design.air, is_floor=True),
                 self.balance.air_floor(design, ratings.best_air),
+                Bound(overrides.MANUAL_FEED, self._air_for_manual_feed(scan), is_floor=True),
                 Bound(overrides.RUNAWAY, ratings.best_air * runs_away, is_floor=True),
                 Bound(overrides.MOST_AIR, law.MOST_AIR * ratings.best_air),
                 Bound(overrides.SEPARATOR_LEVEL, self.air if is_high else math.inf),
@@ -258,6 +259,12 @@ class BaseControl(Part):
         # The feed must be half cut before the flow reaches its trip.
         least_flow = 2 * self._ratings.low_flow / (self._slow + law.STALLING)
         return Duty(self.trim.air * air, max(self.trim.flow * flow, least_flow), feed)
+
+    def _air_for_manual_feed(self, scan: ScanState) -> float:
+        """The target then says nothing of the load. A mouth that is lowered may draw anything."""
+        feeder, mouth = (scan.manual.get(name, 0.0) for name in ("feeder_command", "mouth_winch"))
+        feed = math.inf if mouth else feeder * self.trim.fill * self._ratings.full_feed
+        return self.trim.air * self.nominal(feed).air if feed else 0.0
 
     def _hold_the_flow(self, scan: ScanState, flow: float, is_held: bool) -> float:
         """The air that the flow loop asks for."""

@@ -48,7 +48,8 @@ MOST_POINTS = 48
 STRETCHES = 6  # of a log: few, so that an uneven feed averages out in each
 POOR_FIT = 3.0  # standard errors
 _LEAST_GAIN = 0.25  # in the held-out sum of squares, of standard errors: less is chance
-_GOOD_ENOUGH = 0.03  # the flowmeters cannot show which of two smaller errors is the worse
+_CONFIRMS = 0.03  # one standard error of a flowmeter
+_GOOD_ENOUGH = 0.05  # a fit flowmeter may be off by so much, so a smaller error may be the worse
 
 
 class NothingToFit(AirliftError):
@@ -77,7 +78,7 @@ class Outcome:
     def is_confirmed(self) -> bool:
         """Whether the site file predicted the held-out points as well as a meter can show."""
         befores = [each.before for each in self.errors]
-        return bool(befores) and all(one is not None and one <= _GOOD_ENOUGH for one in befores)
+        return bool(befores) and all(one is not None and one <= _CONFIRMS for one in befores)
 
 
 def calibrate(plant: Plant, windows: Iterable[Window], usual_pressure: float) -> Outcome:

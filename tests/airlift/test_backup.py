@@ -143,7 +143,7 @@ def test_mistakes_are_refused(made, tmp_path):
     assert invoke("backup", file, "--data-dir", folder)[0]
 
 
-@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0", "0.3.0"])
 def test_a_released_folder_goes_there_and_back(tmp_path, release):
     source = ROOT / "tests" / "released" / release
     old, new = shutil.copytree(source / "data", tmp_path / "old"), tmp_path / "new"

@@ -11,8 +11,8 @@ from controller.records.phrases import CommandRefused, phrase
 from controller.records.scan import Event, ScanState
 from controller.records.snapshot import TimerView
 from controller.site import Site
-from controller.site.stations import timer_settings
 from controller.site.stations.amounts import in_si
+from controller.site.stations.tables import timer_settings
 
 LATEST = 3600.0  # s after its time of day for which a run that was missed is still made
 SET_BACK = 3 * 3600.0  # s: a clock that goes back by more was wrong, and its runs are made again

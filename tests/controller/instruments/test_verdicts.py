@@ -2,6 +2,7 @@
 
 import random
 
+import numpy as np
 import pytest
 
 from airlift.scenarios.loop import run_scenario
@@ -11,6 +12,7 @@ from controller.instruments.verdicts import NO_RESPONSE, Response
 from model.simulation import Roughness
 from model.simulation.upsets.kinds import Biased, Stuck
 from tests.support.bench import Bench, example
+from tests.support.dredge import dredge
 from tests.support.random_plants import NO_DRIFT, random_site
 
 
@@ -92,3 +94,20 @@ def test_a_slow_level_loop_passes_its_test_while_a_long_pipe_fills():
     run = run_scenario(random_site(4015), scenario, 4015, roughness=Roughness.draw(4015, NO_DRIFT))
     assert run.modes[-1] == "running"
     assert not [alarm for _, alarm in run.alarms() if alarm.startswith("no_response")]
+
+
+@pytest.mark.parametrize("seed", [0, 3])
+def test_a_healthy_dredge_with_a_curved_air_valve_has_no_verdict(seed):
+    bench = dredge(seed=seed, rough=None, friction=(0.7, 1.3)[seed % 2])
+    bench.run(3300)
+    assert bench.raised == []
+
+
+def test_a_test_of_the_level_for_a_slow_doubt_hardly_moves_the_discharge():
+    meters = Roughness(calibration={"slurry_flow": 0.05, "discharge_flow": -0.05})
+    run = run_scenario(example("mine-jet"), scenario_of(1200.0), roughness=meters)
+    late = run["time"] > 250
+    level, discharge = run["true.separator_level"][late], run["true.discharge_flow"][late]
+    assert level.min() < run["setpoints.separator_level"][-1] - 0.15
+    assert np.abs(discharge / discharge.mean() - 1).max() < 0.3
+    assert run.alarms() == []

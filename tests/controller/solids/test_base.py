@@ -18,7 +18,7 @@ from controller.solids.overrides import Bound, select
 from controller.solids.ratings import rate
 from model.simulation import Roughness
 from model.simulation.roughness import KINDS
-from model.simulation.upsets.kinds import AirLeak, Biased
+from model.simulation.upsets.kinds import AirLeak, Biased, FeederFill
 from tests.support.bench import Bench, example
 from tests.support.hmi import PLANTS
 from tests.support.sites import GRAVEL
@@ -69,6 +69,8 @@ def base_of(bench):
 
 
 def test_the_air_makes_up_for_a_leak_and_comes_down_when_it_is_mended(alone):
+    alone.set("solids_target", 20.0)  # which leaves room for the air to rise
+    alone.run(1500)
     air, flow = alone.outputs["air_valve"], alone.truth["slurry_flow"]
     alone.plant.inject(AirLeak(0.25))
     alone.run(1800)
@@ -140,3 +142,37 @@ def test_a_target_beyond_the_capacity_names_what_limits_it(alone):
     alone.run(900)
     assert alone.limit in ("air_supply", "flow")
     assert alone.truth["peak_concentration"] < 0.2
+
+
+def test_the_air_is_raised_at_once_for_a_feeder_in_manual(alone):
+    ratings = rate(alone.site)
+    alone.set("solids_target", 0.0)
+    alone.run(900)
+    alone.core.command(
+        "manual", name="feeder_command", value=0.6 * ratings.feed / ratings.full_feed
+    )
+    alone.run(90)
+    assert alone.truth["air_flow"] > 0.95 * ratings.design(0.6 * ratings.feed).air
+
+
+def test_a_dredge_has_the_air_for_its_capacity_while_its_mouth_is_lowered_in_manual():
+    bench = Bench(example("dredge"))
+    bench.set("solids_target", 0.0)
+    bench.start().run(600)
+    full = rate(bench.site).design(math.inf).air
+    assert bench.truth["air_flow"] < full / 2
+    bench.core.command("manual", name="mouth_winch", value=0.1)
+    bench.run(120)
+    assert bench.truth["air_flow"] == pytest.approx(full, rel=0.1)
+
+
+def test_the_air_that_a_load_needed_is_still_there_after_a_gap_in_the_feed(alone):
+    alone.set("solids_target", 20.0)
+    alone.plant.inject(AirLeak(0.25))
+    alone.run(1800)
+    air = alone.outputs["air_valve"]
+    alone.plant.inject(FeederFill(0.0))
+    alone.run(1200)
+    alone.plant.inject(FeederFill(1.0))
+    alone.run(300)
+    assert alone.outputs["air_valve"] > 0.92 * air

@@ -8,6 +8,7 @@ from controller.solids import overrides
 from controller.solids.optimiser.estimation.estimator import Estimator
 from controller.solids.optimiser.planning import forecast, make_plan
 from controller.solids.ratings import rate
+from model.reduced.state import CLASSES, SUPPLY_CELLS, solids_of
 
 
 @pytest.fixture(scope="module")
@@ -63,3 +64,10 @@ def test_a_blockage_is_foreseen_sooner_the_more_is_fed(ratings, estimate):
 def test_a_forecast_ends_at_the_target(ratings, estimate):
     delivered = forecast(ratings, estimate, 6.0)["solids_delivered"]
     assert delivered[-1] == pytest.approx(6, rel=0.01)
+
+
+def test_one_dense_cell_that_clears_by_itself_is_no_blockage(ratings, estimate):
+    state = estimate.state.copy()
+    solids_of(state).reshape(-1, CLASSES)[SUPPLY_CELLS - 2] = 0.15
+    dense = replace(estimate, state=state, air=3.856, feed=5.0)
+    assert make_plan(ratings, dense, 5.0, is_held=True).blockage is None
