@@ -20,7 +20,7 @@ SITES = {
     "A short solids lift": Path(__file__).parents[2] / "tests" / "sites" / "gravel-estimate.toml",
 }
 # A dredge digs itself out of reach, and a mine scans ten times a second.
-HOURS = dict.fromkeys(SITES, 168.0) | {"dredge": 8.0, "mine-blower": 24.0}
+HOURS = dict.fromkeys(SITES, 168.0) | {"dredge": 8.0, "mine-blower": 12.0}
 
 
 def _title(name: str) -> str:

@@ -155,9 +155,10 @@ class _Witness(Response):
         if self._is_a_flow:  # by ratio, since the valve's curve is not known
             cause, effect = math.log(max(travel, DEAD_TRAVEL)), math.log(max(shown, 0.0) + 0.05)
         is_overdue = self.evidence(cause, effect, scan.dt)
-        is_wrong = is_overdue or not self._fits(shown, min(travel, lagged), max(travel, lagged))
-        if is_wrong:
-            memory["wrong_at"] = effect
+        fits = self._fits(shown, min(travel, lagged), max(travel, lagged))
+        if is_wrong := is_overdue or not fits:
+            # It stays overdue until its smoothed reading has moved, so that is where it was wrong.
+            memory["wrong_at"] = memory["effect"] if fits else effect
         elif not self.stands and (is_overdue is False or self._name in ("runs", "solids")):
             memory["answered_at"] = travel
         # Only an instrument that has moved to where it should be ends the verdict.

@@ -192,7 +192,10 @@ def limits_of(site: Site, signal: str) -> Limits:
     """Wide on purpose: a reading that is alarming but possible must reach the protection."""
     point = site.signals[signal]
     limits = _physical(site).get(signal, Limits(-ABSURD, ABSURD))
-    if point.data_type == "bool":
+    # A valve's position is as lively as its command, and is checked against that.
+    if point.data_type == "bool" or signal.removesuffix("_position") in site.outputs.keys() - {
+        signal
+    }:
         limits = replace(limits, rest=ANYWHERE)
     if span := point.span(signal, densities_of(site.lift)):
         low, high = span

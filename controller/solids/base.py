@@ -160,7 +160,6 @@ class BaseControl(Part):
             (
                 Bound(overrides.DESIGN_AIR, design.air, is_floor=True),
                 self.balance.air_floor(design, ratings.best_air),
-                Bound(overrides.MANUAL_FEED, self._air_for_manual_feed(scan), is_floor=True),
                 Bound(overrides.RUNAWAY, ratings.best_air * runs_away, is_floor=True),
                 Bound(overrides.MOST_AIR, law.MOST_AIR * ratings.best_air),
                 Bound(overrides.SEPARATOR_LEVEL, self.air if is_high else math.inf),
@@ -253,18 +252,19 @@ class BaseControl(Part):
 
     def _design_for(self, feed: float, scan: ScanState) -> Duty:
         """After a lower target, the air and the flow come down only as the pipe's load does."""
-        if not scan.loaded or feed > self._load.update(feed, scan.dt):
-            self._load.value = feed
+        load = max(feed, self._manual_feed(scan))
+        if not scan.loaded or load > self._load.update(load, scan.dt):
+            self._load.value = load
         air, flow, _ = self.nominal(self._load.value or 0.0)
         # The feed must be half cut before the flow reaches its trip.
         least_flow = 2 * self._ratings.low_flow / (self._slow + law.STALLING)
         return Duty(self.trim.air * air, max(self.trim.flow * flow, least_flow), feed)
 
-    def _air_for_manual_feed(self, scan: ScanState) -> float:
-        """The target then says nothing of the load. A mouth that is lowered may draw anything."""
+    def _manual_feed(self, scan: ScanState) -> float:
+        """A mouth that is lowered by hand draws solids whatever the target. It is given no more
+        than this, since rising air would hide a cave-in from the flowmeter."""
         feeder, mouth = (scan.manual.get(name, 0.0) for name in ("feeder_command", "mouth_winch"))
-        feed = math.inf if mouth else feeder * self.trim.fill * self._ratings.full_feed
-        return self.trim.air * self.nominal(feed).air if feed else 0.0
+        return self._most_feed / 2 if mouth else feeder * self.trim.fill * self._ratings.full_feed
 
     def _hold_the_flow(self, scan: ScanState, flow: float, is_held: bool) -> float:
         """The air that the flow loop asks for."""

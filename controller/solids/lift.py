@@ -27,7 +27,7 @@ from model.reduced.layout import line_charge
 SOFT = 0.1  # of the rated air
 TAPER = 5.0  # the air falls off over the last fifth of the charge
 CHARGED = 0.03
-PROVED = 0.9  # of the rated flow
+PROVED, PROVING_AIR = 0.9, 0.3  # of the rated flow, and of the rated air
 # When air breaks through a still riser, the gas that has gathered leaves at once. Simulated, its
 # flow peaks at a little over four times that of the air supplied.
 SURGE = 4.4
@@ -269,7 +269,7 @@ class Startup:
     def _flow_is_proved(self, scan: ScanState) -> bool:
         """The surge of the breakthrough can pass for it, but not while the air is still soft."""
         ratings = self._ratings
-        has_air = scan.applied["air_valve"] * ratings.full_air > STANDBY_AIR * ratings.air
+        has_air = scan.applied["air_valve"] * ratings.full_air > PROVING_AIR * ratings.air
         return has_air and (scan.flow or 0.0) > PROVED * ratings.flow
 
     def _air_arrived(self, scan: ScanState) -> bool:

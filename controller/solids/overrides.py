@@ -53,7 +53,6 @@ SLUG_BALANCE = Limit(
 # Of the air
 FLOW_LOOP = Limit("flow_loop", phrase("The air holds the slurry flow."))
 DESIGN_AIR = Limit("design_air", phrase("The air is at the least that the target needs."))
-MANUAL_FEED = Limit("manual_feed", phrase("The air is raised for a feed that is in manual."))
 RUNAWAY = Limit("runaway", phrase("The air is full, since the feeder turns too fast."))
 MOST_AIR = Limit("most_air", phrase("The air is at the most that helps."))
 SEPARATOR_LEVEL = Limit("separator_level", phrase("The air waits for the separator to drain."))

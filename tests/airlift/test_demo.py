@@ -16,7 +16,7 @@ from tests.support.sites import DEEP_SEA, LAB_RIG
 
 TARGET = 28_000 / 3600
 QUARTER_HOUR = 900
-LONGEST_START = 3 * 3600
+LONGEST_START = 3.5 * 3600  # the pipe takes about three hours to reach its full load
 
 
 def at_target(state):

@@ -27,7 +27,7 @@ FAULTS = (
 def _producing():
     bench = Bench(load_site(GRAVEL))
     bench.plant = simulated_plant(bench.site, 2, Roughness.draw(2, ("noise", "damping")))
-    bench.start().run(400)
+    bench.start().run(900)
     spare = Controller(bench.site)
     return bench, spare, Mark(bench, spare)
 

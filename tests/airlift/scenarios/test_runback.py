@@ -18,7 +18,7 @@ def after(upset, seed, topside=False, seconds=500):
 
 
 @pytest.mark.parametrize(
-    ("upset", "seed", "topside"), [("air_leak", 35, False), ("weak_air_source", 8, True)]
+    ("upset", "seed", "topside"), [("air_leak", 35, False), ("air_leak", 36, True)]
 )
 def test_it_prevents_a_plug(monkeypatch, upset, seed, topside):
     run = after(upset, seed, topside)

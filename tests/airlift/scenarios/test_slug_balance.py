@@ -13,7 +13,7 @@ def choked(until):
     """The alarms; and for the last half hour, three flows and the growth of the pipe's load."""
     site = random_site(7)
     target = f"{site.setpoints.solids_target / 4} kg/s"
-    lumps = {"kind": "lumps", "diameter": 0.9 * site.plant.supply.diameter, "share": 0.1}
+    lumps = {"kind": "lumps", "diameter": 0.9 * site.plant.supply.diameter, "share": 0.13}
     low = {"at": 1, "command": "set", "name": "solids_target", "value": target}
     run = run_scenario(site, scenario_of(until, low, {"at": 2400, "upset": lumps}))
     late = run["time"] > until - 1800

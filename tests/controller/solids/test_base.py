@@ -155,15 +155,16 @@ def test_the_air_is_raised_at_once_for_a_feeder_in_manual(alone):
     assert alone.truth["air_flow"] > 0.95 * ratings.design(0.6 * ratings.feed).air
 
 
-def test_a_dredge_has_the_air_for_its_capacity_while_its_mouth_is_lowered_in_manual():
+def test_a_dredge_has_air_for_solids_while_its_mouth_is_lowered_in_manual_at_no_target():
     bench = Bench(example("dredge"))
     bench.set("solids_target", 0.0)
     bench.start().run(600)
-    full = rate(bench.site).design(math.inf).air
-    assert bench.truth["air_flow"] < full / 2
+    ratings = rate(bench.site)
+    needed = ratings.design(ratings.design(math.inf).feed / 2).air
+    assert bench.truth["air_flow"] < 0.8 * needed
     bench.core.command("manual", name="mouth_winch", value=0.1)
     bench.run(120)
-    assert bench.truth["air_flow"] == pytest.approx(full, rel=0.1)
+    assert bench.truth["air_flow"] == pytest.approx(needed, rel=0.1)
 
 
 def test_the_air_that_a_load_needed_is_still_there_after_a_gap_in_the_feed(alone):

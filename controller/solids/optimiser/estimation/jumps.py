@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from controller.solids.optimiser.estimation import priors
-from model.reduced.state import AIR, ERRORS, MEASURED, PARAMETERS, SETTLING, SIZE, Vector
+from model.reduced.state import AIR, ERRORS, MEASURED, PARAMETERS, SETTLING, SIZE, STALL, Vector
 
 # Sudden changes, by the likelihood-ratio test of Willsky and Jones (1976).
 #
@@ -174,9 +174,10 @@ SUSPECT = 0.8  # of the tolerance. Instruments fail one at a time, so two suspec
 MOST_WRONG = 2  # and so do more than this many in all
 TO_ACCUSE, TO_ACQUIT = 300.0, 600.0  # s
 LEAKING = -0.1  # of the air. Where the line leaks is not known, so nor is its pressure
+STALLING = 0.02  # of the solids that enter the slug zone: less cannot be measured
 _PAIRED = priors.MISSTATED[ERRORS:] > 0  # their whole error is known, and not only its change
 _METERS = np.array(MEASURED) != "discharge_valve"
-_AIR_PRESSURE = MEASURED.index("air_pressure")
+_AIR_PRESSURE, _UPPER = MEASURED.index("air_pressure"), MEASURED.index("concentration_upper")
 
 
 class SensorFaults:
@@ -193,6 +194,9 @@ class SensorFaults:
     def judge(self, state: Vector, jumps: Jumps, seconds: float) -> None:
         """Raises ArithmeticError if the readings accuse the model, and not one instrument."""
         errors = state[ERRORS : ERRORS + len(MEASURED)]
+        # The upper consistometer's error depends on the air, so a leak or a stall makes it anew.
+        if (state[AIR] < LEAKING or state[STALL] > STALLING) and not self.wrong[_UPPER]:
+            jumps.settled[ERRORS + _UPPER] -= jumps.total[ERRORS + _UPPER]
         but_for_jumps = np.clip(errors - jumps.total[ERRORS:], -CALIBRATED, CALIBRATED)
         self.usual = np.where(self.wrong, self.usual, but_for_jumps)
         moved = np.abs(errors - self.usual)

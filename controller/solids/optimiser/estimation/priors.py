@@ -34,7 +34,8 @@ _TABLE = {
     index.FILL: Prior(0.15, 0.035, -1.0, 2.0, jump=0.5, jumps=0.05, misstated=0.3),
     index.FILL_SWING: Prior(0.12, 0.0, -3.0, 3.0, jump=0.7, jumps=0.5),  # its size is learned
     index.SETTLING: Prior(0.1, 0.02, -0.7, 1.5, jump=0.25, jumps=0.05, misstated=0.03),
-    index.STALL: Prior(0.005, 0.005, -1.0, 1.0, jump=0.2, jumps=0.05),
+    # A stall looks much like an upper consistometer that reads low, and is the more dangerous.
+    index.STALL: Prior(0.005, 0.005, -1.0, 1.0, jump=0.2, jumps=0.25),
     index.DENSITY: Prior(0.03, 0.001, -0.2, 0.2),
     index.AIR: Prior(0.03, 0.004, -0.95, 2.0, jump=0.35, jumps=0.02),
     index.AIR_SUPPLY: Prior(0.08, 0.01, -0.95, 2.0, jump=0.35, jumps=0.02),
