@@ -6,6 +6,7 @@ from model.reduced.observation import INFERRED
 from model.reduced.state import MEASURED, STALL, STALLED, Vector
 from model.reduced.transport import RELEASE
 
+TRACE = 1e-6  # kg/s: the model's solids fade in a flush, but never reach zero
 GATHERED = 2.5  # standard deviations by which solids must have gathered in the slug zone
 COLUMN = {name: column for column, name in enumerate((*MEASURED, *INFERRED))}
 
@@ -42,6 +43,6 @@ class StateEstimate:
     def staying(self) -> float:
         """The share of the entering solids by which the slug zone's load is known to grow."""
         entering, gathered = self["solids_before_slug"], float(self.state[STALLED])
-        if entering <= 0 or gathered <= GATHERED * self.parameter_sigma(STALLED):
+        if entering <= TRACE or gathered <= GATHERED * self.parameter_sigma(STALLED):
             return 0.0
         return float(self.state[STALL]) - gathered / RELEASE / entering

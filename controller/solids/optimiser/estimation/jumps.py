@@ -191,11 +191,12 @@ class SensorFaults:
     def names(self) -> frozenset[str]:
         return frozenset(name for name, wrong in zip(MEASURED, self.wrong, strict=True) if wrong)
 
-    def judge(self, state: Vector, jumps: Jumps, seconds: float) -> None:
+    def judge(self, state: Vector, jumps: Jumps, seconds: float, is_light: bool) -> None:
         """Raises ArithmeticError if the readings accuse the model, and not one instrument."""
         errors = state[ERRORS : ERRORS + len(MEASURED)]
-        # The upper consistometer's error depends on the air, so a leak or a stall makes it anew.
-        if (state[AIR] < LEAKING or state[STALL] > STALLING) and not self.wrong[_UPPER]:
+        # The model of the upper consistometer holds only near the usual air and load.
+        is_unusual = is_light or state[AIR] < LEAKING or state[STALL] > STALLING
+        if is_unusual and not self.wrong[_UPPER]:
             jumps.settled[ERRORS + _UPPER] -= jumps.total[ERRORS + _UPPER]
         but_for_jumps = np.clip(errors - jumps.total[ERRORS:], -CALIBRATED, CALIBRATED)
         self.usual = np.where(self.wrong, self.usual, but_for_jumps)

@@ -81,7 +81,7 @@ IMBALANCE_AS_AIR = 4.0  # the relative change of air that unbalances the riser b
 FRONT_CELLS = 8  # over which the model smears a front of solids
 LOWER_FRONT, UPPER_FRONT = 0.6, 0.25  # shares of that front's height, at each consistometer
 READING_LAG = 20.0  # s by which a damped reading's mean may lag the step's end
-_SOLIDS = ("concentration_lower", "concentration_upper", "discharge_density", "belt_weigher")
+SOLIDS = ("concentration_lower", "concentration_upper", "discharge_density", "belt_weigher")
 
 
 class _Error(NamedTuple):
@@ -151,6 +151,6 @@ def passing_error(
     in_riser = abs(shown[COLUMN["solids_before_slug"]] - shown[COLUMN["solids_after_slug"]])
     rated = rated_readings(ratings)
     passing = in_riser / ratings.feed + UPPER_FRONT * front / rated[COLUMN["concentration_lower"]]
-    for name in _SOLIDS[1:]:
+    for name in SOLIDS[1:]:
         error[COLUMN[name]] += passing * rated[COLUMN[name]]
     return error

@@ -71,6 +71,7 @@ FAINT = 0.1  # of a rated reading: below it, noise no longer shrinks with the re
 SWING_TIME = 180.0  # s for which a swing of the feed lasts
 EMPTY = 0.25  # of the site file's fill: less is an empty screw, and not a wrong file
 REFILLING = 300.0  # s after a gap, in which the feed may be anything
+LIGHT, LOADING = 0.25, 600.0  # of the rated feed; and s in which the air and the feed then rise
 REFILL_DRIFT = 2.0  # in an hour, of the fill in that time
 STALL_TIME = 3600.0  # s for which a stall is expected to last
 LEAST_SWING, MOST_SWING = 0.02, 0.4  # from a metering screw to a feeder that is half empty
@@ -92,6 +93,7 @@ index.coarseness_of.py_func(_WEIGHTS)[:] = 1.0  # type: ignore[attr-defined]
 index.solids_of.py_func(_WEIGHTS)[:] = 30.0  # type: ignore[attr-defined]
 # A parameter whose jump only this instrument can tell from another's.
 _SEEN_BY = {"air_flow": index.AIR_SUPPLY, "feeder_speed": index.FEED_SPEED}
+_OF_SOLIDS = np.isin(MEASURED, noise.SOLIDS)
 
 
 class StateFilter:
@@ -131,7 +133,7 @@ class StateFilter:
         self._trace = FAINT * self._rated[COLUMN["concentration_lower"]] / index.CLASSES
         self._last_values = np.full(len(MEASURED), math.nan)
         self._feed_variance, self._leak_moved = self.feed_sigma**2, 0.0
-        self._since_empty = math.inf
+        self._since_empty = self._since_light = math.inf
 
     @property
     def fill(self) -> float:
@@ -156,6 +158,8 @@ class StateFilter:
         with _BLAS.limit(limits=1):
             self._filter(values, walk, seconds)
         self._since_empty = 0.0 if self.is_empty else self._since_empty + seconds
+        is_light = inputs.feed < LIGHT * self._ratings.feed
+        self._since_light = 0.0 if is_light else self._since_light + seconds
         if not np.isfinite(self.state.sum() + self.shown.sum()):
             raise ArithmeticError("the estimate is not finite")
 
@@ -202,7 +206,8 @@ class StateFilter:
         self._learn_the_swing(float(np.linalg.norm(self._without_jumps[:, FILL_SWING])), seconds)
         # The model is poor at a front of solids, so no instrument is judged while one passes.
         if self._since_empty > REFILLING + self._ratings.transit:
-            self.faults.judge(self.state, self.jumps, seconds)
+            is_light = self._since_light < LOADING + self._ratings.transit
+            self.faults.judge(self.state, self.jumps, seconds, is_light)
 
     def _return_to_the_site_file(self, mean: Vector, sqrt_cov: Vector, seconds: float) -> Vector:
         """The step back towards the priors, of those mixes of parameters that no reading shows.
@@ -290,7 +295,9 @@ class StateFilter:
         variance = lasting + passing**2
         # Clear water tells nothing of a consistometer's noise, nor does a surge of a flowmeter's.
         self.noise.learn(innovation / scale, (size / scale) ** 4 * lasting / variance, seconds)
-        weight: Vector = np.isfinite(innovation) / np.sqrt(variance)
+        # With no feed, what is left of such a reading is its zero error, which the model lacks.
+        is_clear = _OF_SOLIDS & (np.fmax(size, np.abs(values)) < faint) & (not self.inputs.feed)
+        weight: Vector = (np.isfinite(innovation) & ~is_clear) / np.sqrt(variance)
         return weight
 
     def _learn_the_swing(self, sigma: float, seconds: float) -> None:

@@ -8,6 +8,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from airlift.scenarios.loop import run_scenario
+from airlift.scenarios.scenario import scenario_of
 from airlift.simulated import simulated_plant
 from controller import CommandRefused, Controller, load_site
 from controller.solids.optimiser import optimiser, views
@@ -15,6 +17,7 @@ from controller.solids.optimiser.estimation.state_filter import StateFilter
 from model.simulation import Roughness
 from model.simulation.upsets.kinds import Biased, FeederFill
 from tests.support.bench import Bench, as_stored
+from tests.support.random_plants import random_site
 from tests.support.sites import GRAVEL
 
 PROBATION = 900
@@ -212,3 +215,24 @@ def test_hours_from_before_a_restart_can_be_weighed(bench):
     with pytest.raises(CommandRefused, match="too far from the estimated"):
         bench.core.command("weighed", mass=1.7 * shown, duration=900, ago=60)
     bench.core.command("weighed", mass=1.5 * shown, duration=900, ago=60)
+
+
+@pytest.mark.parametrize("seed", [2, 6])
+def test_a_long_standby_blames_no_instrument_and_sheds_nothing(seed):
+    """On a calm plant, since noise would hide the model's last traces of solids."""
+    events = {"at": 1900, "command": "flush"}, {"at": 4400, "command": "start"}
+    run = run_scenario(random_site(seed), scenario_of(5200, *events), seed)
+    assert "standby" in run.modes
+    assert (run.modes[-1], run.alarms()) == ("running", [])
+
+
+@pytest.mark.parametrize("seed", [6, 8])
+def test_a_spell_at_a_small_target_blames_no_instrument(seed):
+    site = random_site(seed)
+    usual = site.setpoints.solids_target
+    events = (
+        {"at": at, "command": "set", "name": "solids_target", "value": share * usual}
+        for at, share in ((1900, 0.15), (4400, 2.0))
+    )
+    run = run_scenario(site, scenario_of(5600, *events), seed)
+    assert (run.modes[-1], run.alarms()) == ("running", [])
