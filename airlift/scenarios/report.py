@@ -9,6 +9,7 @@ from rich.text import Text
 from airlift.scenarios.loop import Run
 from airlift.scenarios.summary import Summary
 from controller.records.scan import Event
+from controller.records.signals import SETPOINTS
 
 MOST_EVENTS = 40
 
@@ -99,5 +100,7 @@ def _in_words(event: Event) -> tuple[str, str]:
         return str(event.new), f"{event.subject}: {event.text}"
     if event.subject in ("mode", "upset"):
         return event.subject, str(event.new or event.text)
+    if event.subject == "set" and event.text in SETPOINTS:
+        return event.kind, f"set {event.text} {event.new:g} {SETPOINTS[event.text].unit}"
     words = (event.subject, event.text, event.new)
     return event.kind, " ".join(str(word) for word in words if word not in ("", None))

@@ -44,6 +44,8 @@ def test_a_scenario_file_is_carried_out(tmp_path):
     assert report["version"] == 1
     assert events["set"]["new"] == pytest.approx(5.0)
     assert events["instrument_failed:slurry_flow"]["time"] > 28 * 60
+    _, said = invoke("simulate", "deep-sea", "--scenario", "mine.toml")
+    assert "set solids_target 5 kg/s" in said
 
 
 def test_the_list_has_the_upsets_of_this_plant_only():
