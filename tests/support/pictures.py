@@ -1,7 +1,8 @@
-"""Pictures of the HMI, on the simulated deep-sea plant.
+"""Pictures of the HMI, on simulated plants.
 
 `python -m tests.support.pictures` renews those of the manual. With a folder, and perhaps a
-language, it draws every page there: at three sizes, in production, in a flood and after a trip.
+language, it draws every page of the deep-sea plant there: at three sizes, in production, in a
+flood and after a trip.
 """
 
 import asyncio
@@ -9,11 +10,22 @@ import sys
 import tempfile
 from pathlib import Path
 
+from model.simulation import Roughness
+from tests.support.bench import example
 from tests.support.browser import PAGES, SCREENS, chromium, layout_faults, show, tab
-from tests.support.console import console
+from tests.support.console import console, console_at_rest
 from tests.support.processes import ROOT
 
 SETTLING = 5000  # scans, for solids to reach the top
+# The picture's name, its example, the scans after the start, and the size of the screen
+MANUAL = (
+    ("overview", "deep-sea", 10_000, (1680, 980)),
+    ("dredge", "dredge", 2400, (1366, 768)),
+    ("mine", "mine-blower", 6000, (1680, 980)),
+    ("tank", "tank", 1800, (1366, 768)),
+    ("well", "geothermal", 1800, (1366, 768)),
+    ("station", "mine-station", 900, (1366, 768)),
+)
 
 
 async def draw(page, name, size, path):
@@ -24,30 +36,43 @@ async def draw(page, name, size, path):
     print(path, *await layout_faults(page))
 
 
-async def main(folder=None, language="en"):
+async def log_in(page, desk):
+    await page.goto(desk.desk.server.one_time_link())
+    await page.locator("h1").first.click()  # which enables the horn
+
+
+async def for_the_manual(browser, data):
+    for picture, name, scans, size in MANUAL:
+        (data / name).mkdir()
+        plant = console_at_rest(data / name, example(name), roughness=Roughness.draw(0))
+        async with plant as desk, tab(browser) as page:
+            desk.scanner.command("demo", "start", {})
+            await desk.run(scans)
+            await log_in(page, desk)
+            await draw(page, "overview", size, ROOT / "docs" / "images" / f"{picture}.png")
+
+
+async def every_page(browser, data, folder, language="en"):
     async def draw_all(state):
-        for size in SCREENS if folder else ():
+        for size in SCREENS:
             for name in PAGES:
                 await draw(page, name, size, Path(folder) / f"{state}-{size[0]}-{name}.png")
 
-    async def for_the_manual(name, size):
-        if not folder:
-            await draw(page, name, size, ROOT / "docs" / "images" / f"{name}.png")
+    async with console(data) as desk, tab(browser, locale=language) as page:
+        await desk.run(SETTLING)
+        await log_in(page, desk)
+        await draw_all("production")
+        await desk.flood()
+        await draw_all("flood")
+        desk.scanner.command("demo", "emergency_stop", {})
+        await desk.run(60)
+        await draw_all("trip")
 
+
+async def main(*arguments):
     with tempfile.TemporaryDirectory() as data:
-        async with chromium() as browser, console(Path(data)) as desk:
-            await desk.run(SETTLING)
-            async with tab(browser, locale=language) as page:
-                await page.goto(desk.desk.server.one_time_link())
-                await page.locator("h1").first.click()  # which enables the horn
-                await draw_all("production")
-                await for_the_manual("overview", (1920, 1080))
-                await desk.flood()
-                await draw_all("flood")
-                await for_the_manual("alarms", (1024, 600))
-                desk.scanner.command("demo", "emergency_stop", {})
-                await desk.run(60)
-                await draw_all("trip")
+        async with chromium() as browser:
+            await (every_page if arguments else for_the_manual)(browser, Path(data), *arguments)
 
 
 if __name__ == "__main__":
