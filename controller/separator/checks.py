@@ -19,6 +19,7 @@ LEVEL_TEST_AFTER = 0.15  # of max_level: about a third of the room above the usu
 GENTLEST = 10.0  # for the level's test: it then changes a small vessel's discharge by a tenth
 LEAST_PRESSURE = 0.04  # a change that is no noise, of the gauge setpoint
 PRESSURE_TEST_AFTER, PRESSURE_ENOUGH = 0.25, 0.3  # e-folds of the air over the vent's opening
+REST = 30.0  # response times after that test: the way back from it would start the next one
 SEATED = 0.005  # of the vent's capacity: a smaller flow is not known
 SETTLED = 0.2  # of the air: more than its meter's noise, or than a loop's usual moves
 SEALED = 0.1  # of max_level: at a lower level air may blow through the discharge
@@ -174,6 +175,9 @@ class SeparatorChecks:
         check, time = self._balance, 30 * self._response
         came, went = scan.values.get("slurry_flow"), scan.values.get("discharge_flow")
         if came is None or went is None or outflow is None or scan.positions.get("dump_valve"):
+            # Both means begin from nothing, or one reading in a surge would count for minutes.
+            check.memory |= {"in": 0.0, "out": 0.0}
+            check.memory.pop("level", None)
             check.weigh(None, scan.dt)
             return
         rise = (level - check.smoothed("level", level, time, scan.dt)) / time
@@ -190,7 +194,10 @@ class SeparatorChecks:
         memory, pressure = self.pressure.memory, scan.values.get("separator_pressure")
         before, travel = self._vent_travel, scan.positions.get("vent_valve")
         self._vent_travel, cause = travel, None
-        is_closed = is_closed and "vent_valve" not in scan.manual
+        is_resting = memory.get("rest", 0.0) > 0 and not self.pressure.is_testing
+        left = max(memory.get("rest", 0.0) - scan.dt, 0.0)
+        memory["rest"] = REST * self._response if self.pressure.is_testing else left
+        is_closed = is_closed and "vent_valve" not in scan.manual and not is_resting
         if is_closed and before is not None and travel is not None:
             # A closed air loop vents nothing, and a ratio of two flows near zero means nothing.
             makeup = self._vessel.makeup_flow or 0.0
