@@ -154,6 +154,8 @@ class _Witness(Response):
         cause, effect = travel, shown
         if self._is_a_flow:  # by ratio, since the valve's curve is not known
             cause, effect = math.log(max(travel, DEAD_TRAVEL)), math.log(max(shown, 0.0) + 0.05)
+            if lagged < min(travel, DEAD_TRAVEL):  # or the rise from zero would hide the next fall
+                memory.pop("effect", None)
         is_overdue = self.evidence(cause, effect, scan.dt)
         fits = self._fits(shown, min(travel, lagged), max(travel, lagged))
         if is_wrong := is_overdue or not fits:

@@ -149,6 +149,22 @@ def test_a_highest_level_above_the_outlet_can_be_controlled(tmp_path):
     assert Controller(load_site(path)).snapshot()["mode"] == "stopped"
 
 
+def raised_on_the_roughest(name, seed, seconds):
+    bench = Bench(example(name))
+    bench.plant = simulated_plant(bench.site, seed, Roughness.draw(seed, worst=True))
+    bench.start().run(seconds)
+    return bench.raised
+
+
+@pytest.mark.parametrize("seed", [13, 93, 109])
+def test_air_that_overshoots_at_the_start_is_not_blamed(seed):
+    assert raised_on_the_roughest("vacuum-well", seed, 200) == []
+
+
+def test_the_tests_of_a_healthy_pressure_gauge_do_not_trip_a_closed_air_loop():
+    assert raised_on_the_roughest("mine-blower", 8505, 900) == []
+
+
 MISSED = pytest.mark.xfail(strict=True, reason="the test measures at a flow that hides the fouling")
 
 
