@@ -121,7 +121,7 @@ class ControlAuthority:
         self._panel.read_switch(scan)
         scan.tracking = self._panel.local
         overrides = monitor.update()
-        scan.unreachable = frozenset(monitor.unreachable())
+        was_unreachable, scan.unreachable = scan.unreachable, frozenset(monitor.unreachable())
         self._followed = {each.output for each in overrides} | scan.unreachable
         for each in overrides:
             if each.output in self._machine.manual:
@@ -140,6 +140,9 @@ class ControlAuthority:
         else:
             for each in overrides:
                 self._give_way(each)
+            is_back = self._main in was_unreachable - scan.unreachable
+            if is_back and scan.mode == "stopped" and scan.loaded:  # its air may never have gone
+                self._give_way(Override(self._main, 0.0, scan.applied[self._main]))
             self._check_reach(reported)
         scan.waiting = self.absence is not None
         scan.unseen = self._disagreed and not scan.waiting
@@ -231,7 +234,8 @@ class ControlAuthority:
         mode = self._scan.mode
         if found == "found_producing":
             by_hand = mode == "stopped" and self._is_station
-            return mode == "running" or by_hand or (mode == "safe" and self._scan.stays_on)
+            despite_a_trip = self._scan.stays_on or self._panel.local
+            return mode == "running" or by_hand or (mode == "safe" and despite_a_trip)
         if found == "found_circulating":
             return mode in ("flushing", "stopping", "safe") and self._has_feeder
         may_be_off = self._is_station or self._main in self._safe

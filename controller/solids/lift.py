@@ -119,6 +119,8 @@ class SolidsLift(Part):
         self._ramp.observe(scan, has_no_air=self._air.is_certain)
         # Air that cannot be stopped still lifts, but one meter alone is no proof of that.
         is_lifting = "air_valve" in scan.unstopped and (scan.flow or 0.0) > self._ratings.low_flow
+        # The slurry runs on for a while after a compressor has stopped behind an open valve.
+        is_lifting &= scan.values.get("air_flow", math.inf) > SOFT * self._ratings.air
         if scan.loaded and scan.airless and not (scan.waiting or is_lifting):
             scan.conditions.add(SINKING.id)
 

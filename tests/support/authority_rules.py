@@ -110,7 +110,10 @@ class WatchedPlant(SharedPlant):
 
     def check_sinking(self, snapshot, alarms, is_loaded):
         if is_loaded and not self.found["air_valve"] and self.seen_for > SETTLING:
-            assert alarms.get("solids_sinking", {}).get("priority") == "high", "5: no alarm"
+            # While the air truly flows against its command, that is the alarm to give.
+            is_blowing = self.plant.truth()["air_flow"] > 0.1 * self.site.plant.air.max_flow
+            told = ["solids_sinking", *["not_stopped:air_valve:air_flow"] * is_blowing]
+            assert any(alarms.get(n, {}).get("priority") == "high" for n in told), "5: no alarm"
             if snapshot["mode"] == "stopped" and not (snapshot["trip"] or "local_mode" in alarms):
                 assert "flush" in snapshot["commands"], "5: Flush is not offered"
 

@@ -43,6 +43,14 @@ def test_a_reset_does_not_hide_a_sinking_load(it):
     assert (it.mode, it.written["feeder_command"]) == ("flushing", 0)
 
 
+def test_a_valve_that_stays_open_with_no_air_does_not_hide_a_sinking_load():
+    it = SharedPlant("deep-sea", panel=True).run(3)
+    it.plc.local, it.plc.hand = True, {"air_valve": 0.5, "feeder_command": 0.0}
+    it.run(7).command("emergency_stop")
+    it.compressor_runs = False
+    assert all("solids_sinking" in it.run(1).alarms for _ in range(30))
+
+
 def test_a_surge_over_both_limits_is_one_cut(it):
     for expected in ("safe", "safe", "emergency"):
         it.fake = dict(OVER_BOTH)

@@ -39,9 +39,9 @@ def test_a_fault_that_is_put_back_is_found(monkeypatch, owner, method, fault, br
         authority_rules.run("deep-sea", 10 * SEQUENCES)
 
 
-def in_production(name):
+def in_production(name, panel=True):
     machine = type("Machine", (authority_rules.WhoDrivesThePlant,), {"name": name})()
-    machine.in_production(panel=True)
+    machine.in_production(panel)
     return machine
 
 
@@ -58,6 +58,25 @@ def test_a_restart_in_local_does_not_let_go_of_an_overpressure():
     machine.device_is_lost(picking("subsea"), scans=25)
     machine.process_is_restarted("killed", seconds=3, late=False)
     assert machine.it.written["air_valve"] == 0
+
+
+def test_a_long_restart_in_local_keeps_a_trip_whose_gauge_is_dead():
+    machine = in_production("deep-sea")
+    machine.panel_goes_to_local(air=0.5, feed=0.3)
+    machine.gauge_fails(picking("separator_level"), "over, then dead")
+    machine.process_is_restarted("terminated", seconds=30, late=False)
+    assert machine.it.core.snapshot()["trip"]["cause"] == "separator_overfill"
+    assert machine.it.written["air_valve"] == 0
+
+
+def test_a_reset_with_the_air_valve_out_of_reach_does_not_cut_the_air_later():
+    machine = in_production("deep-sea", panel=False)
+    machine.emergency_stop({}, scans=0)
+    machine.panel_goes_to_local(air=0.5, feed=0.0)
+    machine.device_is_lost(picking("topside"), scans=25)
+    machine.operate("reset")
+    machine.all_is_mended()
+    assert machine.it.written["air_valve"] > 0
 
 
 def test_a_reset_in_local_follows_the_air_that_the_panel_gives():
