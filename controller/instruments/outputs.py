@@ -56,7 +56,7 @@ _KINDS = {
     "position": _Kind(0.05, 2.0),
     "speed": _Kind(0.02, 5.0, 0.02, 0.08),
     "runs": _Kind(0.5, 10.0),
-    "air": _Kind(0.04, 20.0, 0.07, 0.3),
+    "air": _Kind(0.04, 20.0, 0.07, 0.4),  # a damped meter misses most of an overshoot
     "slurry": _Kind(0.06, 25.0, 0.15, 0.5),
     "solids": _Kind(0.5, 40.0),  # they take a minute to reach a dredge's meter
 }
@@ -154,8 +154,6 @@ class _Witness(Response):
         cause, effect = travel, shown
         if self._is_a_flow:  # by ratio, since the valve's curve is not known
             cause, effect = math.log(max(travel, DEAD_TRAVEL)), math.log(max(shown, 0.0) + 0.05)
-            if lagged < min(travel, DEAD_TRAVEL):  # or the rise from zero would hide the next fall
-                memory.pop("effect", None)
         is_overdue = self.evidence(cause, effect, scan.dt)
         fits = self._fits(shown, min(travel, lagged), max(travel, lagged))
         if is_wrong := is_overdue or not fits:

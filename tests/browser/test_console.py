@@ -96,7 +96,7 @@ async def handle_alarms(page):
 async def read_trends(page, plant):
     await plant.run(2)
     await show(page, "trends")
-    await page.wait_for_function("[...drawn].some((words) => /▲/.test(words))")
+    await page.wait_for_function("() => [...drawn].some((words) => /▲/.test(words))")
     drawn = "\n".join(await page.evaluate("[...drawn]"))
     assert "Separator overfilled > 3.60" in drawn
     assert re.search(
@@ -110,7 +110,7 @@ async def read_trends(page, plant):
     await page.get_by_label("From").fill("70 MPa abs")
     await page.get_by_label("To,").fill("90000")
     await press(page.get_by_role("dialog"), "Set")
-    await page.wait_for_function("drawn.has('80\u202f000')")
+    await page.wait_for_function("() => drawn.has('80\u202f000')")
     await press(page, "Save as a group")
     await page.get_by_label("Name of the group").fill("Mixer")
     await press(page, "Save")
