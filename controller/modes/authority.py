@@ -121,7 +121,7 @@ class ControlAuthority:
         self._panel.read_switch(scan)
         scan.tracking = self._panel.local
         overrides = monitor.update()
-        was_unreachable, scan.unreachable = scan.unreachable, frozenset(monitor.unreachable())
+        scan.unreachable = frozenset(monitor.unreachable())
         self._followed = {each.output for each in overrides} | scan.unreachable
         for each in overrides:
             if each.output in self._machine.manual:
@@ -140,8 +140,9 @@ class ControlAuthority:
         else:
             for each in overrides:
                 self._give_way(each)
-            is_back = self._main in was_unreachable - scan.unreachable
-            if is_back and scan.mode == "stopped" and scan.loaded:  # its air may never have gone
+            # Air that outlasted an emergency stop is not taken from a loaded pipe after the reset.
+            is_ours = self._main not in scan.unreachable.union(self._machine.manual)
+            if scan.mode == "stopped" and scan.loaded and is_ours:
                 self._give_way(Override(self._main, 0.0, scan.applied[self._main]))
             self._check_reach(reported)
         scan.waiting = self.absence is not None
@@ -198,6 +199,8 @@ class ControlAuthority:
         was_pumping = scan.mode in AUTOMATIC and not scan.tripped
         self._compare_with_memory(absence)
         found = self._found_in(scan.applied)
+        if scan.mode == "emergency" and found == "found_at_rest":
+            self.absence = None  # it is in force, so air that comes later does not outdate it
         if scan.mode == "emergency":
             is_fresh = absence.seconds + absence.waited <= takeover.EMERGENCY_STOP_LIFE
         if not is_fresh and absence.judged != found:

@@ -79,6 +79,25 @@ def test_a_reset_with_the_air_valve_out_of_reach_does_not_cut_the_air_later():
     assert machine.it.written["air_valve"] > 0
 
 
+def test_air_that_was_held_on_through_an_emergency_stop_stays_on_after_the_reset():
+    machine = in_production("deep-sea", panel=False)
+    machine.emergency_stop({}, scans=0)
+    machine.panel_goes_to_local(air=0.5, feed=0.0)
+    machine.operate("reset")
+    machine.plant_is_overridden("plc_stop")
+    assert machine.it.written["air_valve"] > 0.4
+
+
+def test_an_emergency_stop_that_a_restart_finds_in_force_outlasts_the_panel():
+    machine = in_production("deep-sea", panel=False)
+    machine.device_is_lost(picking("subsea"), scans=2)
+    machine.emergency_stop({}, scans=2)
+    machine.it.save()
+    machine.it.restart()
+    machine.panel_goes_to_local(air=0.5, feed=0.3)
+    assert machine.it.mode == "emergency"
+
+
 def test_a_reset_in_local_follows_the_air_that_the_panel_gives():
     machine = in_production("deep-sea")
     machine.process_is_paused(30)
