@@ -104,7 +104,7 @@ class WatchedPlant(SharedPlant):
                 has_air = snapshot["mode"] not in ("stopped", "emergency")
                 count = self.over.get(name, 0)
                 self.over[name] = count + (has_air or count > SETTLING) if value == limit else 0
-                self.may_cut |= value == limit
+            self.may_cut |= value == limit  # a restart cannot know at once that the PLC stands
             if self.over.get(name, 0) > SETTLING:
                 assert not self.written.get("air_valve"), f"6: air with {name} over its limit"
 
@@ -232,6 +232,7 @@ class WhoDrivesThePlant(RuleBasedStateMachine):
         if checkpoint not in ("killed", "terminated"):
             # What only the lost checkpoint knew cannot be asked of the controller.
             it.saved = it.saved if checkpoint == "damaged" else it.past.get(checkpoint)
+            it.may_cut |= it.emergency and checkpoint == "damaged"  # its other parts are kept
             it.emergency, it.amnesia, it.over = False, True, {}
         if it.plc.local and it.emergency:  # it was written, and the panel has overruled it
             it.emergency, it.may_cut = False, True
