@@ -8,7 +8,7 @@ from tests.support import authority_rules
 
 SEQUENCES = {"deep-sea": 1000, "geothermal": 1000}
 BATCH = 500  # sequences from one seed
-FIRST_SEED = 8700  # the tests use lower ones
+FIRST_SEED = 9700  # the tests use lower ones
 
 
 def sequences(pool: Executor) -> Iterator[Sequence[str]]:

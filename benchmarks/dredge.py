@@ -16,7 +16,7 @@ from tests.support.bench import Bench
 from tests.support.dredge import TRUE_METERS, cave_ins, dredge, tonnes
 from tests.support.random_sites import sized_dredge
 
-SEEDS = range(8600, 8608)  # none of these plants was used to develop the controller
+SEEDS = range(9600, 9608)  # none of these plants was used to develop the controller
 CAVED_PLANTS, CAVE_INS = 2, 20
 FRICTION = 0.7, 1.3
 SETTLING, MEASURED = 1200, 2400  # s

@@ -19,7 +19,7 @@ from model.constants import ATMOSPHERE
 from model.simulation import Roughness
 from tests.support.random_sites import document, sized_tank
 
-SEEDS = range(8504, 8512)  # none of these plants was used to develop the controller
+SEEDS = range(9504, 9512)  # none of these plants was used to develop the controller
 OTHER_TANKS = "other-tanks"
 # Seconds to settle after the start. Steady running is then judged for as long again.
 SETTLING = {

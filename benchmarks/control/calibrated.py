@@ -21,7 +21,7 @@ from model.plant import Calibration
 from model.simulation.roughness import KINDS, Roughness
 from tests.support.random_plants import random_site
 
-SEEDS = range(8300, 8320)  # none of these plants was used to develop the fit
+SEEDS = range(9300, 9320)  # none of these plants was used to develop the fit
 HIDDEN = 0.3  # friction and fill differ from the site file by up to so much
 OTHER_TARGET = 0.7  # of the first day's
 Log = list[tuple[float, Readings]]

@@ -25,7 +25,7 @@ CASES: dict[str, tuple[float, Any]] = {
     "Above capacity, flowmeter 60 % high": (TOO_MUCH, asdict(Biased("slurry_flow", 1.6))),
     "Above capacity, flowmeter 20 % low": (TOO_MUCH, "low:slurry_flow"),
 }
-ROUGH_PLANTS = 8400, 8401  # neither was used to develop the controller
+ROUGH_PLANTS = 9400, 9401  # neither was used to develop the controller
 
 
 def against_a_plc(pool: Executor) -> Iterator[Sequence[str]]:

@@ -12,7 +12,7 @@ from benchmarks.aims import judged
 from controller import load_site
 from model.simulation import Roughness
 
-SEED = 8200  # not used to develop the controller
+SEED = 9200  # not used to develop the controller
 SITES = {
     **{
         name: EXAMPLES[name] for name in ("deep-sea", "dredge", "mine-blower", "geothermal", "tank")

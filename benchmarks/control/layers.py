@@ -13,7 +13,7 @@ from benchmarks.control.rough import Case, Result, case_of, result_of
 from controller.solids.ratings import rate
 from tests.support.random_plants import NO_DRIFT
 
-SEEDS = range(8100, 8140)  # none of these plants was used to develop the controller
+SEEDS = range(9100, 9140)  # none of these plants was used to develop the controller
 PAIRS, OTHERS = 20, 16  # so many of them run with the optimiser on and off, and in each other trial
 OFF = {"at": 0, "command": "optimiser", "enabled": False}
 EVEN_FEED = [kind for kind in NO_DRIFT if kind not in ("feed", "gaps")]

@@ -23,7 +23,7 @@ from model.simulation.roughness import KINDS, Roughness
 from tests.support.random_plants import random_site
 
 Row = Sequence[str]
-SEEDS = range(8000, 8060)  # none of these plants was used to develop the controller
+SEEDS = range(9000, 9060)  # none of these plants was used to develop the controller
 PLANTS = len(SEEDS)
 TWINS = 11  # so many of the first also run with no upset: calm, and rough in two ways
 PROCESS_UPSETS = ("coarser", "lumps", "overfull_feeder", "air_leak", "weak_air_source")
