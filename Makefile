@@ -26,7 +26,7 @@ lint: $(READY) peers
 
 install: $(READY)
 
-# The figures of docs/benchmarks.md, in about 45 minutes on two cores. ARGS picks parts: try --help.
+# The figures of docs/benchmarks.md, in about an hour on two cores. ARGS picks parts: try --help.
 bench: $(READY)
 	$(BIN)/python -m benchmarks.control $(ARGS)
 
